@@ -1,0 +1,2 @@
+from .errors import PvClustWarning
+from .scaling.fit import fit_counts

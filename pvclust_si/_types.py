@@ -1,0 +1,12 @@
+"""Type aliases shared by the package."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+PathLike = str | os.PathLike[str]

@@ -1,0 +1,1 @@
+"""Counts → fitted scaling curves → BP, AU and SI."""

@@ -1,0 +1,146 @@
+"""Penalised maximum likelihood, by Newton steps on all rows of counts at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri, xlogy
+
+from .._types import Floats, Ints
+from .curves import Curves
+from .models import Model
+
+_SHAPE_GRID = np.linspace(0, 1, 11)
+_HELD_WITHIN = 0.01
+_MAX_STEPS = 100
+
+
+def log_density(z: Floats) -> Floats:
+    """The logarithm of the standard normal density."""
+    return -0.5 * (z * z + np.log(2 * np.pi))
+
+
+def _ridge(n_params: int) -> Floats:
+    """The penalty that keeps nearly constant counts from diverging, as in the paper's numbers."""
+    return np.where(np.arange(n_params) == 0, 0.1, 1.0)
+
+
+@dataclass(frozen=True)
+class _Problem:
+    model: Model
+    hits: Floats
+    misses: Floats
+    scales: Floats
+
+    def rows(self, index: Ints) -> "_Problem":
+        return _Problem(self.model, self.hits[index], self.misses[index], self.scales)
+
+    def design(self, shape: Floats) -> Floats:
+        return self.model.basis(self.scales, shape) / np.sqrt(self.scales)[:, None]
+
+    def likelihood(self, design: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The penalised loss, and the first two derivatives of the likelihood part in each z = ψ/σ."""
+        z = np.einsum("csj,cj->cs", design, beta)
+        log_hit, log_miss, density = log_ndtr(z), log_ndtr(-z), log_density(z)
+        up, down = np.exp(density - log_hit), np.exp(density - log_miss)
+        loss = beta**2 @ _ridge(beta.shape[1]) - (self.hits * log_hit + self.misses * log_miss).sum(axis=1)
+        slope = self.misses * down - self.hits * up
+        return loss, slope, self.hits * up * (up + z) + self.misses * down * (down - z)
+
+
+def fit_ml(model: Model, counts: Floats, n_boot: Floats, scales: Floats) -> Curves:
+    problem = _Problem(model, counts, n_boot - counts, scales)
+    shape = _search_shape(problem) if model.singular else np.zeros(len(counts))
+    held = np.minimum(shape, 1 - shape) < _HELD_WITHIN
+    shape = np.where(held, np.round(shape), shape)
+    beta, loss = _fit_linear(problem, shape)
+    hessian = _derivatives(problem, beta, shape)[1]
+    if model.singular:
+        beta = np.column_stack([beta, shape])
+        hessian[held, -1, :] = hessian[held, :, -1] = 0
+        hessian[held, -1, -1] = 1
+    covariance = np.linalg.inv(hessian)
+    if model.singular:
+        covariance[held, -1, -1] = 0
+    saturated = -(xlogy(counts, counts / n_boot) + xlogy(problem.misses, problem.misses / n_boot)).sum(axis=1)
+    df = np.full(len(counts), float(len(scales) - model.n_params))
+    return Curves(model, beta, covariance, 2 * (loss - saturated), df)
+
+
+def _hessian(jacobian: Floats, weight: Floats) -> Floats:
+    return (jacobian * weight[:, :, None]).mT @ jacobian + np.diag(2 * _ridge(jacobian.shape[2]))
+
+
+def _solve(matrix: Floats, vector: Floats) -> Floats:
+    return np.linalg.solve(matrix, vector[:, :, None])[:, :, 0]
+
+
+def _least_squares_start(problem: _Problem, design: Floats) -> Floats:
+    total = problem.hits + problem.misses
+    share = (problem.hits + 0.5) / (total + 1)
+    z = ndtri(share)
+    weight = total * np.exp(2 * log_density(z)) / (share * (1 - share))
+    return _solve(_hessian(design, weight), np.einsum("csj,cs->cj", design, weight * z))
+
+
+def _fit_linear(problem: _Problem, shape: Floats, start: Floats | None = None) -> tuple[Floats, Floats]:
+    """Coefficients and loss at a fixed shape: a probit regression, so the loss is convex."""
+    design = problem.design(shape)
+    beta = _least_squares_start(problem, design) if start is None else start.copy()
+    loss, slope, weight = problem.likelihood(design, beta)
+    stride = np.ones(len(beta))
+    rows: Ints = np.arange(len(beta))
+    for _ in range(10 * _MAX_STEPS):
+        gradient = np.einsum("csj,cs->cj", design[rows], slope[rows]) + 2 * _ridge(beta.shape[1]) * beta[rows]
+        step = _solve(_hessian(design[rows], weight[rows]), gradient)
+        # A gain below the loss's own rounding cannot be checked, and there the full step is safe.
+        done = (step * gradient).sum(axis=1) < 1e-12 * (1 + loss[rows])
+        beta[rows[done]] -= step[done]
+        rows, step = rows[~done], step[~done]
+        if not len(rows):
+            return beta, loss + shape**2
+        trial = beta[rows] - stride[rows, None] * step
+        found = problem.rows(rows).likelihood(design[rows], trial)
+        better = found[0] <= loss[rows]
+        for kept, new in zip((beta, loss, slope, weight), (trial, *found), strict=True):
+            kept[rows[better]] = new[better]
+        stride[rows] = np.where(better, 1, stride[rows] / 2)
+    raise ValueError(f"The fit of {problem.model.name} did not converge: use models with fewer parameters.")
+
+
+def _derivatives(problem: _Problem, beta: Floats, shape: Floats) -> tuple[Floats, Floats]:
+    """The loss's slope in the shape, and its Hessian in all of the model's parameters."""
+    design = problem.design(shape)
+    _, slope, weight = problem.likelihood(design, beta)
+    if not problem.model.singular:
+        return np.zeros(len(beta)), _hessian(design, weight)
+    root = np.sqrt(problem.scales) - 1
+    rate = -root / (1 + shape[:, None] * root)  # of each damped term, relative to itself
+    z_shape = rate * np.einsum("csj,cj->cs", design[:, :, 1:], beta[:, 1:])
+    hessian = _hessian(np.dstack([design, z_shape]), weight)
+    mixed = np.einsum("cs,csj->cj", slope * rate, design[:, :, 1:])
+    hessian[:, 1:-1, -1] += mixed
+    hessian[:, -1, 1:-1] += mixed
+    hessian[:, -1, -1] += 2 * (slope * rate * z_shape).sum(axis=1)
+    return (slope * z_shape).sum(axis=1) + 2 * shape, hessian
+
+
+def _search_shape(problem: _Problem) -> Floats:
+    """Minimise the profile loss: a grid finds the valley, and bracketed Newton steps its floor."""
+    rows: Ints = np.arange(len(problem.hits))
+    points = len(_SHAPE_GRID)
+    beta, loss = _fit_linear(problem.rows(rows.repeat(points)), np.tile(_SHAPE_GRID, len(rows)))
+    best = loss.reshape(-1, points).argmin(axis=1)
+    beta, shape = beta[rows * points + best], _SHAPE_GRID[best]
+    low, high = _SHAPE_GRID[np.maximum(best - 1, 0)], _SHAPE_GRID[np.minimum(best + 1, points - 1)]
+    for _ in range(_MAX_STEPS):
+        now = shape[rows]
+        slope, hessian = _derivatives(problem.rows(rows), beta, now)
+        low, high = np.where(slope < 0, now, low), np.where(slope < 0, high, now)
+        newton = now - slope * np.linalg.inv(hessian)[:, -1, -1]
+        shape[rows] = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+        moving = np.abs(shape[rows] - now) > 1e-8
+        rows, low, high = rows[moving], low[moving], high[moving]
+        if not len(rows):
+            break
+        beta = _fit_linear(problem.rows(rows), shape[rows], beta[moving])[0]
+    return shape

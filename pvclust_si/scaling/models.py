@@ -1,0 +1,85 @@
+"""The models for ψ(σ²), and their Taylor extrapolation."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import binom
+
+from .._types import Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    """``poly.k`` or ``sing.k``. The last coefficient of a singular model is its shape."""
+
+    singular: bool
+    n_params: int
+
+    @classmethod
+    def named(cls, name: object) -> "Model":
+        match = re.fullmatch(r"(poly|sing)\.([1-9]\d*)", name) if isinstance(name, str) else None
+        if match is None or (match[1] == "sing" and int(match[2]) < 3):
+            raise ValueError(f"Unknown model {name!r}: use poly.1, poly.2, … or sing.3, sing.4, …")
+        return cls(match[1] == "sing", int(match[2]))
+
+    @property
+    def name(self) -> str:
+        return f"{'sing' if self.singular else 'poly'}.{self.n_params}"
+
+    @property
+    def n_linear(self) -> int:
+        """How many coefficients ψ is linear in."""
+        return self.n_params - self.singular
+
+    def basis(self, scales: Floats, shape: Floats) -> Floats:
+        """Each linear coefficient's term, as (curves, scales, terms). A shape of 0 gives a polynomial."""
+        terms = np.tile(scales[:, None] ** np.arange(self.n_linear), (len(shape), 1, 1))
+        terms[:, :, 1:] /= (1 + shape[:, None] * (np.sqrt(scales) - 1))[:, :, None]
+        return terms
+
+    def split(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The linear coefficients and the shape of each curve."""
+        return beta[:, : self.n_linear], beta[:, -1] if self.singular else np.zeros(len(beta))
+
+    def psi(self, beta: Floats, scales: Floats) -> Floats:
+        linear, shape = self.split(beta)
+        return np.einsum("csj,cj->cs", self.basis(scales, shape), linear)
+
+    def taylor(self, beta: Floats, scale: float, k: int | None, at: float) -> tuple[Floats, Floats]:
+        """ψ's Taylor polynomial with ``k`` terms about ``at``, at ``scale``, and its gradient in β.
+
+        ``k=None`` takes every term of a polynomial, which is the model itself.
+        """
+        order = np.arange(k or self.n_params)
+        linear, shape = self.split(beta)
+        one = (order == 0).astype(float)
+        root = _power_series(0.5, at, len(order)) - one  # σ − 1
+        inverse = _reciprocal(one + shape[:, None] * root)
+        terms = [np.tile(one, (len(beta), 1))]
+        terms += [_product(inverse, _power_series(j, at, len(order))) for j in range(1, self.n_linear)]
+        if self.singular:
+            damped = np.einsum("jck,cj->ck", np.array(terms[1:]), linear[:, 1:])
+            terms.append(-_product(_product(damped, inverse), root))
+        gradient = (np.array(terms) @ (scale - at) ** order).T
+        return (gradient[:, : self.n_linear] * linear).sum(axis=1), gradient
+
+
+# Truncated power series hold their coefficients on the last axis.
+
+
+def _power_series(power: float, at: float, terms: int) -> Floats:
+    order = np.arange(terms)
+    return binom(power, order) * float(at) ** (power - order)
+
+
+def _product(a: Floats, b: Floats) -> Floats:
+    return np.stack([(a[..., : n + 1] * b[..., n::-1]).sum(axis=-1) for n in range(a.shape[-1])], axis=-1)
+
+
+def _reciprocal(a: Floats) -> Floats:
+    out = np.zeros_like(a)
+    out[:, 0] = 1 / a[:, 0]
+    for n in range(1, a.shape[1]):
+        out[:, n] = -(out[:, :n] * a[:, n:0:-1]).sum(axis=1) / a[:, 0]
+    return out
