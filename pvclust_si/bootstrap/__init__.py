@@ -1,0 +1,1 @@
+"""Scales, seeds, blocks of replicates, and their counts."""

@@ -1,0 +1,75 @@
+"""The job of the cluster analysis: weights → distances → trees → counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Bools, Floats, Ints
+from ..distances.base import Distance, Scratch
+from ..distances.pairs import pair_objects
+from ..linkage import Linkage
+from ..tree import Matcher
+from .draws import Draws
+
+
+@dataclass(frozen=True)
+class ClusterJob:
+    """Its counters are one for each group, one for valid replicates, and one for each object that voided any."""
+
+    distance: Distance
+    linkage: Linkage
+    matcher: Matcher
+    sizes: Ints
+    seed: int
+
+    @property
+    def batch_size(self) -> int:
+        return self.distance.batch_size
+
+    def count(self, scale: int, start: int, stop: int) -> Ints:
+        trees, _, culprits = self.trees(scale, start, stop)
+        return np.concatenate([self.matcher.count(trees), [len(trees)], culprits])
+
+    def trees(self, scale: int, start: int, stop: int) -> tuple[Floats, Bools, Ints]:
+        """The trees of the valid replicates, which replicates those are, and how many each object voided."""
+        p = self.distance.n_objects
+        trees, valid, culprits = [], [], np.zeros(p, np.int64)
+        draws = Draws(self.seed, self.sizes[scale], start)
+        for distances in self._distances(draws, int(self.sizes[scale]), stop - start):
+            defined = np.isfinite(distances.max(axis=1))
+            for row in np.flatnonzero(~defined):
+                culprits += undefined_objects(distances[row], p)
+                distances[row] = 1
+            if distances.min() < self.distance.floor:
+                np.maximum(distances, self.distance.floor, out=distances)
+            if not self.linkage.first_tie:
+                draws.break_ties(distances)
+            trees.append(self.linkage.replicates(distances if defined.all() else distances[defined], p))
+            valid.append(defined)
+        return np.concatenate(trees), np.concatenate(valid), culprits
+
+    def _distances(self, draws: Draws, size: int, replicates: int) -> Iterator[Floats]:
+        scratch = Scratch()
+        for at in range(0, replicates, self.batch_size):
+            shape = (min(self.batch_size, replicates - at), self.distance.n_features)
+            weights = draws.weights(size, scratch.array("weights", shape))
+            with np.errstate(all="ignore"):
+                distances = self.distance.compute(weights, scratch)
+            yield distances
+
+
+def undefined_objects(distances: Floats, n_objects: int) -> Bools:
+    """The objects with no distance to any other; failing those, both objects of each undefined pair."""
+    ends = np.concatenate(pair_objects(n_objects, np.flatnonzero(~np.isfinite(distances))))
+    undefined = np.bincount(ends, minlength=n_objects)
+    return undefined == n_objects - 1 if undefined.max() == n_objects - 1 else undefined > 0
+
+
+def counter_count(n_groups: int, n_objects: int) -> int:
+    return n_groups + 1 + n_objects
+
+
+def split_counters(sums: Ints, n_objects: int) -> tuple[Ints, Ints, Ints]:
+    """A tally's sums as counts (groups, scales), valid replicates (scales) and culprits (objects)."""
+    return sums[:, : -n_objects - 1].T, sums[:, -n_objects - 1], sums[:, -n_objects:].sum(axis=0)

@@ -1,0 +1,46 @@
+"""The scales σ² = n/n′, and the replicate sizes n′ that stand for them."""
+
+from typing import Any
+
+import numpy as np
+
+from .._types import Floats, Ints
+from ..errors import check_choice
+
+_NAMED = {"wide": 9.0 ** (np.arange(-6, 7) / 6), "narrow": 10 / np.arange(5, 15)}
+_MIN_SIZE = 5
+_FEW_FEATURES = 20
+_SMALLEST_SCALE = 1e-3
+
+
+def checked_scales(scales: Any) -> Floats:
+    """The distinct σ² of a named or listed set, in its own order."""
+    if isinstance(scales, str):
+        check_choice("scales", scales, _NAMED)
+        return _NAMED[scales].copy()
+    values = np.asarray(scales)
+    usable = values.ndim == 1 and values.dtype.kind in "iuf"
+    if not usable or not ((values >= _SMALLEST_SCALE) & (values < np.inf)).all():
+        raise ValueError(
+            f"scales must be 'wide', 'narrow' or a sequence of σ² = n/n′, each at least {_SMALLEST_SCALE}, "
+            f"not {scales!r}."
+        )
+    return np.array(list(dict.fromkeys(values.tolist())), dtype=float)
+
+
+def replicate_sizes(n: int, scales: Floats, unit: str = "features") -> tuple[Ints, list[str]]:
+    """Each scale's n′, without repeats or sizes too small to use, and what to tell the user about them."""
+    # The guard keeps 916 · 9^(1/2) at 2748, and lets a σ² copied to ten digits give back its n′.
+    sizes = np.array(list(dict.fromkeys(np.floor(n / scales * (1 + 1e-9)).tolist())), dtype=np.int64)
+    notes = []
+    if n < _FEW_FEATURES:
+        notes.append(
+            f"Only {n} {unit} are resampled. The theory behind AU and SI is weak below {_FEW_FEATURES}: "
+            "treat the values as rough."
+        )
+    if (sizes < _MIN_SIZE).any():
+        notes.append(
+            f"The scales that would draw fewer than {_MIN_SIZE} {unit} were dropped "
+            f"(n′ = {', '.join(map(str, sizes[sizes < _MIN_SIZE]))})."
+        )
+    return sizes[sizes >= _MIN_SIZE], notes

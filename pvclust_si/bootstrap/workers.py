@@ -1,0 +1,112 @@
+"""Runs blocks of replicates, in this process or through joblib."""
+
+import numbers
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
+from functools import cache
+from typing import Any, Protocol
+
+import joblib
+import numpy as np
+from joblib.parallel import LokyBackend, get_active_backend
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+from .._types import Ints
+from .tally import Tally
+
+_PROBE_SECONDS = 0.15
+_BLOCK_SECONDS = 0.6
+_WORTH_WORKERS_SECONDS = 2.5
+_MAX_BLOCK_BATCHES = 256
+
+Block = tuple[int, int, int]  # scale, first replicate, one past the last
+
+
+class Job(Protocol):
+    @property
+    def batch_size(self) -> int: ...
+
+    def count(self, scale: int, start: int, stop: int) -> Ints:
+        """The counters, summed over replicates ``start`` … ``stop`` − 1 of one scale."""
+
+
+def check_n_jobs(n_jobs: Any) -> None:
+    if n_jobs is not None and (isinstance(n_jobs, bool) or not isinstance(n_jobs, numbers.Integral) or not n_jobs):
+        raise ValueError(f"n_jobs must be a number of workers, −1 for all cores or None for one, not {n_jobs!r}.")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _count(job: Job, block: Block) -> Ints:
+    # Replicates are the unit of parallelism: threads inside BLAS would only compete with the workers.
+    with _thread_pools().limit(limits=1):
+        return job.count(*block)
+
+
+def _blocks(done: Ints, n_boot: int, length: int) -> Iterator[Block]:
+    """The scales take turns, since they differ in cost and the estimate of the time left should not."""
+    for offset in range(0, n_boot - int(done.min()), length):
+        for scale, start in enumerate((done + offset).tolist()):
+            if start < n_boot:
+                yield scale, start, min(start + length, n_boot)
+
+
+def run(
+    job: Job,
+    tally: Tally,
+    n_boot: int,
+    n_jobs: int | None,
+    verbose: bool = False,
+    on_progress: Callable[[Tally], None] = lambda tally: None,
+) -> Tally:
+    """Bring every scale up to ``n_boot`` replicates."""
+    total, done = n_boot * len(tally.done), int(tally.done.sum())
+    bar = tqdm(total=total, initial=done, unit=" replicates", disable=not verbose, smoothing=0.1)
+    with bar, closing(_counted_blocks(job, tally.done.copy(), n_boot, n_jobs)) as counted:
+        for (scale, start, stop), counts in counted:
+            tally = tally.plus(scale, stop - start, counts)
+            on_progress(tally)
+            bar.update(stop - start)
+    return tally
+
+
+def _counted_blocks(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator[tuple[Block, Ints]]:
+    """Time a few batches here first: that sizes the blocks, and tells whether workers are worth starting."""
+    chosen = not isinstance(get_active_backend()[0], LokyBackend)  # a backend of the user's is always used
+    began, timed = time.perf_counter(), 0
+    for block in _blocks(done.copy(), n_boot, job.batch_size):
+        yield block, _count(job, block)
+        done[block[0]], timed = block[2], timed + block[2] - block[1]
+        if chosen or time.perf_counter() - began > _PROBE_SECONDS:
+            break
+    left = int((n_boot - done).sum())
+    if not left:
+        return
+    seconds_each = (time.perf_counter() - began) / timed
+    batches = np.clip(round(_BLOCK_SECONDS / (seconds_each * job.batch_size)), 1, _MAX_BLOCK_BATCHES)
+    blocks = list(_blocks(done, n_boot, int(batches) * job.batch_size))
+    if joblib.effective_n_jobs(n_jobs) > 1 and (chosen or left * seconds_each > _WORTH_WORKERS_SECONDS):
+        yield from _in_workers(job, blocks, n_jobs)
+    else:
+        yield from ((block, _count(job, block)) for block in blocks)
+
+
+def _in_workers(job: Job, blocks: list[Block], n_jobs: int | None) -> Iterator[tuple[Block, Ints]]:
+    backend = get_active_backend()[0]
+    return_as = "generator" if backend.supports_return_generator else "list"
+    # Arrays past max_nbytes go to local workers as one shared memory map, instead of a copy for each task.
+    parallel = joblib.Parallel(n_jobs, return_as=return_as, batch_size=1, max_nbytes="32K")
+    try:
+        with _thread_pools().limit(limits=1):
+            yield from zip(blocks, parallel(joblib.delayed(_count)(job, block) for block in blocks), strict=True)
+    except (BrokenExecutor, CancelledError) as error:
+        raise RuntimeError(
+            "A worker died, most often for lack of memory. Run again with fewer workers; "
+            "a run that has a checkpoint resumes from it."
+        ) from error

@@ -1,0 +1,81 @@
+"""Distances for a batch of feature weights."""
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from .._types import Floats
+from ..errors import listing, suggestion
+from . import sums
+from .base import Distance
+from .correlation import Correlation
+from .direct import Direct, Metric, maximum, scipy_metric
+from .spearman import Spearman
+
+_NAMES = (
+    *("correlation", "abscor", "uncentered", "spearman", "minkowski", "maximum", "seuclidean"),
+    *sums.FORMULAS,
+    *sums.BOOLEAN_FORMULAS,
+)
+_ALIASES = {
+    "pearson": "correlation",
+    "cosine": "uncentered",
+    "cityblock": "manhattan",
+    "chebyshev": "maximum",
+    "jaccard": "binary",
+}
+NEED_VARIANCE = ("correlation", "abscor", "spearman")
+
+
+def canonical_metric(metric: object) -> str | Metric:
+    """Our name for one of R's or SciPy's metrics; a callable as it is."""
+    if callable(metric):
+        return metric
+    if isinstance(metric, str):
+        name = _ALIASES.get(metric, metric)
+        if name in _NAMES or _scipy_knows(name):
+            return name
+    raise ValueError(
+        f"Unknown metric {metric!r}: choose one of {listing(_NAMES[:13], 13)}, another metric of SciPy's pdist, "
+        f"or a function from the matrix to distances.{suggestion(metric, [*_NAMES, *_ALIASES])}"
+    )
+
+
+def _scipy_knows(name: str) -> bool:
+    try:
+        pdist(np.array([[1.0, 2.0], [2.0, 1.0], [4.0, 4.0]]), name)
+    except ValueError:
+        return False
+    return True
+
+
+def make_distance(values: Floats, metric: str | Metric, power: float = 2, convention: str = "scipy") -> Distance:
+    """Prepare a canonical metric for a matrix (objects, features) in which NaN is a missing cell."""
+    if callable(metric):
+        return Direct(values, metric)
+    missing = np.isnan(values)
+    if metric in ("correlation", "abscor"):
+        return Correlation(values, absolute=metric == "abscor")
+    if metric == "uncentered":
+        return Correlation(np.where(missing.any(axis=0), 0, values), centred=False)
+    if metric == "spearman":
+        return Spearman(values)
+    if metric == "maximum" or (metric == "minkowski" and power == np.inf):
+        return Direct(values, maximum, repeats=False)
+    if metric == "minkowski":
+        return sums.SumDistance(values, sums.minkowski(power, power))
+    if metric == "canberra" and convention == "r":
+        return sums.SumDistance(values, sums.R_CANBERRA)
+    if metric in ("euclidean", "sqeuclidean") and len(values) >= sums.MANY_OBJECTS and not missing.any():
+        return sums.GramEuclidean(values, squared=metric == "sqeuclidean")
+    if metric in sums.FORMULAS:
+        return sums.SumDistance(values, sums.FORMULAS[metric])
+    if metric in sums.BOOLEAN_FORMULAS and (missing | (values == 0) | (values == 1)).all():
+        return sums.SumDistance(values, sums.BOOLEAN_FORMULAS[metric])
+    if missing.any():
+        raise ValueError(f"The metric {metric!r} has no rule for missing cells: use missing='complete'.")
+    if metric == "seuclidean":
+        spread = values.std(axis=0, ddof=1)
+        if not spread.all():
+            raise ValueError("The metric 'seuclidean' divides each feature by its spread: drop constant features.")
+        return make_distance((values - np.median(values, axis=0)) / spread, "euclidean")
+    return Direct(values, scipy_metric(metric))

@@ -1,0 +1,71 @@
+"""Distances that are no sums over features, computed on each replicate's own copy of the data."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist, squareform
+
+from .._types import Floats
+from .base import Distance, Scratch
+from .pairs import row_starts
+
+Metric = Callable[[Floats], ArrayLike]
+
+
+class Direct(Distance):
+    """Any function from a matrix (objects, features) to condensed or square distances."""
+
+    def __init__(self, values: Floats, function: Metric, *, repeats: bool = True) -> None:
+        super().__init__(values)
+        self.values, self.function, self.repeats = values, function, repeats
+        self.batch_size = min(8, self.fitting_batch(1))
+
+    def compute(self, weights: Floats, scratch: Scratch) -> Floats:
+        distances = scratch.array("distances", (len(weights), self.n_pairs))
+        for row, out in zip(weights, distances, strict=True):
+            times = (row if self.repeats else row > 0).astype(np.intp)
+            out[:] = self._condensed(self.function(np.repeat(np.asarray(self.values), times, axis=1)))
+        return distances
+
+    def _condensed(self, returned: ArrayLike) -> Floats:
+        distances, p = np.asarray(returned, dtype=float), self.n_objects
+        if distances.shape not in ((p, p), (self.n_pairs,)):
+            raise ValueError(
+                f"The metric returned shape {distances.shape}. Given {p} objects in rows, it must return "
+                f"a {p} × {p} matrix, or {self.n_pairs} distances in the order of SciPy's pdist."
+            )
+        noise = 1e-9 * max(1, np.abs(distances).max(where=np.isfinite(distances), initial=0))
+        if distances.ndim == 2:
+            if (np.abs(distances - distances.T) > noise).any() or (np.abs(distances.diagonal()) > 1e3 * noise).any():
+                raise ValueError(
+                    "The metric returned a matrix that is not symmetric with a zero diagonal: "
+                    "return distances, not similarities."
+                )
+            distances = squareform(distances, checks=False)
+        if (distances < -noise).any():
+            raise ValueError("The metric returned a negative distance: return distances, not similarities.")
+        return distances
+
+
+def maximum(values: Floats) -> Floats:
+    """The largest gap over the features that both objects have."""
+    if not np.isnan(values).any():
+        return pdist(values, "chebyshev")
+    starts = row_starts(len(values))
+    out = np.empty(starts[-1])
+    for i, row in enumerate(values[:-1]):
+        np.fmax.reduce(np.abs(values[i + 1 :] - row), axis=1, out=out[starts[i] : starts[i + 1]])
+    return out
+
+
+def scipy_metric(name: str) -> Metric:
+    return partial(_scipy_distances, name)
+
+
+def _scipy_distances(name: str, values: Floats) -> Floats:
+    try:
+        return pdist(values, name)
+    except np.linalg.LinAlgError:
+        return np.full(row_starts(len(values))[-1], np.nan)

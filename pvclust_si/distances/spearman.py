@@ -1,0 +1,86 @@
+"""Spearman distance, ranked anew in each replicate without sorting again."""
+
+from functools import partial
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .base import Distance, Scratch
+from .correlation import Correlation, two_pass
+from .pairs import apply_to_pairs, pair_chunks, pair_objects
+from .products import weighted_gram
+
+_RANK_CELLS = 2**25
+
+
+class Spearman(Distance):
+    """1 − ρ. A value's mid-rank follows from the weight below it and the weight up to it, in sorted order."""
+
+    floor = Correlation.floor
+
+    def __init__(self, values: Floats) -> None:
+        super().__init__(values)
+        self.batch_size = max(2, min(32, self.fitting_batch(1), _RANK_CELLS // values.size))
+        self.present = ~np.isnan(values)
+        self.order = np.argsort(values, axis=1).astype(np.int32)
+        # Positions in an object's running weights, of which there is one more than it has features.
+        self.below, self.up_to = np.empty((2, *values.shape), np.int32)
+        for i, (row, order) in enumerate(zip(values, self.order, strict=True)):
+            ordered = row[order]
+            self.below[i, order] = np.searchsorted(ordered, ordered, side="left")
+            self.up_to[i, order] = np.searchsorted(ordered, ordered, side="right")
+
+    def compute(self, weights: Floats, scratch: Scratch) -> Floats:
+        r = scratch.array("r", (len(weights), self.n_pairs))
+        incomplete = self._incomplete_pairs()
+        if len(incomplete) < self.n_pairs:
+            self._correlate_complete(weights, scratch, r)
+        for row, out in zip(weights, r, strict=True):
+            for pairs, i, j in pair_chunks(self.n_objects, incomplete, self.n_features):
+                shared = row * (self.present[i] & self.present[j])
+                out[pairs] = two_pass(self._ranks(i, shared), self._ranks(j, shared), shared)
+        return np.subtract(1, r, out=r)
+
+    def _incomplete_pairs(self) -> Ints:
+        """The pairs that must be ranked on their own, over the features they share."""
+        gaps = ~self.present.all(axis=1)
+        if not gaps.any():
+            return np.arange(0)
+        first, second = pair_objects(self.n_objects, np.arange(self.n_pairs))
+        return np.flatnonzero(gaps[first] | gaps[second])
+
+    def _correlate_complete(self, weights: Floats, scratch: Scratch, r: Floats) -> None:
+        variances = np.zeros((len(weights), self.n_objects))
+
+        def columns(ranks: Floats, row: int, features: Ints) -> Floats:
+            centred = ranks.take(features, axis=1, mode="clip").astype(float)  # "clip" only spares the check
+            variances[row] += (centred * centred) @ weights[row, features]
+            return centred
+
+        for row, ranks in enumerate(self._centred_ranks(weights, scratch)):
+            weighted_gram(partial(columns, ranks, row), weights[row], r[row])
+        apply_to_pairs(np.multiply, r, variances**-0.5)
+
+    def _centred_ranks(self, weights: Floats, scratch: Scratch) -> Floats:
+        """Twice the centred mid-ranks, as whole numbers (replicates, objects, features)."""
+        batch, n = weights.shape
+        # With the replicates last each lookup moves a whole row, and one 64-bit sum serves two replicates.
+        by_feature = np.zeros((n, batch + batch % 2), np.int32)
+        by_feature[:, :batch] = weights.T
+        running = np.zeros((n + 1, by_feature.shape[1]), np.int32)
+        ranks, size = scratch.array("ranks", (batch, self.n_objects, n), np.int32), int(weights[0].sum())
+        for i in range(self.n_objects):
+            np.cumsum(by_feature.take(self.order[i], axis=0).view(np.int64), axis=0, out=running[1:].view(np.int64))
+            doubled = running.take(self.below[i], axis=0)
+            doubled += running.take(self.up_to[i], axis=0)
+            doubled -= size
+            ranks[:, i] = doubled[:, :batch].T
+        return ranks
+
+    def _ranks(self, objects: Ints, weights: Floats) -> Floats:
+        """Twice the mid-ranks of each object, under its own row of weights."""
+        rows = np.arange(len(objects))[:, None]
+        running = np.zeros((len(objects), self.n_features + 1))
+        np.cumsum(weights.take(self.order[objects] + self.n_features * rows), axis=1, out=running[:, 1:])
+        offset = (self.n_features + 1) * rows
+        return running.take(self.below[objects] + offset) + running.take(self.up_to[objects] + offset)

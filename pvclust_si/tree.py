@@ -1,0 +1,112 @@
+"""A tree's clusters: their members, their leaf order, and their bitsets for matching."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ._types import Floats, Ints
+
+_MATCH_BYTES = 2**24
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Nodes are numbered as in SciPy: the objects, then the merges. Cluster ``id`` is node ``p − 1 + id``."""
+
+    linkage: Floats
+    children: Ints
+    sizes: Ints
+    first: Ints  # each node's leftmost position in the leaf order
+    order: Ints
+
+    @classmethod
+    def of(cls, linkage: Floats) -> "Tree":
+        p = len(linkage) + 1
+        children = linkage[:, :2].astype(np.intp)
+        sizes = np.concatenate([np.ones(p), linkage[:, 3]]).astype(np.intp)
+        first = np.zeros(2 * p - 1, np.intp)
+        for merge in reversed(range(p - 1)):
+            left, right = children[merge]
+            first[left], first[right] = first[p + merge], first[p + merge] + sizes[left]
+        return cls(linkage, children, sizes, first, np.argsort(first[:p]))
+
+    @property
+    def n_objects(self) -> int:
+        return len(self.order)
+
+    @property
+    def ids(self) -> range:
+        return range(1, self.n_objects - 1)
+
+    @property
+    def heights(self) -> Floats:
+        return np.concatenate([np.zeros(self.n_objects), self.linkage[:, 2]])
+
+    def node(self, id: int) -> int:
+        return self.n_objects - 1 + id
+
+    def span(self, id: int) -> slice:
+        """The cluster's positions in the leaf order."""
+        start = int(self.first[self.node(id)])
+        return slice(start, start + int(self.sizes[self.node(id)]))
+
+    def members(self, id: int) -> Ints:
+        return np.sort(self.order[self.span(id)])
+
+    def outermost(self, ids: Iterable[int]) -> list[int]:
+        """Those of these clusters that lie in no other of them."""
+        covered, kept = np.zeros(self.n_objects, bool), []
+        for id in sorted(ids, reverse=True):
+            if not covered[self.span(id).start]:
+                covered[self.span(id)] = True
+                kept.append(id)
+        return kept[::-1]
+
+    def smallest_holding(self, objects: Sequence[int]) -> int | None:
+        """The first cluster that has all these objects, or None if only the root does."""
+        low, high = self.first[list(objects)].min(), self.first[list(objects)].max()
+        return next((id for id in self.ids if self.span(id).start <= low and high < self.span(id).stop), None)
+
+
+class Matcher:
+    """Counts the trees in which each of some groups of objects is a cluster.
+
+    A set is a row of 64-bit words: a fingerprint to look it up by, then its bitset to confirm the match.
+    Disjoint sets unite by adding their rows.
+    """
+
+    def __init__(self, n_objects: int, groups: Sequence[Ints]) -> None:
+        objects = np.arange(n_objects)
+        self.leaves = np.zeros((n_objects, 1 + -(-n_objects // 64)), np.uint64)
+        self.leaves[objects, 1 + objects // 64] = np.uint64(1) << (objects % 64).astype(np.uint64)
+        for seed in count():
+            self.leaves[:, 0] = np.random.PCG64(seed).random_raw(n_objects)
+            sets = np.array([self.leaves[group].sum(axis=0) for group in groups])
+            self.targets, self.target_of_group = np.unique(sets, axis=0, return_inverse=True)
+            if np.diff(self.targets[:, 0]).all():
+                break
+
+    def count(self, trees: Floats) -> Ints:
+        step = max(1, _MATCH_BYTES // (2 * self.leaves.nbytes))
+        counts = np.zeros(len(self.targets), np.int64)
+        for at in range(0, len(trees), step):
+            counts += self._count(trees[at : at + step])
+        return counts[self.target_of_group.ravel()]
+
+    def _count(self, trees: Floats) -> Ints:
+        (p, words), batch = self.leaves.shape, len(trees)
+        # The objects' rows are shared by all trees; then come each merge's rows, one for each tree.
+        children = trees[:, :-1, :2].astype(np.intp).transpose(1, 2, 0)
+        rows = np.where(children < p, children, p + (children - p) * batch + np.arange(batch))
+        sets = np.empty((p + (p - 2) * batch, words), np.uint64)
+        sets[:p] = self.leaves
+        clusters = sets[p:]
+        for (left, right), out in zip(rows, clusters.reshape(p - 2, batch, words), strict=True):
+            np.add(sets.take(left, axis=0), sets.take(right, axis=0), out=out)
+        fingerprints = np.ascontiguousarray(self.targets[:, 0])
+        target = np.minimum(np.searchsorted(fingerprints, clusters[:, 0]), len(fingerprints) - 1)
+        likely = np.flatnonzero(fingerprints[target] == clusters[:, 0])
+        exact = (clusters[likely] == self.targets[target[likely]]).all(axis=1)
+        return np.bincount(target[likely[exact]], minlength=len(fingerprints))
