@@ -40,9 +40,7 @@ def suggestion(value: object, choices: Iterable[str]) -> str:
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(
-            f"Unknown {name} {value!r}: choose one of {listing(choices, 40)}.{suggestion(value, choices)}"
-        )
+        raise ValueError(f"Unknown {name} {value!r}: choose one of {listing(choices, 40)}.{suggestion(value, choices)}")
 
 
 def check_integer(name: str, value: Any, minimum: int = 1) -> int:

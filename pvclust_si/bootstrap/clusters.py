@@ -66,10 +66,10 @@ def undefined_objects(distances: Floats, n_objects: int) -> Bools:
     return undefined == n_objects - 1 if undefined.max() == n_objects - 1 else undefined > 0
 
 
-def counter_count(n_groups: int, n_objects: int) -> int:
-    return n_groups + 1 + n_objects
-
-
 def split_counters(sums: Ints, n_objects: int) -> tuple[Ints, Ints, Ints]:
-    """A tally's sums as counts (groups, scales), valid replicates (scales) and culprits (objects)."""
-    return sums[:, : -n_objects - 1].T, sums[:, -n_objects - 1], sums[:, -n_objects:].sum(axis=0)
+    """A tally's sums as counts (groups, scales), valid replicates (scales) and culprits (objects, scales)."""
+    return sums[:, : -n_objects - 1].T, sums[:, -n_objects - 1], sums[:, -n_objects:].T
+
+
+def join_counters(counts: Ints, n_valid: Ints, culprits: Ints) -> Ints:
+    return np.vstack([counts, n_valid, culprits]).T

@@ -1,10 +1,13 @@
 """Runs blocks of replicates, in this process or through joblib."""
 
+import multiprocessing
 import numbers
+import sys
 import time
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import closing
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import closing, contextmanager
 from functools import cache
 from typing import Any, Protocol
 
@@ -21,6 +24,7 @@ _PROBE_SECONDS = 0.15
 _BLOCK_SECONDS = 0.6
 _WORTH_WORKERS_SECONDS = 2.5
 _MAX_BLOCK_BATCHES = 256
+_DASK_SILENCE_SECONDS = 900
 
 Block = tuple[int, int, int]  # scale, first replicate, one past the last
 
@@ -67,7 +71,8 @@ def run(
 ) -> Tally:
     """Bring every scale up to ``n_boot`` replicates."""
     total, done = n_boot * len(tally.done), int(tally.done.sum())
-    bar = tqdm(total=total, initial=done, unit=" replicates", disable=not verbose, smoothing=0.1)
+    pause = 0.1 if verbose and sys.stderr.isatty() else 2  # a log file keeps every redraw
+    bar = tqdm(total=total, initial=done, unit=" replicates", disable=not verbose, smoothing=0.1, mininterval=pause)
     with bar, closing(_counted_blocks(job, tally.done.copy(), n_boot, n_jobs)) as counted:
         for (scale, start, stop), counts in counted:
             tally = tally.plus(scale, stop - start, counts)
@@ -100,13 +105,37 @@ def _counted_blocks(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Ge
 def _in_workers(job: Job, blocks: list[Block], n_jobs: int | None) -> Iterator[tuple[Block, Ints]]:
     backend = get_active_backend()[0]
     return_as = "generator" if backend.supports_return_generator else "list"
-    # Arrays past max_nbytes go to local workers as one shared memory map, instead of a copy for each task.
-    parallel = joblib.Parallel(n_jobs, return_as=return_as, batch_size=1, max_nbytes="32K")
     try:
-        with _thread_pools().limit(limits=1):
-            yield from zip(blocks, parallel(joblib.delayed(_count)(job, block) for block in blocks), strict=True)
-    except (BrokenExecutor, CancelledError) as error:
+        with _shipped(job, backend) as (shipped, options), _thread_pools().limit(limits=1):
+            parallel = joblib.Parallel(n_jobs, return_as=return_as, batch_size=1, **options)
+            with _closed_quietly(parallel(joblib.delayed(_count)(shipped, block) for block in blocks)) as counts:
+                yield from zip(blocks, counts, strict=True)
+    except (BrokenExecutor, TimeoutError, multiprocessing.TimeoutError) as error:
         raise RuntimeError(
-            "A worker died, most often for lack of memory. Run again with fewer workers; "
-            "a run that has a checkpoint resumes from it."
+            "A worker died or stopped answering, most often for lack of memory. Run again with fewer or larger "
+            "workers; a run that has a checkpoint resumes from it."
         ) from error
+
+
+@contextmanager
+def _shipped(job: Job, backend: Any) -> Iterator[tuple[Job, dict[str, Any]]]:
+    """The job as tasks should carry it, with joblib's options, so that no task gets its own copy of the data."""
+    if type(backend).__name__ != "DaskDistributedBackend":
+        yield job, {"max_nbytes": "32K"}  # larger arrays reach local workers as one shared memory map
+        return
+    from .dask import on_every_worker
+
+    with on_every_worker(job, backend.client) as handle:
+        # joblib is never told of a task that Dask gives up on, so without a timeout it would wait for ever.
+        yield handle, {"pre_dispatch": "all", "timeout": _DASK_SILENCE_SECONDS}
+
+
+@contextmanager
+def _closed_quietly(results: Iterable[Ints]) -> Iterator[Iterable[Ints]]:
+    """Stop the workers as soon as the run ends early, without joblib's warning about unused results."""
+    try:
+        yield results
+    finally:
+        if isinstance(results, Generator):
+            with warnings.catch_warnings(action="ignore"):
+                results.close()

@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist
 from .._types import Floats
 from ..errors import listing, suggestion
 from . import sums
-from .base import Distance
+from .base import MANY_OBJECTS, Distance
 from .correlation import Correlation
 from .direct import Direct, Metric, maximum, scipy_metric
 from .spearman import Spearman
@@ -65,7 +65,7 @@ def make_distance(values: Floats, metric: str | Metric, power: float = 2, conven
         return sums.SumDistance(values, sums.minkowski(power, power))
     if metric == "canberra" and convention == "r":
         return sums.SumDistance(values, sums.R_CANBERRA)
-    if metric in ("euclidean", "sqeuclidean") and len(values) >= sums.MANY_OBJECTS and not missing.any():
+    if metric in ("euclidean", "sqeuclidean") and len(values) >= MANY_OBJECTS and not missing.any():
         return sums.GramEuclidean(values, squared=metric == "sqeuclidean")
     if metric in sums.FORMULAS:
         return sums.SumDistance(values, sums.FORMULAS[metric])

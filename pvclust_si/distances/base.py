@@ -11,6 +11,9 @@ from .pairs import n_pairs
 _BATCH_BYTES = 2**27
 MAX_BATCH = 256
 
+# From this many objects on, one Gram product for each replicate beats the terms of all pairs.
+MANY_OBJECTS = 250
+
 # A difference of sums that keeps less than this share of them has lost three digits, and is computed anew.
 CANCELLED = 1e-3
 

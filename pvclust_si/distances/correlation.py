@@ -6,13 +6,10 @@ and ``_repair`` computes those pairs in two passes, where a constant object is r
 
 import numpy as np
 
-from .._types import Bools, Floats
-from .base import CANCELLED, Distance, Scratch
+from .._types import Bools, Floats, Ints
+from .base import CANCELLED, MANY_OBJECTS, Distance, Scratch
 from .pairs import apply_to_pairs, fill_by_stripes, pair_chunks, row_starts
-from .products import gram, gram_is_faster, pair_sums, weighted_gram
-
-# From here on each replicate is computed alone, and nothing but the result grows with the number of pairs.
-_MANY_OBJECTS = 250
+from .products import CACHED_TERMS, gram, gram_is_faster, pair_sums, weighted_gram
 
 
 class Correlation(Distance):
@@ -30,7 +27,7 @@ class Correlation(Distance):
         self.values[missing] = 0
         np.ldexp(self.values, -np.frexp(np.abs(self.values).max(axis=1, keepdims=True))[1], out=self.values)
         self.by_feature = np.ascontiguousarray(self.values.T)
-        self.many = self.n_objects >= _MANY_OBJECTS
+        self.many = self.n_objects >= MANY_OBJECTS
         self.batch_size = 1 if self.many else self.fitting_batch(1 if self.missing is None else 3)
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
@@ -69,18 +66,15 @@ class Correlation(Distance):
         p, batch, starts = self.n_objects, len(weights), row_starts(self.n_objects)
         # With the replicates last, every slice below is made of contiguous runs.
         by_replicate = np.ascontiguousarray(weights.T)
-        if "moment terms" not in scratch.cache:
-            scratch.cache["moment terms"] = np.hstack([~missing.T, self.by_feature, self.by_feature**2])
-        terms = scratch.cache["moment terms"]
-        own = terms.T @ by_replicate
+        own = np.vstack([~missing @ by_replicate, self.values @ by_replicate, self.values**2 @ by_replicate])
         limit, shared, spare = CANCELLED * own[2 * p :], np.empty_like(own), np.empty((p, batch))
         kept = scratch.array("kept", (2, self.n_pairs, batch))
         # Visiting j gives every object's moments over the features that j has. That is one side of j's pairs
         # with earlier objects, which is kept, and the other side of its pairs with later ones.
         column = np.array(starts[:-1]) - np.arange(1, p + 1)
         for j in reversed(range(p)):
-            lacked = missing[j].nonzero()[0]
-            np.matmul(terms.take(lacked, axis=0).T, by_replicate.take(lacked, axis=0), out=shared)
+            lacked, terms = self._lacked_terms(missing, j, scratch)
+            np.matmul(terms.T, by_replicate.take(lacked, axis=0), out=shared)
             count, sums, variance = np.subtract(own, shared, out=shared).reshape(3, p, batch)
             mean = np.divide(sums, count, out=count)
             variance -= np.multiply(mean, sums, out=spare)
@@ -93,6 +87,17 @@ class Correlation(Distance):
             spread *= kept[1, pairs]
             r /= np.sqrt(spread, out=spread)
             cross[:, pairs] = r.T
+
+    def _lacked_terms(self, missing: Bools, j: int, scratch: Scratch) -> tuple[Ints, Floats]:
+        """The features that object j lacks, and on them every object's 1, x and x²."""
+        if ("lacked", j) in scratch.cache:
+            return scratch.cache["lacked", j]
+        lacked = missing[j].nonzero()[0]
+        rows = self.by_feature[lacked]
+        terms = np.hstack([~missing[:, lacked].T, rows, rows * rows])
+        if terms.size * self.n_objects <= CACHED_TERMS:
+            scratch.cache["lacked", j] = lacked, terms
+        return lacked, terms
 
     def _one_replicate(self, weights: Floats, out: Floats) -> None:
         drawn = (weights > 0).nonzero()[0]

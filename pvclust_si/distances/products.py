@@ -12,7 +12,7 @@ from .pairs import fill_by_stripes, n_pairs, row_starts
 # term(row, later_rows, out) writes each feature's term for the pairs of one object with the later ones.
 Term = Callable[[Floats, Floats, Floats], object]
 
-_CACHED_TERMS = 2**23
+CACHED_TERMS = 2**23
 _TILE_PAIRS = 1024
 _TILE_FEATURES = 1024
 
@@ -25,7 +25,7 @@ def pair_sums(values: Floats, term: Term, weights: Floats, scratch: Scratch, key
     n_objects, n_features = values.shape
     pairs, starts = n_pairs(n_objects), row_starts(n_objects)
     out = scratch.array((key, "sums"), (len(weights), pairs), values.dtype)
-    if pairs * n_features <= _CACHED_TERMS:
+    if pairs * n_features <= CACHED_TERMS:
         if (key, "terms") not in scratch.cache:
             terms = np.empty((pairs, n_features), values.dtype)
             scratch.cache[key, "terms"] = _fill_terms(values, term, 0, n_objects - 1, terms)

@@ -11,7 +11,6 @@ from .base import CANCELLED, Distance, Scratch
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
 
-MANY_OBJECTS = 250
 _EXACT_IN_FLOAT32 = 2**24
 
 

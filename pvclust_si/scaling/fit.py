@@ -84,17 +84,13 @@ def _checked_counts(
     if sigma2.ndim != 1 or not ((sigma2 > 0) & (sigma2 < np.inf)).all():
         raise ValueError("scales must be a sequence of positive numbers, σ² = n/n′.")
     if hits.shape[1:] != sigma2.shape:
-        raise ValueError(
-            f"counts has shape {hits.shape}, but needs one column for each of {len(sigma2)} scales."
-        )
+        raise ValueError(f"counts has shape {hits.shape}, but needs one column for each of {len(sigma2)} scales.")
     if total.shape not in ((), sigma2.shape) or not ((total >= 1) & (total < np.inf)).all():
         raise ValueError("n_boot must be one positive number, or one for each scale.")
     bad = np.argwhere(~((hits >= 0) & (hits <= total)))
     if len(bad):
         row, column = bad[0]
-        raise ValueError(
-            f"counts[{row}, {column}] is {hits[row, column]:g}: a count lies between 0 and n_boot."
-        )
+        raise ValueError(f"counts[{row}, {column}] is {hits[row, column]:g}: a count lies between 0 and n_boot.")
     if ((hits > 0) & (hits < 1)).any() and hits.max() <= 1:
         raise ValueError("counts looks like frequencies: multiply them by n_boot.")
     options.check_scales(len(np.unique(sigma2)), "Count at more scales, or use smaller models.")
@@ -131,9 +127,7 @@ class ScalingFit:
         else:
             weights = np.eye(len(curves))[:, aic.argmin(axis=0)]
         extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at) for each in curves)
-        return cls(
-            share, scales, options, fitted, curves, extrapolations, akaike, weights / weights.sum(axis=0)
-        )
+        return cls(share, scales, options, fitted, curves, extrapolations, akaike, weights / weights.sum(axis=0))
 
     @property
     def _index(self) -> pd.Index:
@@ -198,9 +192,7 @@ class ScalingFit:
         values = [prefix + name for prefix in ("", "se_") for name in SUPPORTS]
         coefficients = [f"{prefix}beta_{j}" for prefix in ("", "se_") for j in range(width)]
         table = pd.DataFrame(
-            index=pd.Index(
-                [] if row is None else [model.name for model in self.options.models], name="model"
-            ),
+            index=pd.Index([] if row is None else [model.name for model in self.options.models], name="model"),
             columns=[*coefficients, "deviance", "df", "p_fit", "aic", "weight", *values],
             dtype=float,
         )

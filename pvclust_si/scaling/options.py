@@ -40,11 +40,7 @@ class FitOptions:
                 "give k a number, or list poly models only."
             )
         points = np.asarray(expand_at)
-        if (
-            points.shape != (2,)
-            or points.dtype.kind not in "iuf"
-            or not ((points > 0) & (points < np.inf)).all()
-        ):
+        if points.shape != (2,) or points.dtype.kind not in "iuf" or not ((points > 0) & (points < np.inf)).all():
             raise ValueError(f"expand_at must be two positive scales, such as (1, 1), not {expand_at!r}.")
         return cls(parsed, select, k, fitting, (float(points[0]), float(points[1])))
 
@@ -60,6 +56,4 @@ class FitOptions:
 
     def check_scales(self, count: int, remedy: str) -> None:
         if count < self.min_scales:
-            raise ValueError(
-                f"Too few scales: the fit needs {self.min_scales} distinct ones and has {count}. {remedy}"
-            )
+            raise ValueError(f"Too few scales: the fit needs {self.min_scales} distinct ones and has {count}. {remedy}")

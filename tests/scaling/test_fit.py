@@ -45,9 +45,7 @@ def test_the_one_hit_average_differs_only_by_scaleboots_unconverged_line(k):
     counts, scales = np.array(case["counts"]), np.array(case["scales"])
     table = fit_counts(counts, 1000, scales, k=k).model_table(1)
     theirs, ours = -np.array(case["beta"]["poly.2"]), table.loc["poly.2", ["beta_0", "beta_1"]].to_numpy()
-    excess = plain_loss("poly.2", theirs, counts, 1000, scales) - plain_loss(
-        "poly.2", ours, counts, 1000, scales
-    )
+    excess = plain_loss("poly.2", theirs, counts, 1000, scales) - plain_loss("poly.2", ours, counts, 1000, scales)
     assert excess > 3
     table.loc["poly.2", "aic"] += 2 * excess
     table.loc["poly.2", "au"] = stats.norm.cdf(plain_psi("poly.2", theirs, -1))
@@ -61,9 +59,7 @@ def test_rows_fitted_together_equal_rows_fitted_alone():
     for id, row in enumerate(counts, 1):
         alone = fit_counts(row, 1000, WIDE).table.loc[1]
         assert_allclose(
-            together.loc[id, ["si", "au", "se_au"]].astype(float),
-            [alone.si, alone.au, alone.se_au],
-            atol=1e-7,
+            together.loc[id, ["si", "au", "se_au"]].astype(float), [alone.si, alone.au, alone.se_au], atol=1e-7
         )
 
 
@@ -88,9 +84,7 @@ def test_a_long_taylor_series_and_its_gradient_reach_the_model(name, at):
     beta = np.array([0.7, -0.4, 0.2, 0.6])[-int(name[-1]) :]
     value, gradient = Model.named(name).taylor(beta[None], at + 0.2, 25, at)
     assert value[0] == pytest.approx(plain_psi(name, beta, at + 0.2), abs=1e-10)
-    assert_allclose(
-        gradient[0], optimize.approx_fprime(beta, lambda b: plain_psi(name, b, at + 0.2)), atol=1e-6
-    )
+    assert_allclose(gradient[0], optimize.approx_fprime(beta, lambda b: plain_psi(name, b, at + 0.2)), atol=1e-6)
 
 
 def test_procedure_a_evaluates_the_polynomial_itself():
@@ -104,9 +98,7 @@ def test_model_table_has_scaleboots_coefficients_and_aic():
     case = CASES[3]
     table = fit_counts(case["counts"], case["n_boot"], case["scales"]).model_table(1)
     assert_allclose(table["aic"], list(case["aic"].values()), atol=1e-3)
-    assert_allclose(
-        table.loc["sing.3"].filter(regex="^beta") * [-1, -1, 1], case["beta"]["sing.3"], atol=1e-4
-    )
+    assert_allclose(table.loc["sing.3"].filter(regex="^beta") * [-1, -1, 1], case["beta"]["sing.3"], atol=1e-4)
     assert table["weight"].sum() == pytest.approx(1)
 
 
@@ -135,28 +127,16 @@ def test_any_counts_give_values_inside_their_intervals(select, n_boot):
     fit = fit_counts(rng.binomial(n_boot, share), n_boot, WIDE, select=select)
     bounds = fit.conf_int()
     for name in ("si", "au", "bp"):
-        chain = [
-            0 * fit.table[name],
-            bounds[f"{name}_low"],
-            fit.table[name],
-            bounds[f"{name}_high"],
-            np.ones(400),
-        ]
+        chain = [0 * fit.table[name], bounds[f"{name}_low"], fit.table[name], bounds[f"{name}_high"], np.ones(400)]
         assert (np.diff(chain, axis=0) >= -1e-12).all()
 
 
 def test_intervals_cover_when_the_model_is_right():
     rows, t, gamma = 2000, 1.5, -0.3
-    counts = np.random.default_rng(1).binomial(
-        2000, stats.norm.cdf((t + gamma * WIDE) / np.sqrt(WIDE)), (rows, 13)
-    )
+    counts = np.random.default_rng(1).binomial(2000, stats.norm.cdf((t + gamma * WIDE) / np.sqrt(WIDE)), (rows, 13))
     bounds = fit_counts(counts, 2000, WIDE, models=["poly.2"]).conf_int(0.9)
     norm = stats.norm
-    truth = {
-        "si": 1 - norm.sf(t - gamma) / norm.sf(-gamma),
-        "au": norm.cdf(t - gamma),
-        "bp": norm.cdf(t + gamma),
-    }
+    truth = {"si": 1 - norm.sf(t - gamma) / norm.sf(-gamma), "au": norm.cdf(t - gamma), "bp": norm.cdf(t + gamma)}
     for name, value in truth.items():
         covered = ((bounds[f"{name}_low"] <= value) & (value <= bounds[f"{name}_high"])).mean()
         assert covered == pytest.approx(0.9, abs=4 * np.sqrt(0.9 * 0.1 / rows))

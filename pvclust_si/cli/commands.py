@@ -1,0 +1,99 @@
+"""``fit``, ``lung`` and ``export``."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from ..datasets import load_lung
+from ..errors import import_extra, warn
+from ..estimator import PvClust, load
+from ..io.read import read_matrix
+from ..io.read.groups import read_groups
+from ..io.read.options import ReadOptions
+from ..matrix import align_groups
+from ..settings import REFITTABLE, Settings
+from .outputs import SAVED, Outputs
+
+_LUNG = {
+    "n_boot": 10_000,
+    "threshold": 0.9,
+    "random_state": 0,
+    "compare": "au",
+    "plots": ("geometry",),
+    "curves": (37, 57, 62, 67),
+}
+
+
+def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if name in args}
+
+
+def _model(args: Namespace) -> PvClust:
+    params = _given(args, PvClust().get_params()) | {"verbose": not args.quiet}
+    model = PvClust.r_compatible(**params) if getattr(args, "r_compatible", False) else PvClust(**params)
+    Settings.of(model.get_params())  # a mistyped option should not wait for a large file
+    return model
+
+
+def fit(args: Namespace) -> None:
+    model, outputs = _model(args), Outputs(args)
+    data = read_matrix(args.file, **_given(args, (field.name for field in fields(ReadOptions))))
+    if not args.quiet:
+        print(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
+    _run(model, data, args, outputs)
+
+
+def lung(args: Namespace) -> None:
+    args = Namespace(**_LUNG | vars(args))
+    _run(_model(args), load_lung(), args, Outputs(args))
+
+
+def export(args: Namespace) -> None:
+    path = Path(args.file)
+    model = load(path / SAVED if path.is_dir() else path)
+    result = model.refit(**_given(args, REFITTABLE))._decided()
+    outputs = Outputs(args)
+    if "groups" in args:
+        matrix, notes = result.run.matrix, list[str]()
+        groups = read_groups(args.groups, {*matrix.names, *matrix.feature_names})
+        on_objects, on_features = align_groups(groups, matrix.names, matrix.feature_names, notes)
+        matrix = replace(matrix, object_groups=on_objects, feature_groups=on_features)
+        result = replace(result, run=replace(result.run, matrix=matrix))
+        for note in notes:
+            warn(note)
+    for message in result.warnings():
+        warn(message)
+    outputs.write(result)
+
+
+def _run(model: PvClust, data: pd.DataFrame, args: Namespace, outputs: Outputs) -> None:
+    known = {*data.index, *data.columns}
+    groups = read_groups(args.groups, known) if "groups" in args else None
+    hypotheses = None
+    if "hypotheses" in args:
+        stated = read_groups(args.hypotheses, known).stack().dropna().droplevel(1)
+        hypotheses = {name: list(members.index) for name, members in stated.groupby(stated, sort=False)}
+    with _backend(getattr(args, "dask", None)):
+        model.fit(data, hypotheses=hypotheses, groups=groups)
+    outputs.write(model._decided())
+
+
+@contextmanager
+def _backend(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address)
+    except OSError as error:
+        raise OSError(f"No Dask scheduler answers at {address}: start one with `dask scheduler`. ({error})") from error
+    # Workers may still be in a batch queue.
+    with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=3600):
+        yield

@@ -1,0 +1,101 @@
+"""The output folder: checked before the run, filled after it."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..errors import check_choice, listing, warn
+from ..io import csv, newick, report, saved, summary
+from ..io.atomic import write_text
+from ..io.figures import save_figure
+from ..plot import diagnostics
+from ..plot.dendrogram import Style, plot_dendrogram
+from ..plot.heatmap import plot_heatmap
+from ..result import Result
+from ..scaling.values import SUPPORTS
+from .arguments import PLOTS
+
+SAVED = "result.pvclust"
+_FORMATS = ("png", "pdf", "svg")
+_TEXTS: dict[str, Callable[[Result], str]] = {
+    "clusters.csv": lambda result: csv.table_text(result.table),
+    "labels.csv": csv.labels_text,
+    "hypotheses.csv": lambda result: csv.table_text(result.hypotheses),
+    "tree.nwk": lambda result: newick.newick_text(result) + "\n",
+    "report.html": report.report_text,
+}
+_FIGURES = ("dendrogram", *PLOTS, "curves")
+_ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
+
+
+class Outputs:
+    def __init__(self, args: Namespace) -> None:
+        self.args, self.folder = args, Path(args.out).expanduser()
+        self.style = Style(
+            **{name: getattr(args, name) for name in ("values", "orientation", "compare") if name in args}
+        )
+        self.plots, self.curves = getattr(args, "plots", ()), getattr(args, "curves", ())
+        for name in self.style.values:
+            check_choice("support", name, SUPPORTS)
+        for name in self.plots:
+            check_choice("plot", name, PLOTS)
+        self._check_folder()
+
+    def _check_folder(self) -> None:
+        paths = [self.folder / name for name in _ALL_FILES]
+        if "checkpoint" in self.args and Path(self.args.checkpoint).resolve() in [path.resolve() for path in paths]:
+            raise ValueError(f"The checkpoint {self.args.checkpoint} has the name of an output: choose another.")
+        try:
+            earlier = [path for path in paths if path.exists()]
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=self.folder, buffering=0) as probe:
+                probe.write(b"?")
+        except OSError as error:
+            cause = "it is a file" if self.folder.is_file() else error.strerror
+            raise OSError(f"Cannot write to the folder {self.folder} ({cause}): choose another --out.") from error
+        if folders := [path for path in earlier if path.is_dir()]:
+            raise ValueError(f"{folders[0]} is a folder, where a file must be written: choose another --out.")
+        if earlier and not self.args.force:
+            raise ValueError(
+                f"{self.folder} holds earlier results ({listing((path.name for path in earlier), 3)}): "
+                "choose another --out, or overwrite them with --force."
+            )
+
+    def write(self, result: Result) -> None:
+        # The result goes first: whatever fails afterwards, `export` can make the rest from it.
+        saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
+        written = [SAVED]
+        for name, text in _TEXTS.items():
+            if name != "hypotheses.csv" or result.run.hypotheses:
+                write_text(self.folder / name, text(result))
+                written.append(name)
+        for name, draw in self._figures(result):
+            draw(figure := Figure())
+            for kind in _FORMATS:
+                save_figure(figure, self.folder / f"{name}.{kind}")
+                written.append(f"{name}.{kind}")
+        if stale := [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]:
+            warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
+        if not self.args.quiet:
+            print(summary.headline(result) + summary.table_lines(summary.picked_table(result)))
+            if result.run.hypotheses:
+                print("groups named in advance" + summary.table_lines(summary.hypothesis_table(result)))
+            print(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
+
+    def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
+        yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)
+        if "heatmap" in self.plots:
+            yield "heatmap", lambda figure: plot_heatmap(result, figure=figure)
+        if "geometry" in self.plots:
+            yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
+        if "errors" in self.plots:
+            yield "errors", lambda figure: diagnostics.plot_errors(result, diagnostics.sized_axes(figure))
+        ids = [id for id in self.curves if id in result.table.index and result.fit.position(id) is not None]
+        if without := [id for id in self.curves if id not in ids]:
+            warn(f"No curve was drawn for {listing(without)}: there is no such cluster, or its counts are constant.")
+        if ids:
+            yield "curves", partial(diagnostics.plot_fits, result, ids)

@@ -1,0 +1,108 @@
+"""A path or stream → bytes within the size limit → text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+_CHUNK = 2**24
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def check_size(size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise ValueError(
+            f"the content is past the limit of {max_bytes:,} bytes, decompressed. "
+            "Cut the table down, or raise max_bytes (--max-bytes)."
+        )
+
+
+@contextmanager
+def _opened(source: Any, max_bytes: int) -> Iterator[IO[Any]]:
+    if hasattr(source, "read"):
+        yield source
+    elif source == "-":
+        yield getattr(sys.stdin, "buffer", sys.stdin)
+    else:
+        path = Path(source).expanduser()
+        check_size(path.stat().st_size, max_bytes)
+        with path.open("rb") as file:
+            yield file
+
+
+def _read_within(stream: IO[Any], max_bytes: int) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(min(_CHUNK, max_bytes + 1)):
+        content.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        check_size(content.tell(), max_bytes)
+    return content.getvalue()
+
+
+def read_content(source: Any, max_bytes: int) -> bytes:
+    with _opened(source, max_bytes) as stream:
+        content = _read_within(stream, max_bytes)
+    for magic, decompress in _COMPRESSED.items():
+        if content.startswith(magic):
+            try:
+                return _read_within(decompress(io.BytesIO(content)), max_bytes)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise ValueError(f"the compressed file is damaged or cut short ({error}). Fetch it again.") from None
+    return content
+
+
+def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    marked = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(marked or "utf-8")
+    except LookupError:
+        raise ValueError(f"there is no encoding {encoding!r}: use a name such as 'cp1252' or 'utf-16'.") from None
+    except UnicodeError as error:
+        if marked:
+            raise ValueError(f"it is not valid {marked} ({error}). Give the right encoding (--encoding).") from None
+        text = _decode_legacy(content, notes)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise ValueError("this is not a text table. Save it as CSV, TSV, xlsx or h5ad.")
+    return text
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each digit.
+    even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
+    if max(even, odd) > len(content[:4000]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_legacy(content: bytes, notes: list[str]) -> str:
+    """The numbers are the same in every code page, so a guess is safe if the user is shown the names."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**22])[:2000]
+    sample, encoding = b" ".join(words), "cp1252"
+    # Detectors confuse the Latin code pages on a few accents, but tell other scripts well.
+    if sum(byte > 127 for byte in sample) > 0.6 * len(sample) and max(map(len, words)) > 2:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample).best()
+        encoding = best.encoding if best and not best.encoding.startswith("utf") else encoding
+    shown = f", which gives {words[0].decode(encoding, 'replace')!r}" if words else ""
+    notes.append(
+        f"The file is not UTF-8 and was read as {encoding}{shown}. If names look wrong, give encoding (--encoding)."
+    )
+    return content.decode(encoding, "replace")

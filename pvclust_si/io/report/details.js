@@ -1,0 +1,44 @@
+// The panel for the selected cluster.
+const STATUS = {
+  ok: "", always: "Seen in every replicate.", never: "Flagged: seen in no replicate.",
+  rare: "Flagged: seen in under 5% of the replicates, so AU and SI rest on few counts.",
+  outside: "Flagged: the fit contradicts the cluster having been observed.",
+};
+
+function drawCurve({ observed, fitted, back }) {
+  const all = [...observed, ...fitted, ...back].filter((value) => value !== null);
+  const low = Math.min(...all), high = Math.max(...all), right = Math.max(...data.scales, 1);
+  const x = (scale) => 36 + ((scale + 1) / (right + 1)) * 260, y = (psi) => 160 - ((psi - low) / (high - low || 1)) * 145;
+  const line = (points, look) => svg("polyline", { points: points.join(" "), fill: "none", ...look });
+  return svg("svg", { id: "curve", width: 305, height: 198, role: "img", "aria-label": "Fitted curve" }, [
+    svg("path", { d: "M30,8V168H302", class: "lines" }),
+    ...ticks(low, high).map((psi) => svg("text", { x: 27, y: y(psi) + 3, "text-anchor": "end" }, [psi])),
+    ...[-1, ...ticks(0, right)].map((scale) => svg("text", { x: x(scale), y: 180, "text-anchor": "middle" }, [scale])),
+    svg("text", { x: 165, y: 194, "text-anchor": "middle" }, ["ψ against σ²: observed, fitted, extrapolated (dashed)"]),
+    line(fitted.map((psi, i) => [x(data.grid[i]), y(psi)]), { stroke: "#0072B2" }),
+    line(back.map((psi, i) => [x(-1 + i / 4), y(psi)]), { stroke: "#D55E00", "stroke-dasharray": "4 3" }),
+    ...observed.flatMap((psi, i) => (psi === null ? [] : svg("circle", { cx: x(data.scales[i]), cy: y(psi), r: 2.5, class: "lines" }))),
+  ]);
+}
+
+function drawDetails() {
+  const cluster = state.selected;
+  if (!cluster) {
+    $("details").replaceChildren(html("p", { class: "muted" }, ["Click a branch or a row of the table."]));
+    return;
+  }
+  const values = SUPPORTS.map((name) => tableRow([
+    html("b", { class: name }, [name.toUpperCase()]), fixed(cluster[name]),
+    `${fixed(cluster[`${name}_low`])} – ${fixed(cluster[`${name}_high`])}`,
+  ]));
+  const fit = cluster.curve
+    ? [html("p", {}, [`Model ${cluster.model}; goodness of fit p = ${cluster.p_fit?.toPrecision(2) ?? "–"}`]), drawCurve(cluster.curve)]
+    : [html("p", {}, ["No curve: the counts are constant, or nearly so."])];
+  $("details").replaceChildren(
+    html("h2", {}, [`Cluster ${cluster.id}`]),
+    html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),
+    html("p", {}, [STATUS[cluster.status]]), ...fit,
+    html("p", {}, [html("b", {}, [`${cluster.size} members`])]),
+    html("ul", { id: "members" }, members(cluster).map((name) => html("li", {}, [name]))),
+  );
+}

@@ -1,0 +1,72 @@
+"""Geometry alone: a tree's lines, and places for labels that cover neither each other nor those lines."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._types import Floats
+from ..tree import Tree
+
+_GAP = 1.3
+_LINE_COST = 60
+_REACH = 7
+
+
+def node_positions(tree: Tree) -> Floats:
+    """Each node's place along the leaves, which stand at 0, 1, 2 …"""
+    positions = tree.first.astype(float)
+    for node, children in enumerate(tree.children, tree.n_objects):
+        positions[node] = positions[children].mean()
+    return positions
+
+
+def branch_lines(tree: Tree) -> Floats:
+    """For each merge, four points (along, height): up from one child, across, and down to the other."""
+    along, heights = node_positions(tree), tree.heights
+    left, right = tree.children.T
+    top = heights[tree.n_objects :]
+    corners = [(along[left], heights[left]), (along[left], top), (along[right], top), (along[right], heights[right])]
+    return np.array(corners).transpose(2, 0, 1)
+
+
+def line_boxes(lines: Floats) -> Floats:
+    """The segments of polylines, as boxes (x0, y0, x1, y1) of no thickness."""
+    starts, ends = lines[:, :-1].reshape(-1, 2), lines[:, 1:].reshape(-1, 2)
+    return np.hstack([np.minimum(starts, ends), np.maximum(starts, ends)])
+
+
+def _overlaps(boxes: Floats, others: Floats, margin: float) -> Floats:
+    """How many of the others each box touches."""
+    low, high = boxes[:, :2] - margin, boxes[:, 2:] + margin
+    near = others[((others[:, :2] < high.max(axis=0)) & (others[:, 2:] > low.min(axis=0))).all(axis=1)]
+    return ((near[:, :2] < high[:, None]) & (near[:, 2:] > low[:, None])).all(axis=2).sum(axis=1)
+
+
+class Placer:
+    """Gives each label the nearest free place, first come first served. All lengths are in points."""
+
+    def __init__(self, bounds: Floats, lines: Floats, taken: Iterable[Floats] = ()) -> None:
+        self.bounds, self.lines = bounds, lines
+        self.taken = np.array(list(taken)).reshape(-1, 4)
+
+    def place(self, wishes: Floats, size: tuple[float, float], step: float) -> Floats | None:
+        """The lower left corner for a label, near one of the wished ones (the first is best), or None."""
+        steps = np.arange(-_REACH, _REACH + 1) * step
+        shifts = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+        corners = (wishes[:, None] + shifts).reshape(-1, 2)
+        boxes = np.hstack([corners, corners + size])
+        cost = (np.hypot(*shifts.T) + 0.5 * step * np.arange(len(wishes))[:, None]).ravel()
+        cost += _LINE_COST * _overlaps(boxes, self.lines, _GAP / 2)
+        inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
+        free = np.flatnonzero(inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0))
+        if not len(free):
+            return None
+        best = boxes[free[cost[free].argmin()]]
+        self.taken = np.vstack([self.taken, best])
+        return best[:2]
+
+
+def beside(point: Floats, size: tuple[float, float], sides: Iterable[tuple[float, float]]) -> Floats:
+    """Corners that put a label on these sides of a point: −1 before it, 0 centred, 1 after it, in x and y."""
+    signs = np.array(list(sides), dtype=float)
+    return point + signs * _GAP + (signs - 1) / 2 * size

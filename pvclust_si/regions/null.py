@@ -1,0 +1,156 @@
+"""The methods that SI is compared with. They resample from a point on H's boundary, so need a projection."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from .._types import Floats, Ints
+from ..bootstrap import workers
+from ..bootstrap.draws import Draws, resolve_seed
+from ..bootstrap.tally import Tally
+from ..errors import check_integer, warn
+from ..scaling.ml import log_density
+from ..scaling.values import log_p_si, log_p_si_slopes
+from .sampling import NormalJob, Predicate, Region, checked_point, hits, selective_region
+
+Projection = Callable[[Floats], ArrayLike]
+
+_OWN_FACTOR = 200
+_FEW_HITS = 10
+
+
+@dataclass(frozen=True)
+class NullResult:
+    """A p-value without and with selection, their Monte Carlo errors, and the cost in points classified."""
+
+    p: float
+    p_selective: float
+    se: float
+    se_selective: float
+    n_evaluations: int
+    seed: int
+
+
+def _projected(project: Projection, point: Floats, name: str) -> Floats:
+    if not callable(project):
+        raise ValueError(f"{name} must be a function from a point to the nearest point on the boundary.")
+    nearest = checked_point(project(point.copy()), f"The result of {name}")
+    if nearest.shape != point.shape:
+        raise ValueError(f"{name} must return a point of shape {point.shape}, not {nearest.shape}.")
+    return nearest
+
+
+def et_pvalues(
+    y: ArrayLike,
+    in_h: Predicate,
+    project: Projection,
+    in_s: Predicate | str | None = None,
+    project_s: Projection | None = None,
+    *,
+    n_boot: int = 100_000,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+) -> NullResult:
+    """Efron and Tibshirani's correction (``p``) and its selective form ET-SI (``p_selective``).
+
+    ``project`` maps a point (dim,) to the nearest point on H's boundary. An S with its own predicate needs
+    ``project_s`` likewise. The rest is as in `normal_pvalues`. The cost is 2 · n_boot points, or twice that.
+    """
+    point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
+    s, n_boot = (selective_region(in_s, h, lambda region: region.holds_point(point)), check_integer("n_boot", n_boot))
+    uses = [(h, point), (h, _projected(project, point, "project"))]
+    if s is not None:
+        if project_s is None:
+            raise ValueError("ET-SI needs project_s, the projection on S's boundary, when in_s is a function.")
+        uses += [(s, point), (s, _projected(project_s, point, "project_s"))]
+    counts = [hits(NormalJob(*use, np.ones(1), seed, stream), 1, n_boot, n_jobs)[0] for stream, use in enumerate(uses)]
+    share = np.array(counts) / n_boot
+    if ((share == 0) | (share == 1)).any():
+        raise ValueError("All or none of the replicates fell in a region: raise n_boot, and check the projection.")
+    z = -ndtri(share)
+    errors = np.sqrt(share * (1 - share) / n_boot) / np.exp(log_density(z))
+    # Both z-values of Algorithm 1 are linear in those of the bootstraps.
+    to_h = np.array([1.0, -2, 0, 0])[: len(z)]
+    to_s = np.array([-1.0, 1] if s is None else [0.0, 0, 1, -1])
+    z_h, z_s = to_h @ z, to_s @ z
+    p, se = ndtr(-z_h), np.exp(log_density(z_h)) * np.linalg.norm(to_h * errors)
+    selective, se_selective = p, se
+    if s is not None or in_s is None:
+        by_h, by_s = log_p_si_slopes(z_h, z_s)
+        selective = np.exp(min(log_p_si(z_h, z_s), 0))
+        se_selective = selective * np.linalg.norm((by_h * to_h + by_s * to_s) * errors)
+    return NullResult(float(p), float(selective), float(se), float(se_selective), len(uses) * n_boot, seed)
+
+
+@dataclass(frozen=True)
+class _DoubleJob:
+    """Counts the outer replicates in S, those more extreme than y, and those in S and selectively so."""
+
+    h: Region
+    selected: Callable[[Floats], ArrayLike]
+    project: Projection
+    centre: Floats
+    observed: tuple[float, float]
+    n_inner: int
+    seed: int
+    batch_size: int = 16
+
+    def _first_step(self, point: Floats, noise: Floats) -> tuple[float, float]:
+        """BP, and BP over the chance of selection at the point's projection."""
+        bp = float(self.h.holds(point + noise).mean())
+        chance = np.mean(self.selected(_projected(self.project, point, "project") + noise))
+        return bp, bp / chance if chance else np.inf
+
+    def count(self, scale: int, start: int, stop: int) -> Ints:
+        dim = len(self.centre)
+        outer = self.centre + Draws(self.seed, 0, start).normals(stop - start, dim)
+        inner, in_s = Draws(self.seed, 1, start * self.n_inner), np.asarray(self.selected(outer))
+        steps = np.array([self._first_step(point, inner.normals(self.n_inner, dim)) for point in outer])
+        # In halves, so that a tie counts as half an exceedance.
+        halves = 1 + np.sign(np.array(self.observed) - steps).astype(int)
+        return np.array([2 * in_s.sum(), halves[:, 0].sum(), halves[in_s, 1].sum()])
+
+
+def double_bootstrap_pvalues(
+    y: ArrayLike,
+    in_h: Predicate,
+    project: Projection,
+    in_s: Predicate | str | None = None,
+    *,
+    n_boot: int = 4000,
+    n_inner: int = 4000,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+) -> NullResult:
+    """The double bootstrap (``p``) and the selective double bootstrap, SDBP (``p_selective``).
+
+    Each of ``n_boot`` outer replicates gets a bootstrap of ``n_inner`` replicates, so the cost is about
+    2 · n_boot · n_inner points. The errors are those of the outer level. The rest is as in `et_pvalues`.
+    """
+    point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
+    s = selective_region(in_s, h, lambda region: region.holds_point(point))
+    n_boot, n_inner = check_integer("n_boot", n_boot), check_integer("n_inner", n_inner)
+    workers.check_n_jobs(n_jobs)
+
+    def selected(points: Floats) -> ArrayLike:
+        if s is not None:
+            return s.holds(points)
+        return ~h.holds(points) if in_s is None else np.ones(len(points), bool)
+
+    # An error in y's own first step would shift every comparison, so it gets many more replicates.
+    centre, own = _projected(project, point, "project"), _OWN_FACTOR * n_inner
+    bp = hits(NormalJob(h, point, np.ones(1), seed, 0), 1, own, n_jobs)[0] / own
+    chance = hits(NormalJob(Region("in_s", selected), centre, np.ones(1), seed, 1), 1, own, n_jobs)[0] / own
+    job = _DoubleJob(h, selected, project, centre, (bp, bp / max(chance, 1 / own)), n_inner, seed)
+    in_s_count, beyond, beyond_in_s = workers.run(job, Tally.empty(1, 3), n_boot, n_jobs).sums[0] / 2
+    if not in_s_count:
+        raise ValueError("No replicate about the projection fell in S: raise n_boot, and check the projection.")
+    if bp * n_inner < _FEW_HITS:
+        warn(f"BP is {bp:.2g}, which {n_inner:,} inner replicates cannot resolve: raise n_inner.")
+    p, selective = float(beyond / n_boot), float(beyond_in_s / in_s_count)
+    se, se_selective = (float(np.sqrt(q * (1 - q) / n)) for q, n in ((p, n_boot), (selective, in_s_count)))
+    return NullResult(p, selective, se, se_selective, 2 * own + n_boot * (2 * n_inner + 1), seed)
