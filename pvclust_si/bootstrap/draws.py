@@ -44,7 +44,7 @@ class Draws:
         if purpose not in self._streams:
             sequence = np.random.SeedSequence(self._seed, spawn_key=(self._key, purpose))
             self._streams[purpose] = np.random.PCG64(sequence)
-            self._streams[purpose].advance(self._start * words)
+            self._streams[purpose].advance(self._start * int(words))
         return self._streams[purpose]
 
     def indices(self, replicates: int, n: int, size: int) -> Ints:

@@ -55,6 +55,7 @@ def write_label(
     if corner is None:
         return False
     (x, y), transform = corner - point, _points_from(ax, anchor)
+    backing = {"facecolor": "white", "linewidth": 0, "pad": 0.3} if placer.on_a_line(corner, extent) else None
     for i, (text, color, gid) in enumerate(parts):
         centre = (
             (x + extent[0] / 2, y + extent[1] - (i + 0.5) * line)
@@ -70,6 +71,7 @@ def write_label(
             ha="center",
             va="center",
             gid=gid,
+            bbox=backing,
             in_layout=False,
         )
     nearest = np.clip(0, (x, y), (x + extent[0], y + extent[1]))

@@ -8,7 +8,7 @@ from .._types import Floats
 from ..tree import Tree
 
 _GAP = 1.3
-_LINE_COST = 60
+_LINE_COST = 12  # a label moves up to about this far to get off a line
 _REACH = 7
 
 
@@ -48,6 +48,9 @@ class Placer:
     def __init__(self, bounds: Floats, lines: Floats, taken: Iterable[Floats] = ()) -> None:
         self.bounds, self.lines = bounds, lines
         self.taken = np.array(list(taken)).reshape(-1, 4)
+
+    def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
+        return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])
 
     def place(self, wishes: Floats, size: tuple[float, float], step: float) -> Floats | None:
         """The lower left corner for a label, near one of the wished ones (the first is best), or None."""

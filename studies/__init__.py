@@ -1,0 +1,1 @@
+"""The paper's tables and figures, and the calibration study. The library never imports this package."""

@@ -1,0 +1,44 @@
+"""Regenerate the paper's tables and figures, and the calibration study."""
+
+import argparse
+from pathlib import Path
+
+from . import calibration, comparison, planar, spheres, three_tissues
+from .common import markdown, write
+
+_STUDIES = ("tables", "contours", "spheres", "comparison", "three-tissues", "calibration")
+
+
+def run(name: str, out: Path, full: bool, n_jobs: int) -> None:
+    if name == "tables":
+        table = planar.table()
+        text = markdown(table.map(lambda cell: cell if isinstance(cell, str) else f"{cell:.2f}".replace("nan", "")))
+        write(out, "tables", table, text)
+    elif name == "contours":
+        write(out, "contours", planar.contour_figure())
+        write(out, "sdbp", planar.sdbp_figure())
+    elif name == "spheres":
+        write(out, "spheres", table := spheres.table(), spheres.figure(table))
+    elif name == "comparison":
+        write(out, "comparison", markdown(comparison.table()))
+    elif name == "three-tissues":
+        table = three_tissues.table(**three_tissues.PAPER_SIZE if full else {}, n_jobs=n_jobs)
+        write(out, "three-tissues", table, three_tissues.figure(table))
+    else:
+        table = calibration.pass_rates(n_jobs=n_jobs)
+        write(out, "calibration", table, calibration.report(table, calibration.coverage(n_jobs=n_jobs)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m studies", description=__doc__)
+    parser.add_argument("names", nargs="+", choices=(*_STUDIES, "all"))
+    parser.add_argument("--out", type=Path, default=Path("results/studies"))
+    parser.add_argument("--full", action="store_true", help="three-tissues at the paper's size")
+    parser.add_argument("--jobs", type=int, default=-1)
+    args = parser.parse_args()
+    for name in _STUDIES if "all" in args.names else args.names:
+        run(name, args.out, args.full, args.jobs)
+
+
+if __name__ == "__main__":
+    main()

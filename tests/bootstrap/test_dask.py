@@ -1,0 +1,70 @@
+import os
+import threading
+import time
+
+import joblib
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+from scipy.spatial.distance import pdist
+
+from pvclust_si import PvClust, load
+from pvclust_si.cli import main
+
+from ..plain import planted
+
+pytestmark = pytest.mark.xdist_group("dask")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+        yield local
+
+
+class Watched:
+    """A metric that leaves a file whenever it is unpickled, and can kill the first worker that gets far."""
+
+    def __init__(self, folder, fatal_call=None):
+        self.folder, self.fatal_call, self.calls = folder, fatal_call, None
+
+    def __setstate__(self, state):
+        vars(self).update(state, calls=0)
+        (self.folder / f"{os.getpid()}-{time.monotonic_ns()}.received").touch()
+
+    def __call__(self, values):
+        if self.calls is not None:
+            self.calls += 1
+            if self.calls == self.fatal_call and not (self.folder / "killed").exists():
+                (self.folder / "killed").touch()
+                os._exit(1)
+        return pdist(values, "correlation")
+
+
+def test_same_counts_with_the_data_sent_once_to_each_worker(cluster, tmp_path, eager_workers):
+    with Client(cluster) as client, joblib.parallel_config(backend="dask"):
+        client.wait_for_workers(2)
+        model = PvClust(Watched(tmp_path), n_boot=40, random_state=0).fit(planted())
+        left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "pvclust" in name])
+        pids = sorted(map(str, client.run(os.getpid).values()))
+    assert_array_equal(model.counts_, PvClust(n_boot=40, random_state=0).fit(planted()).counts_)
+    assert sorted(path.name.split("-")[0] for path in tmp_path.glob("*.received")) == pids
+    assert not any(left.values())
+
+
+def test_same_counts_when_a_worker_is_lost(cluster, tmp_path, eager_workers):
+    with Client(cluster), joblib.parallel_config(backend="dask"):
+        model = PvClust(Watched(tmp_path, fatal_call=100), n_boot=40, random_state=0).fit(planted())
+    assert (tmp_path / "killed").exists()
+    assert_array_equal(model.counts_, PvClust(n_boot=40, random_state=0).fit(planted()).counts_)
+
+
+def test_command_line(cluster, tmp_path):
+    planted().rename(columns="g{}".format).to_csv(tmp_path / "data.csv")
+    before = cluster.scheduler.n_tasks
+    command = ["fit", str(tmp_path / "data.csv"), "--n-boot", "300", "--seed", "0", "--out", str(tmp_path / "out")]
+    assert main([*command, "--dask", cluster.scheduler_address]) == 0
+    assert cluster.scheduler.n_tasks > before
+    expected = PvClust(n_boot=300, random_state=0).fit(planted())
+    assert_array_equal(load(tmp_path / "out/result.pvclust").counts_, expected.counts_)

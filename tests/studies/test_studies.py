@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from studies import calibration, planar, spheres, three_tissues
+
+from ..plain import DATA
+
+pytestmark = pytest.mark.xdist_group("studies")
+
+
+def test_every_entry_of_tables_1_and_b1():
+    ours = planar.table().melt(["region", "boundary", "test"], var_name="theta").dropna()
+    expected = pd.read_csv(DATA / "region_tables.csv", dtype={"theta": str})
+    both = expected.merge(ours)
+    assert len(both) == len(expected) == len(ours) == 320
+    assert (both["value"] - both["recomputed"]).abs().max() < 0.02
+
+
+def test_contour_figures():
+    assert [len(ax.lines) for ax in planar.contour_figure().axes + planar.sdbp_figure().axes] == [6] * 4 + [2] * 4
+
+
+@pytest.mark.parametrize(("shape", "sign"), [("concave", -1), ("convex", 1)])
+@pytest.mark.parametrize("curvature", spheres.CURVATURES)
+def test_spheres_reach_their_limits(shape, sign, curvature):
+    gamma = sign * curvature
+    limits = {
+        "SI k=3": 0.1,
+        "2AU k=3": 0.05 / norm.cdf(gamma),
+        "2BP": norm.sf(norm.isf(0.05) - 2 * gamma) / norm.cdf(gamma),
+    }
+    for test, limit in limits.items():
+        # What is left at 1,000 dimensions is of the order of 1/dim.
+        assert spheres.rejection(shape, 1000, curvature, test) / 100 == pytest.approx(limit, abs=1 / 1000)
+
+
+def test_three_tissues_and_calibration_run_at_a_small_size():
+    rates = three_tissues.table(datasets=3, n_boot=30, n_jobs=1)
+    assert set(rates["cluster"]) == {"{1,2}", "{1,3}"}
+    assert len(three_tissues.figure(rates).axes) == 3
+    text = calibration.report(calibration.pass_rates(4, 10, 1), calibration.coverage(2, 10, 1))
+    assert text.count("R-compatible") == 13
+
+
+@pytest.mark.parametrize("correlated", [False, True])
+def test_the_planted_cluster_has_its_stated_correlation(correlated):
+    n, rho = 100_000, 0.4
+    data = calibration.simulate(np.random.default_rng(0), n, np.arctanh(rho) * np.sqrt(n), correlated)
+    r = np.corrcoef(data)
+    assert [r[0, 4], r[0, 5]] == pytest.approx([rho, 0], abs=4 / np.sqrt(n / 10))
