@@ -57,7 +57,7 @@ def test_ties_break_evenly_among_many_objects():
 def test_counts_equal_the_plain_loop(p, metric, method):
     values = planted(p, 90, 0.5).to_numpy()
     model = PvClust(metric, method, n_boot=15, random_state=1).fit(values, hypotheses={"h": [0, 1, 2, 3]})
-    groups = [*plain.clusters(hierarchy.linkage(values, method, metric)), frozenset(range(4))]
+    groups = [*plain.clusters(hierarchy.linkage(pdist(values, metric), method)), frozenset(range(4))]
     expected = plain.counts(values, model, groups, lambda x: pdist(x, metric))[0]
     assert_array_equal(model.counts_, expected[:-1])
     assert model.hypotheses_.loc["h", "bp_raw"] == expected[-1, 6] / 15

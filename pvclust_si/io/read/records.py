@@ -96,7 +96,17 @@ class Records:
                 records._add(number, text, rest)
         if not records.texts:
             raise ValueError("it holds no table, only comments or empty rows.")
+        records._drop_margin()
         return records
+
+    def _drop_margin(self) -> None:
+        """Remove the empty columns to the left of a table, whatever titles stand in them."""
+        while all(text.startswith(self.sep) or self.sep not in text.rstrip(self.sep) for text in self.texts):
+            indented = [i for i, text in enumerate(self.texts) if text.startswith(self.sep)]
+            if not indented:
+                return
+            for i in indented:
+                self.texts[i], self.widths[i] = self.texts[i][1:], self.widths[i] - 1
 
     def _add(self, number: int, text: str, rest: Iterator[Line]) -> None:
         outside = text

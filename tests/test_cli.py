@@ -1,0 +1,99 @@
+import gzip
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from pvclust_si import PvClust, load, load_lung
+from pvclust_si.cli import main
+
+from .plain import DATA
+
+CLEAN = DATA / "inputs/clean.csv"
+FILES = {"clusters.csv", "labels.csv", "tree.nwk", "report.html", "result.pvclust"} | {
+    f"dendrogram.{kind}" for kind in ("png", "pdf", "svg")
+}
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+def fit(out, *more, file=CLEAN):
+    return run("fit", file, "--cluster", "columns", "--n-boot", 30, "--seed", 1, "--out", out, *more)
+
+
+def test_a_gzipped_geo_file_on_standard_input(tmp_path):
+    command = [sys.executable, "-m", "pvclust_si", "fit", "-", "--cluster", "columns", "--out", tmp_path]
+    content = gzip.compress((DATA / "inputs/geo_series_matrix.txt").read_bytes())
+    said = subprocess.run(command, input=content, capture_output=True, check=True).stdout.decode()
+    assert said.index("clustering 6 columns, resampling 40 rows") < said.index("ctrl_1', 'ctrl_2', 'ctrl_3'\n")
+    assert {path.name for path in tmp_path.iterdir()} == FILES == set(said.split("wrote to")[1].split()[1:])
+
+
+def test_lung(tmp_path, capsys):
+    assert run("lung", "--n-boot", 50, "--out", tmp_path) == 0
+    assert "clustering 73 rows, resampling 916 columns" in capsys.readouterr().out
+    saved = load(tmp_path / "result.pvclust")
+    assert_array_equal(saved.counts_, PvClust(n_boot=50, random_state=0).fit(load_lung()).counts_)
+    assert saved.threshold == 0.9
+    assert "au-box-31" in (tmp_path / "dendrogram.svg").read_text()
+    assert (tmp_path / "curves.png").exists()
+
+
+def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
+    (groups := tmp_path / "groups.csv").write_text("sample,arm\n" + "".join(f"ctrl_{i},c\ntreated_{i},t\n" for i in (1, 2, 3)))
+    options = ["--log2", "--top", 30, "--center", "--groups", groups, "--hypotheses", groups, "--plots", "heatmap,errors"]
+    assert fit(tmp_path, *options, file=DATA / "inputs/featurecounts.txt") == 0
+    assert "warning: Set aside" in capsys.readouterr().err
+    saved = load(tmp_path / "result.pvclust")
+    assert len(saved.preparation_) == 3
+    assert any("'Length'" in note for note in saved.warnings_)
+    assert list(pd.read_csv(tmp_path / "hypotheses.csv")["hypothesis"]) == ["c", "t"]
+    assert "arm: t" in (tmp_path / "heatmap.svg").read_text()
+
+
+def test_r_compatible(tmp_path):
+    assert run("fit", CLEAN, "--r-compatible", "--method", "ward.D", "--n-boot", 30, "--seed", 1, "--out", tmp_path) == 0
+    expected = PvClust.r_compatible(method="ward.D", n_boot=30, random_state=1).fit(pd.read_csv(CLEAN, index_col=0))
+    pd.testing.assert_frame_equal(load(tmp_path / "result.pvclust").table_, expected.table_)
+
+
+def test_export_refits_without_resampling_and_overwrites_only_by_force(tmp_path, monkeypatch, capsys):
+    assert fit(tmp_path) == 0
+    monkeypatch.setattr("pvclust_si.bootstrap.workers.run", None)
+    before, expected = (tmp_path / "clusters.csv").read_bytes(), load(tmp_path / "result.pvclust").refit(k=1)
+    assert fit(tmp_path) == run("export", tmp_path, "--k", 1, "--out", tmp_path) == 1
+    assert "--force" in capsys.readouterr().err
+    assert (tmp_path / "clusters.csv").read_bytes() == before
+    assert run("export", tmp_path, "--k", 1, "--orientation", "horizontal", "--out", tmp_path, "--force") == 0
+    assert list(pd.read_csv(tmp_path / "clusters.csv")["si"]) == pytest.approx(list(expected.table_["si"]))
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (["--metric", "eucledian"], "Did you mean"),
+        (["--out", CLEAN], "it is a file"),
+        (["--out", CLEAN / "below"], "Cannot write"),
+        (["--groups", "absent.csv"], "absent.csv: No such file"),
+        (["--groups", CLEAN, "--top", 3, "--cluster", "rows", "--names", "none"], "make the names match"),
+        (["--checkpoint", CLEAN], "no pvclust-si checkpoint"),
+        (["--plots", "pie"], "Unknown plot"),
+        (["--sheet", 2], "not an xlsx"),
+    ],
+)
+def test_errors_are_one_line_and_come_before_the_run(more, message, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("pvclust_si.bootstrap.workers.run", None)
+    assert fit(tmp_path, *more) == 1
+    (line,) = (line for line in capsys.readouterr().err.splitlines() if not line.startswith("warning"))
+    assert line.startswith("error: ")
+    assert message in line
+
+
+def test_a_usage_error_is_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        run("fit", CLEAN, "--n-boot", "many", "--out", "unused")
+    assert len(capsys.readouterr().err.splitlines()) == 1
