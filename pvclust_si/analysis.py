@@ -112,7 +112,8 @@ def resample(
 def _announcement(run: Run, resumed: int) -> str:
     settings, matrix = run.settings, run.matrix
     return (
-        f"clustering {len(matrix.names)} {settings.cluster}, resampling {len(matrix.feature_names)} {settings.resampled}\n"
+        f"clustering {len(matrix.names)} {settings.cluster}, "
+        f"resampling {len(matrix.feature_names)} {settings.resampled}\n"
         f"  objects: {listing(matrix.names, 4)}\n"
         f"  {settings.metric_name} distance, {settings.method} linkage, {len(run.sizes)} scales × "
         f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} replicates, seed {run.seed}"

@@ -207,7 +207,8 @@ class PvClust(Params, FittedModel):
         self._check_names(params)
         if fixed := params.keys() - set(REFITTABLE):
             raise ValueError(
-                f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. refit takes {listing(REFITTABLE)}."
+                f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. "
+                f"refit takes {listing(REFITTABLE)}."
             )
         result = self._decided().changed(**params)
         return type(self)(**self.get_params() | result.settings.as_params())._adopt(result, [])

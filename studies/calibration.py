@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def _models(data: Floats, n_boot: int, rng: np.random.Generator) -> Iterator[tup
     yield "R-compatible", PvClust.r_compatible(n_boot=n_boot, random_state=rng).fit(data.T)
 
 
-def _one_dataset(correlated: bool, n: int, strength: int, number: int, n_boot: int) -> list[dict[str, object]]:
+def _one_dataset(correlated: bool, n: int, strength: int, number: int, n_boot: int) -> list[dict[str, Any]]:
     rng = np.random.default_rng([correlated, n, strength, number])
     case = {"features": "correlated" if correlated else "independent", "n": n, "strength": strength}
     planted, rows = tuple(map(str, range(PLANTED))), []

@@ -139,7 +139,7 @@ def contour_figure() -> Figure:
             {"color": "#CC79A7", "linestyle": "-."},
         )
         curves[key] = [*((name, region.contours[name], look) for name, look in LOOKS.items()), scaled]
-    return _draw(curves)  # type: ignore[arg-type]
+    return _draw(curves)
 
 
 def sdbp_figure() -> Figure:

@@ -44,8 +44,21 @@ def test_lung(tmp_path, capsys):
 
 
 def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
-    (groups := tmp_path / "groups.csv").write_text("sample,arm\n" + "".join(f"ctrl_{i},c\ntreated_{i},t\n" for i in (1, 2, 3)))
-    options = ["--log2", "--top", 30, "--center", "--groups", groups, "--hypotheses", groups, "--plots", "heatmap,errors"]
+    (groups := tmp_path / "groups.csv").write_text(
+        "sample,arm\n" + "".join(f"ctrl_{i},c\ntreated_{i},t\n" for i in (1, 2, 3))
+    )
+    options = [
+        "--log2",
+        "--top",
+        30,
+        "--center",
+        "--groups",
+        groups,
+        "--hypotheses",
+        groups,
+        "--plots",
+        "heatmap,errors",
+    ]
     assert fit(tmp_path, *options, file=DATA / "inputs/featurecounts.txt") == 0
     assert "warning: Set aside" in capsys.readouterr().err
     saved = load(tmp_path / "result.pvclust")
@@ -56,7 +69,9 @@ def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
 
 
 def test_r_compatible(tmp_path):
-    assert run("fit", CLEAN, "--r-compatible", "--method", "ward.D", "--n-boot", 30, "--seed", 1, "--out", tmp_path) == 0
+    assert (
+        run("fit", CLEAN, "--r-compatible", "--method", "ward.D", "--n-boot", 30, "--seed", 1, "--out", tmp_path) == 0
+    )
     expected = PvClust.r_compatible(method="ward.D", n_boot=30, random_state=1).fit(pd.read_csv(CLEAN, index_col=0))
     pd.testing.assert_frame_equal(load(tmp_path / "result.pvclust").table_, expected.table_)
 

@@ -145,6 +145,9 @@ def with_cells(value, rows, columns=slice(None), data=None):
     return data
 
 
+DISJOINT = with_cells(np.nan, 2, slice(30), with_cells(np.nan, 5, slice(30, None)))
+
+
 @pytest.mark.parametrize(
     ("params", "data", "message"),
     [
@@ -156,8 +159,8 @@ def with_cells(value, rows, columns=slice(None), data=None):
         ({}, planted() + 1j, "complex"),
         ({}, with_cells(np.nan, 3), "missing in 's3'"),
         ({}, with_cells(0.1, 3), "constant.*'s3'"),
-        ({}, with_cells(np.nan, 2, slice(30), with_cells(np.nan, 5, slice(30, None))), "'s2' and 's5'.*no shared features"),
-        ({"metric": "euclidean"}, with_cells(np.nan, 2, slice(30), with_cells(np.nan, 5, slice(30, None))), "no shared"),
+        ({}, DISJOINT, "'s2' and 's5'.*no shared features"),
+        ({"metric": "euclidean"}, DISJOINT, "no shared"),
         ({"metric": "cosine"}, with_cells(0, 3), "remove 's3'"),
         ({"metric": "jensenshannon"}, with_cells(np.nan, 3, 7), "missing='complete'"),
         ({"metric": np.corrcoef}, planted(), "not similarities"),

@@ -26,7 +26,7 @@ def resolve_seed(random_state: Any) -> int:
         return secrets.randbits(32)
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return int.from_bytes(random_state.bytes(4), "little")
-    if isinstance(random_state, numbers.Integral) and not isinstance(random_state, bool) and random_state >= 0:
+    if isinstance(random_state, numbers.Integral) and not isinstance(random_state, bool) and int(random_state) >= 0:
         return int(random_state)
     raise ValueError(
         f"random_state must be None, a whole number from 0 up, or a NumPy generator, not {random_state!r}."

@@ -35,7 +35,7 @@ def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _model(args: Namespace) -> PvClust:
-    params = _given(args, PvClust().get_params()) | {"verbose": not args.quiet}
+    params: dict[str, Any] = _given(args, PvClust().get_params()) | {"verbose": not args.quiet}
     model = PvClust.r_compatible(**params) if getattr(args, "r_compatible", False) else PvClust(**params)
     Settings.of(model.get_params())  # a mistyped option should not wait for a large file
     return model

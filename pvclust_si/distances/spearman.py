@@ -43,7 +43,7 @@ class Spearman(Distance):
 
     def _incomplete_pairs(self) -> Ints:
         """The pairs that must be ranked on their own, over the features they share."""
-        gaps = ~self.present.all(axis=1)
+        gaps = np.count_nonzero(self.present, axis=1) < self.n_features
         if not gaps.any():
             return np.arange(0)
         first, second = pair_objects(self.n_objects, np.arange(self.n_pairs))

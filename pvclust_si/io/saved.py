@@ -1,6 +1,6 @@
 """Saved results."""
 
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from scipy.cluster.hierarchy import is_valid_linkage
 
@@ -52,12 +52,9 @@ def read_run(path: PathLike) -> Run:
         params = meta["settings"]
         if meta["metric_is_function"]:
             params["metric"] = _UnsavedMetric(params["metric"])
-        matrix = Matrix(
-            values=arrays.get("values"),
-            n_missing=meta["n_missing"],
-            **{name: tuple(meta[name]) for name in _TEXTS},
-            **{name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS},  # type: ignore[arg-type]
-        )
+        fields: dict[str, Any] = {name: tuple(meta[name]) for name in _TEXTS}
+        fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
+        matrix = Matrix(values=arrays.get("values"), n_missing=meta["n_missing"], **fields)
         hypotheses = {name: tuple(members) for name, members in meta["hypotheses"].items()}
         sizes, counts, n_valid, culprits = (arrays[name] for name in _COUNTED)
         p, linkage = len(matrix.names), arrays["linkage"]

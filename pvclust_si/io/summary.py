@@ -9,6 +9,10 @@ from ..result import Result
 
 _SHOWN = 20
 _PAPER = "Terada and Shimodaira, 2017"
+_UNLESS_FLAGGED = (
+    ", unless they appeared in under 5% of the replicates nearest the original size "
+    "or had a non-positive signed distance"
+)
 _REFERENCES = (
     "Shimodaira, H. (2002). An approximately unbiased test of phylogenetic tree selection. "
     "Systematic Biology 51, 492–508.",
@@ -37,7 +41,8 @@ def hypothesis_table(result: Result) -> pd.DataFrame:
 
 def headline(result: Result) -> str:
     count = len(result.pick())
-    return f"{count} outermost cluster{'s' * (count != 1)} with {decision_text(result)}, of {len(result.table)} in the tree"
+    clusters = f"{count} outermost cluster{'s' * (count != 1)}"
+    return f"{clusters} with {decision_text(result)}, of {len(result.table)} in the tree"
 
 
 def _overview(result: Result) -> str:
@@ -105,13 +110,7 @@ def methods_text(result: Result) -> tuple[str, tuple[str, ...]]:
             f"likelihood and {choice}, with "
             + (f"a Taylor extrapolation of k = {options.k} terms." if options.k else "direct extrapolation.")
         )
-    flagged = (
-        ""
-        if settings.include_flagged
-        else (
-            ", unless they appeared in under 5% of the replicates nearest the original size or had a non-positive signed distance"
-        )
-    )
+    flagged = "" if settings.include_flagged else _UNLESS_FLAGGED
     sentences.append(
         "This gave each cluster's bootstrap probability (BP), approximately unbiased value (AU) and selective-"
         f"inference value (SI; {_PAPER}). Clusters with {decision_text(result)} were considered supported{flagged}. "

@@ -35,7 +35,8 @@ def percent(value: float) -> str:
 
 def _points_from(ax: Axes, anchor: Floats) -> Transform:
     """Points measured from a place in the data, so that a label follows its branch if the Axes changes."""
-    return Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + ScaledTranslation(anchor[0], anchor[1], ax.transData)
+    shift = ScaledTranslation(anchor[0], anchor[1], ax.transData)  # type: ignore[arg-type]
+    return Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + shift
 
 
 def write_label(

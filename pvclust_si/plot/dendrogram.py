@@ -119,8 +119,8 @@ class Dendrogram:
         size = self.xy([along, across + _STRIP * len(self.groups)])
         key = self._key(self.group_key + self.extra_key, omitted=0)
         top = 14 + 13 * -(-len(key) // self._key_columns(key, size[0]))
-        low = np.array([max(52, titles), names + below] if self.vertical else [14, max(40, titles)])
-        whole = low + size + ([10 + right, top] if self.vertical else [names, top])
+        low = np.array([max(52, titles), names + below] if self.vertical else [14, 40])
+        whole = low + size + ([10 + right, top] if self.vertical else [names, max(top, titles)])
         figure.set_layout_engine("none")
         figure.set_size_inches(*whole / 72)
         return figure.add_axes((*low / whole, *size / whole))
@@ -199,11 +199,9 @@ class Dendrogram:
             ax.add_collection(
                 PolyCollection(cells, facecolors=colors, edgecolors="face", linewidths=0.2), autolim=False
             )
-            along = -0.8 if self.vertical else len(colors) - 0.2
-            place = {"ha": "right", "va": "center"} if self.vertical else {"ha": "center", "va": "top", "rotation": 90}
-            ax.text(
-                *self.xy([along, -(row + 0.6) * thickness]), printable(title), size=_KEY_SIZE - 1, **place, **self.plain
-            )
+            x, y = self.xy([-0.8, -(row + 0.6) * thickness])
+            place = {"ha": "right", "va": "center"} if self.vertical else {"ha": "center", "rotation": 90}
+            ax.text(x, y, printable(title), size=_KEY_SIZE - 1, **place | self.plain)
 
     def _box_kinds(self) -> list[tuple[Result, dict[str, Any]]]:
         settings, compare = self.result.settings, self.style.compare

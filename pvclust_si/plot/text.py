@@ -36,10 +36,10 @@ def plain_text(texts: Iterable[str]) -> dict[str, Any]:
     families = list(rcParams["font.family"])
     lacking = {ord(char) for text in texts for char in text} - _characters(font_manager.findfont(FontProperties()))
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)):
-        if lacking and font.style == "normal" and font.weight == 400 and "Last Resort" not in font.name:
-            if lacking & (covered := _characters(font.fname)):
-                families.append(font.name)
-                lacking -= covered
+        regular = font.style == "normal" and font.weight == 400 and "Last Resort" not in font.name
+        if lacking and regular and lacking & _characters(font.fname):
+            families.append(font.name)
+            lacking -= _characters(font.fname)
     if lacking:
         warn(
             f"No installed font has {listing(map(chr, sorted(lacking)), 5)}, which PNG and PDF figures show as boxes: "

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..bootstrap import workers
 from ..bootstrap.draws import Draws, resolve_seed
 from ..bootstrap.tally import Tally
@@ -81,7 +81,7 @@ def et_pvalues(
     selective, se_selective = p, se
     if s is not None or in_s is None:
         by_h, by_s = log_p_si_slopes(z_h, z_s)
-        selective = np.exp(min(log_p_si(z_h, z_s), 0))
+        selective = np.exp(np.minimum(log_p_si(z_h, z_s), 0))
         se_selective = selective * np.linalg.norm((by_h * to_h + by_s * to_s) * errors)
     return NullResult(float(p), float(selective), float(se), float(se_selective), len(uses) * n_boot, seed)
 
@@ -91,7 +91,7 @@ class _DoubleJob:
     """Counts the outer replicates in S, those more extreme than y, and those in S and selectively so."""
 
     h: Region
-    selected: Callable[[Floats], ArrayLike]
+    selected: Callable[[Floats], Bools]
     project: Projection
     centre: Floats
     observed: tuple[float, float]
@@ -108,7 +108,7 @@ class _DoubleJob:
     def count(self, scale: int, start: int, stop: int) -> Ints:
         dim = len(self.centre)
         outer = self.centre + Draws(self.seed, 0, start).normals(stop - start, dim)
-        inner, in_s = Draws(self.seed, 1, start * self.n_inner), np.asarray(self.selected(outer))
+        inner, in_s = Draws(self.seed, 1, start * self.n_inner), self.selected(outer)
         steps = np.array([self._first_step(point, inner.normals(self.n_inner, dim)) for point in outer])
         # In halves, so that a tie counts as half an exceedance.
         halves = 1 + np.sign(np.array(self.observed) - steps).astype(int)
@@ -136,7 +136,7 @@ def double_bootstrap_pvalues(
     n_boot, n_inner = check_integer("n_boot", n_boot), check_integer("n_inner", n_inner)
     workers.check_n_jobs(n_jobs)
 
-    def selected(points: Floats) -> ArrayLike:
+    def selected(points: Floats) -> Bools:
         if s is not None:
             return s.holds(points)
         return ~h.holds(points) if in_s is None else np.ones(len(points), bool)

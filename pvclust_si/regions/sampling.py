@@ -61,7 +61,8 @@ def selective_region(in_s: Predicate | str | None, h: Region, holds: Callable[[R
     if (in_s is None and inside_h) or (s is not None and not holds(s)):
         raise ValueError(
             f"The observation lies outside S{', which is the complement of H' * (in_s is None)}, so the hypothesis "
-            f"was not selected and has no selective p-value. For inference without selection, pass in_s={WHOLE_SPACE!r}."
+            "was not selected and has no selective p-value. "
+            f"For inference without selection, pass in_s={WHOLE_SPACE!r}."
         )
     return s
 

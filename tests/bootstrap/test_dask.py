@@ -1,9 +1,7 @@
 import os
-import threading
 import time
 
 import joblib
-import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal

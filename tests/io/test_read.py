@@ -71,6 +71,7 @@ SAME = {
     "trailing separators in rows": HEAD + "\n" + BODY.replace("\n", ",\n"),
     "trailing separator in header": HEAD + ",\n" + BODY,
     "empty first column": "".join(f",{line}\n" for line in TEXT.splitlines()),
+    "row of dashes": f"{HEAD}\n,-,-,-,-,-,-\n{BODY}",
     "short header": TEXT.removeprefix("gene,"),
     "short header, trailing separators": TEXT.removeprefix("gene,").replace("\n", ",\n"),
     "empty corner": TEXT.removeprefix("gene"),
@@ -104,12 +105,19 @@ def test_legacy_code_pages(name, code):
     assert read(content, encoding=code)[1] == ""
 
 
+def test_a_stray_byte_leaves_the_other_names_alone():
+    frame, notes = read(TEXT.replace("GENE", "gène").encode().replace("è".encode(), b"\xe8", 1))
+    assert list(frame.index[:2]) == ["gène1", "gène2"]
+    assert "Line 2" in notes
+
+
 def test_no_header_or_names():
     frame, notes = read(BODY)
     assert_array_equal(frame, CLEAN)
     assert "header=1" in notes
     assert_array_equal(read(CLEAN.to_csv(index=False, header=False))[0], CLEAN)
     assert_clean(read(CLEAN.to_csv(index=False))[0])
+    assert read(CLEAN.to_csv(index=False, header=False).removeprefix("6.12"))[0].shape == (40, 6)
 
 
 def test_numeric_names():
@@ -154,6 +162,8 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         (CLEAN.astype(object).assign(ctrl_3=["<LOD"] * 38 + [1, 2]).to_csv(), "'<LOD'", {"na_values": ["<lod"]}),
         (TEXT.replace("8.82", "-Inf"), "line 4, column 'ctrl_2'", {"na_values": ["-Inf"]}),
         (TEXT.replace("8.82", '"8,82"'), "line 4, column 'ctrl_2'", None),
+        (CLEAN.assign(ctrl_3=CLEAN["ctrl_3"].map("{:.2f}".format).str.replace(".", ",")).to_csv(), "'7,09'", None),
+        (CLEAN.to_csv(index=False).replace("ctrl_1", "protein"), "heading of names", {"keep": [1]}),
         (TEXT.replace("8.82,", ""), "line 4 has 6 cells", {"skip": [4]}),
         (TEXT.replace("8.82,", "8,82,"), "line 4 has 8 cells", None),
         (TEXT[:-15], "line 41 has", None),
@@ -167,7 +177,11 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         (COUNTS.replace(".", ","), "in '1,234'", {"decimal": "."}),
         (GCT.rsplit("\n", 2)[0], "declares 40 rows", None),
         (GEO.rsplit("\n", 3)[0], "cut short", None),
-        ('!Series_title\t"x"\n!series_matrix_table_begin\n"ID_REF"\t"a"\n!series_matrix_table_end', "supplementary", None),
+        (
+            '!Series_title\t"x"\n!series_matrix_table_begin\n"ID_REF"\t"a"\n!series_matrix_table_end',
+            "supplementary",
+            None,
+        ),
         (gzip.compress(TEXT.encode())[:-30], "cut short", None),
         ("", "empty", None),
         ("a,b\nx,y\n", "no rows of numbers", None),
@@ -198,6 +212,7 @@ def test_overrides():
 
 def test_suspicious_data_is_pointed_out():
     assert "'tally'" in read(CLEAN.assign(tally=range(40)).to_csv())[1]
+    assert "no values were kept (line 2)" in read(f"{HEAD}\nx,-,-,-,-,-,-\n{BODY}")[1]
     assert "-999" in read(CLEAN.fillna(-999).to_csv())[1]
     assert_clean(read(CLEAN.fillna(-999).to_csv(), na_values=[-999])[0])
 
@@ -211,11 +226,12 @@ def test_gct_1_3():
 
 def test_xlsx(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="about")
         (2 * CLEAN).to_excel(book, sheet_name="doubled")
         CLEAN.to_excel(book, sheet_name="data", startrow=2, startcol=1)
     with pytest.warns(PvClustWarning, match="'doubled' was read"):
         assert_clean(read_matrix(path), 2 * CLEAN)
-    for sheet in ("data", 2):
+    for sheet in ("data", 3):
         assert_clean(read_matrix(path, sheet=sheet))
     with pytest.raises(ValueError, match="'doubled', 'data'"):
         read_matrix(path, sheet="other")
@@ -223,7 +239,7 @@ def test_xlsx(tmp_path):
     book["doubled"]["C3"] = "=1+1"
     book.save(path)
     with pytest.raises(ValueError, match="line 3, column 3 holds a formula"):
-        read_matrix(path, sheet=1)
+        read_matrix(path, sheet=2)
 
 
 def test_h5ad(tmp_path):
@@ -251,7 +267,9 @@ def test_size_limits(tmp_path):
         read_matrix(path)
 
 
-@pytest.mark.parametrize("text", ["name,arm\na,x y\nb,z\n", "a\tx y\nb\tz\n", "arm\na;x y\nb;z", '"arm"\n"a" "x y"\n"b" "z"'])
+@pytest.mark.parametrize(
+    "text", ["name,arm\na,x y\nb,z\n", "a\tx y\nb\tz\n", "arm\na;x y\nb;z", '"arm"\n"a" "x y"\n"b" "z"']
+)
 def test_groups(text, tmp_path):
     (path := tmp_path / "groups.txt").write_text(text)
     assert read_groups(path, {"a", "b"}).iloc[:, 0].to_dict() == {"a": "x y", "b": "z"}

@@ -106,8 +106,14 @@ def test_bad_files_are_refused_by_name_and_left_alone(harm, message, tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "culprit"),
-    [({"method": "single"}, "method"), ({"random_state": 2}, "random_state"), ({"scales": "narrow"}, "scales"),
-     ({"n_boot": 4}, "n_boot"), ({"metric": lambda x: pdist(x, "cosine")}, "metric"), ({"center": True}, "data")],
+    [
+        ({"method": "single"}, "method"),
+        ({"random_state": 2}, "random_state"),
+        ({"scales": "narrow"}, "scales"),
+        ({"n_boot": 4}, "n_boot"),
+        ({"metric": lambda x: pdist(x, "cosine")}, "metric"),
+        ({"center": True}, "data"),
+    ],
 )
 def test_a_checkpoint_of_another_run_is_refused(change, culprit, tmp_path):
     params = {"metric": lambda x: pdist(x), "n_boot": 5, "random_state": 1, "checkpoint": tmp_path / "c"}
@@ -161,7 +167,9 @@ def test_a_killed_process_resumes(name, tmp_path):
         process.send_signal(getattr(signal, name))
     assert 0 < replicates_in(path) < 13 * 300
     resumed = PvClust(lambda x: pdist(x), n_boot=300, checkpoint=path).fit(planted())
-    assert_array_equal(resumed.counts_, PvClust("euclidean", n_boot=300, random_state=resumed.seed_).fit(planted()).counts_)
+    assert_array_equal(
+        resumed.counts_, PvClust("euclidean", n_boot=300, random_state=resumed.seed_).fit(planted()).counts_
+    )
 
 
 def test_a_full_disk_keeps_the_last_good_file(tmp_path, monkeypatch):

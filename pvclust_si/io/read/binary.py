@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...errors import import_extra, listing
 from ...frames import as_frame, check_cells
+from .cells import is_number
 from .options import ReadOptions
 from .records import Line, join_cells
 from .source import check_size
@@ -48,10 +49,16 @@ def _rows(sheet: Any) -> list[tuple[Any, ...]]:
     return rows
 
 
+def _has_table(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    rows = sheet.iter_rows(values_only=True)
+    return any(sum(is_number(_cell_text(value).strip()) for value in row) > 1 for row in rows)
+
+
 def _sheet_title(book: Any, sheet: str | int | None, notes: list[str]) -> str:
     titles = [each.title for each in book.worksheets]
     if sheet is None:
-        used = [each.title for each in book.worksheets if any(any(row) for row in each.iter_rows(values_only=True))]
+        used = [each.title for each in book.worksheets if _has_table(each)]
         if len(used) > 1:
             notes.append(f"Sheet {used[0]!r} was read. To read {listing(used[1:])}, give sheet (--sheet).")
         return (used or titles)[0]
@@ -90,7 +97,7 @@ def read_h5ad(content: bytes, options: ReadOptions) -> pd.DataFrame:
                     f"this HDF5 file has no AnnData matrix {key!r}. Its layers (layer, --layer): {layers}."
                 )
             stored = file[key]
-            shape = tuple(map(int, stored.attrs["shape"] if "shape" in stored.attrs else stored.shape))
+            shape = tuple(map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"]))
             check_cells(shape)
             check_size(8 * shape[0] * shape[1], options.max_bytes)
             rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))

@@ -1,16 +1,15 @@
 """The rows of a table → a DataFrame of floats: which column names the rows, which are data, and their values."""
 
 import io
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..._types import Bools, Floats
+from ..._types import Floats
 from ...errors import listing, suggestion
 from ...frames import check_cells
 from .cells import NumberStyle, is_number, number_style
+from .column import Column
 from .headings import annotates, names_rows
 from .layout import Layout
 from .options import ReadOptions
@@ -18,48 +17,7 @@ from .records import Records, spread
 
 # pandas' exact parser is three times slower than its usual one, which can miss the 16th digit.
 _EXACT_UP_TO_CELLS = 1_000_000
-_MOSTLY_TEXT = 0.2
 _SENTINELS = (-999, -9999)
-
-
-@dataclass
-class _Column:
-    heading: str
-    label: str
-    cells: pd.Series  # floats where pandas could parse all of them, else text
-    style: NumberStyle
-
-    @cached_property
-    def _parsed(self) -> tuple[Floats, Bools]:
-        if self.cells.dtype.kind in "fiu":
-            return self.cells.to_numpy(float), np.zeros(len(self.cells), bool)
-        codes, distinct = pd.factorize(self.cells.fillna("").astype(str))
-        values = [self.style.value(cell) for cell in distinct]
-        return np.array(values, float)[codes], np.array([value is None for value in values])[codes]
-
-    @property
-    def values(self) -> Floats:
-        return self._parsed[0]
-
-    @property
-    def text(self) -> Bools:
-        return self._parsed[1]
-
-    @property
-    def numbers(self) -> Floats:
-        return self.values[~np.isnan(self.values)]
-
-    @property
-    def whole(self) -> bool:
-        return bool((self.values[:200] % 1 == 0).all() and (self.values % 1 == 0).all())
-
-    @property
-    def is_text(self) -> bool:
-        """A column of numbers with some bad cells, or with many of one kind such as '<LOD', is not."""
-        if not self.text.any():
-            return False
-        share = len(self.numbers) / (len(self.numbers) + self.text.sum())
-        return share == 0 or (share < _MOSTLY_TEXT and self.cells[self.text].nunique() > 2)
 
 
 class Body:
@@ -98,7 +56,7 @@ class Body:
             )
         return text
 
-    def _parse(self, style: NumberStyle) -> list[_Column]:
+    def _parse(self, style: NumberStyle) -> list[Column]:
         layout, sep = self.layout, self.records.sep
         content = "\n".join(map(self._even_text, layout.rows)).encode()
         sample = {row: self.records.cells(layout.rows[row]) for row in spread(len(layout.rows), 40)}
@@ -139,7 +97,7 @@ class Body:
             table = parsed(texts | dict.fromkeys(floats, float))
         except ValueError:  # some cell needs a closer look
             table = parsed(texts)
-        return [_Column(self.headings[j], self.labels[j], table[j], style) for j in range(layout.width)]
+        return [Column(self.headings[j], self.labels[j], table[j], style) for j in range(layout.width)]
 
     def _annotates(self, j: int) -> bool:
         return j < self.layout.annotations if self.layout.annotations else annotates(self.headings[j])
@@ -148,35 +106,49 @@ class Body:
         if self.options.names is not None:
             return 0 if self.options.names is True else self.named
         free = [j for j in range(self.layout.width) if j not in self.dropped | self.kept]
+        if free[:2] == [0, 1] and self._only_counts_rows():
+            self.dropped.add(0)
+            return 1
+        if 0 in free and self._first_names_rows():
+            return 0
+        return next((j for j in free if self.columns[j].could_name_rows), None)
+
+    @property
+    def _first_is_unnamed(self) -> bool:
+        return self.layout.header is not None and self.headings[0] in ("", "Unnamed: 0")
+
+    def _only_counts_rows(self) -> bool:
+        """Whether the first column is the row numbers that R and pandas write before a column of names."""
+        first, second = self.columns[:2]
+        counting = first.whole and first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
+        return bool(self._first_is_unnamed and counting and second.is_text and second.cells.is_unique)
+
+    def _first_names_rows(self) -> bool:
         first, others = self.columns[0], self.columns[1:]
-        if 0 in free:
-            unnamed = self.layout.header is not None and (not first.heading or first.heading == "Unnamed: 0")
-            counting = first.whole and first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
-            if unnamed and counting and 1 in free and others[0].is_text and others[0].cells.is_unique:
-                self.dropped.add(0)
-                return 1
-            worded = first.text.any() and first.text.sum() >= len(first.numbers) and not annotates(first.heading)
-            if unnamed or worded or self.layout.annotations or names_rows(first.heading):
-                return 0
-            if first.whole and first.cells.is_unique and not annotates(first.heading) and len(first.values) > 2:
-                rising = len(first.values) >= 8 and (np.diff(first.values) > 0).all()
-                if rising or not any(column.whole for column in others):
-                    self.notes.append(
-                        f"Column {first.label} holds distinct whole numbers and was read as the rows' names. "
-                        "If it is data, give names=False (--names none)."
-                    )
-                    return 0
-                self.notes.append(
-                    f"Column {first.label} was read as data. If it names the rows, give names=1 (--names 1)."
+        if self._first_is_unnamed or self.layout.annotations:
+            return True
+        if first.text.any() and (names_rows(first.heading) or first.text.sum() >= len(first.numbers)):
+            return names_rows(first.heading) or not annotates(first.heading)
+        if names_rows(first.heading):
+            if (first.numbers != first.numbers.round()).any():
+                raise ValueError(
+                    f"column {first.label} has the heading of names, but holds fractions. Say which it is: "
+                    "names=1 (--names 1) or keep=[1] (--keep 1)."
                 )
-        return next(
-            (
-                j
-                for j in free
-                if names_rows(self.headings[j]) or (self.columns[j].is_text and self.columns[j].cells.is_unique)
-            ),
-            None,
-        )
+            if not first.cells.is_unique:
+                self.notes.append(f"Column {first.label} was read as names. If it is data, give keep=[1] (--keep 1).")
+            return True
+        if not first.whole or not first.cells.is_unique or annotates(first.heading) or len(first.values) < 3:
+            return False
+        rising = len(first.values) >= 8 and (np.diff(first.values) > 0).all()
+        if rising or not any(column.whole for column in others):
+            self.notes.append(
+                f"Column {first.label} holds distinct whole numbers and was read as the rows' names. "
+                "If it is data, give keep=[1] (--keep 1)."
+            )
+            return True
+        self.notes.append(f"Column {first.label} was read as data. If it names the rows, give names=1 (--names 1).")
+        return False
 
     def frame(self) -> pd.DataFrame:
         names = self._names_column()
@@ -234,6 +206,11 @@ class Body:
             self.notes.append(
                 f"Only {listing(odd)} hold whole numbers throughout, and were kept as data. "
                 "If they are annotations, list them in drop (--drop)."
+            )
+        if len(empty := np.flatnonzero(np.isnan(values).all(axis=1))):
+            lines = listing(self.records.numbers[self.layout.rows[row]] for row in empty).replace("'", "")
+            self.notes.append(
+                f"Rows with no values were kept (line {lines}). To leave one out, list it in skip (--skip)."
             )
         smallest = np.fmin.reduce(values, axis=None)
         if smallest in _SENTINELS:

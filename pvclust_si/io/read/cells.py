@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "<na>", "(null)", "\\n", "na_real_")
-    + ("-", "--", "---", "–", "—", ".", "?", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#null!")
+    {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "<na>", "(null)", "\\n", "na_real_"}
+    | {"-", "--", "---", "–", "—", ".", "?", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#null!"}
 )
 _SPACES = " \u00a0\u202f\u2009'’"
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"

@@ -106,8 +106,7 @@ def _first_of_table(records: Records, sample: _Sample) -> int:
 def _is_header(records: Records, at: int, sample: _Sample) -> bool:
     cells, line = records.filled(at), records.numbers[at]
     numbers, texts = sample.kinds(cells)
-    corner = 0 not in sample.numeric and (not cells[0] or names_rows(cells[0]))
-    if corner or names_rows(cells[0]) or (texts and texts >= numbers):
+    if (not cells[0] and 0 not in sample.numeric) or names_rows(cells[0]) or (texts and texts >= numbers):
         return True
     if texts:
         column = next(j for j in sample.numeric if j < len(cells) and sample.style.is_text(cells[j]))
@@ -116,9 +115,9 @@ def _is_header(records: Records, at: int, sample: _Sample) -> bool:
             f"clearly a header nor clearly data. {_HEADER_REMEDY}"
         )
     labels = [cells[j] for j in sample.numeric if j < len(cells)]
-    if (not cells[0] and len(set(labels)) == len(labels)) or (
-        records.widths[at] == sample.raw_width - 1 and all(map(is_number, cells))
-    ):
+    numbered_rows = all(is_whole(row[0]) for row in sample.rows if row[0])
+    short = records.widths[at] == sample.raw_width - 1 and all(map(is_number, cells))
+    if short or (not cells[0] and numbered_rows and len(set(labels)) == len(labels)):
         return True
     if len(labels) > 2 and all(map(is_whole, labels)):
         steps = np.diff([int(label.replace("−", "-")) for label in labels])

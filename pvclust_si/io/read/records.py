@@ -92,7 +92,7 @@ class Records:
                 if not quoted_name:
                     records.comments.append((number, text.replace(mark, "", 1).lstrip(" ")))
                     continue
-            if bare.lstrip(records.sep + ' \t"\u00a0'):
+            if bare.lstrip(records.sep + ' \t"\u00a0-'):  # a row of dashes is as empty as a blank one
                 records._add(number, text, rest)
         if not records.texts:
             raise ValueError("it holds no table, only comments or empty rows.")

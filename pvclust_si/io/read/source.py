@@ -15,6 +15,8 @@ from typing import IO, Any
 
 _CHUNK = 2**24
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_STRAY = re.compile("[\udc80-\udcff]")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "gbk", "cp932", "cp949", "big5"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -93,16 +95,22 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _decode_legacy(content: bytes, notes: list[str]) -> str:
     """The numbers are the same in every code page, so a guess is safe if the user is shown the names."""
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = _STRAY.findall(mixed)
+    if len(content) - len(mixed) > 2 * len(strays):  # mostly UTF-8, with a few bytes pasted in
+        line = mixed.count("\n", 0, mixed.index(strays[0])) + 1
+        notes.append(f"Line {line} has a byte that is not UTF-8. Such bytes were read as cp1252.")
+        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**22])[:2000]
     sample, encoding = b" ".join(words), "cp1252"
     # Detectors confuse the Latin code pages on a few accents, but tell other scripts well.
     if sum(byte > 127 for byte in sample) > 0.6 * len(sample) and max(map(len, words)) > 2:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample).best()
-        encoding = best.encoding if best and not best.encoding.startswith("utf") else encoding
+        best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+        encoding = best.encoding if best else encoding
     shown = f", which gives {words[0].decode(encoding, 'replace')!r}" if words else ""
     notes.append(
-        f"The file is not UTF-8 and was read as {encoding}{shown}. If names look wrong, give encoding (--encoding)."
+        f"The file is not UTF-8 and was read as {encoding}{shown}. If that is wrong, give encoding (--encoding)."
     )
     return content.decode(encoding, "replace")

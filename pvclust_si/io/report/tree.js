@@ -23,7 +23,7 @@ function treeFrame() {
   };
 }
 
-function drawBranches({ x, y, shows }) {
+function drawBranches({ x, y, shows, pitch }) {
   const targets = [];
   let lines = "";
   data.children.forEach(([left, right], row) => {
@@ -36,7 +36,7 @@ function drawBranches({ x, y, shows }) {
     const look = cluster === state.selected ? "branch selected" : "branch";
     targets.push(svg("path", { d, class: look, "data-id": cluster.id }, [title]));
   });
-  return [svg("path", { d: lines, class: "lines" }), ...targets.reverse()];
+  return [svg("path", { d: lines, class: "lines", "stroke-width": Math.min(1, 0.15 + pitch / 6) }), ...targets.reverse()];
 }
 
 function drawBoxes({ x, y, base, pitch }) {

@@ -1,0 +1,1 @@
+"""Speed and memory, beside R pvclust in the same run."""

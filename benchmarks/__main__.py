@@ -1,0 +1,137 @@
+"""Print the benchmark's tables. Needs Linux and the test extra; `speed` and `lung` need R's pvclust too."""
+
+import argparse
+import pickle
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pvclust_si import PvClust, analysis, read_matrix
+from pvclust_si.settings import Settings
+
+from .measure import best, floor_each, ours, r_each
+from .one_fit import matrix
+
+Rows = Iterator[tuple[object, ...]]
+
+# data, share of cells missing, distance, our replicates a scale, R's
+_CASES = [
+    ("lung", 0, "correlation", 2000, 20),
+    ("lung", 0, "euclidean", 2000, 20),
+    ("lung", 0, "manhattan", 2000, 20),
+    ("100x20000", 0, "correlation", 256, 2),
+    ("1000x100", 0, "correlation", 100, 2),
+    ("100x20000", 0.02, "correlation", 256, 2),
+    ("1000x100", 0.02, "correlation", 50, 2),
+]
+
+
+def _name(data: str, gaps: float = 0) -> str:
+    return " × ".join(
+        f"{int(side):,}" if side.isdigit() else side for side in data.split("x")
+    ) + ", 2 % missing" * bool(gaps)
+
+
+def speed(cases: int = len(_CASES)) -> Rows:
+    yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "ours ÷ floor", "peak, MB"
+    for data, gaps, metric, n_boot, r_boot in _CASES[:cases]:
+        values = matrix(data, gaps)
+        r = r_each(values, metric, r_boot)
+        fast, alone = (ours(data, gaps=gaps, metric=metric, n_boot=n_boot, scipy_only=flag) for flag in (False, True))
+        each = fast["each"]
+        ratios = (f"{r / each:.0f}", f"{r / alone['each']:.0f}", f"{each / floor_each(values, metric):.1f}")
+        yield _name(data, gaps), metric, f"{1e3 * r:,.0f}", f"{1e3 * each:.3g}", *ratios, f"{fast['megabytes']:.0f}"
+
+
+def lung() -> Rows:
+    return speed(1)
+
+
+def ratios() -> Rows:
+    yield "comparison", "first, s", "second, s", "ratio"
+
+    def row(label: str, first: float, second: float) -> tuple[object, ...]:
+        return label, f"{first:.3g}", f"{second:.3g}", f"{first / second:.3g}"
+
+    def seconds(data: str, **params: object) -> float:
+        return ours(data, **params)["seconds"]
+
+    yield row(
+        "lung, 10,000 replicates: 1 worker ÷ 2", *(seconds("lung", n_boot=10_000, n_jobs=jobs) for jobs in (1, 2))
+    )
+    yield row("lung, 200 replicates: 2 workers ÷ 1", *(seconds("lung", n_boot=200, n_jobs=jobs) for jobs in (2, 1)))
+    default = ours("lung")
+    yield row("lung, default: curve fitting ÷ whole fit", default["curves"], default["seconds"])
+    for data, n_boot in (("73x916", 1000), ("100x20000", 128), ("1000x100", 32)):
+        yield row(
+            f"{_name(data)}: Spearman ÷ Pearson",
+            *(seconds(data, metric=m, n_boot=n_boot) for m in ("spearman", "pearson")),
+        )
+    yield row("100 objects: 20,000 features ÷ 2,000", *(seconds(f"100x{n}", n_boot=256) for n in (20_000, 2000)))
+    yield row("lung: 5,000 replicates ÷ 500", *(seconds("lung", n_boot=n) for n in (5000, 500)))
+    yield row("100 features: 2,000 objects ÷ 500", *(seconds(f"{p}x100", n_boot=30) for p in (2000, 500)))
+
+
+def memory() -> Rows:
+    yield "data", "ms a replicate", "peak, MB"
+    for data, n_boot in (("5000x100", 4), ("200x60000", 256)):
+        for gaps in (0, 0.02):
+            run = ours(data, gaps=gaps, n_boot=n_boot, scales=[0.5, 1, 9])
+            yield _name(data, gaps), f"{1e3 * run['each']:.0f}", f"{run['megabytes']:.0f}"
+
+
+def reading() -> Rows:
+    yield "60,000 × 200 table", "read_matrix, s", "pandas.read_csv, s", "ratio"
+    values = matrix("60000x200", 0.01)
+    tables = {
+        "decimals, CSV": (values.round(3), ","),
+        "counts, TSV": (np.nan_to_num(np.exp(values + 4)).astype(int), "\t"),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for label, (cells, sep) in tables.items():
+            pd.DataFrame(cells).add_prefix("s").rename(index="g{}".format).to_csv(
+                path := Path(folder, "table"), sep=sep
+            )
+            us = best(lambda: read_matrix(path), 3)
+            them = best(lambda: pd.read_csv(path, sep=sep, index_col=0), 3)  # noqa: B023
+            yield label, f"{us:.2f}", f"{them:.2f}", f"{us / them:.2f}"
+
+
+def tasks() -> Rows:
+    """What decides how a run scales over many machines."""
+    from distributed import Client
+
+    yield "data", "sent once to each worker, MB", "returned by a task, kB", "Dask's cost a task, ms"
+    with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        overhead = best(lambda: client.gather(client.map(abs, range(500), pure=False)), 3) / 500
+    for data in ("lung", "100x20000", "1000x100"):
+        job = analysis.job_of(*analysis.plan(matrix(data), Settings.of(PvClust().get_params()), None, None, 0))
+        sent, returned = len(pickle.dumps(job)), len(pickle.dumps(job.count(0, 0, 1)))
+        yield _name(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (speed, ratios, memory, reading, tasks, lung)}
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    names = parser.parse_args().parts or list(parts)[:-1]
+    if unknown := set(names) - set(parts):
+        parser.error(f"unknown part: {', '.join(unknown)}")
+    if {"speed", "lung"} & set(names) and not shutil.which("Rscript"):
+        parser.error("R is needed for the comparison: apt-get install r-cran-pvclust")
+    print(*set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())))
+    for name in names:
+        rows = parts[name]()
+        header = next(rows)
+        print(f"\n| {' | '.join(map(str, header))} |\n{'|---' * len(header)}|")
+        for row in rows:
+            print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
