@@ -141,7 +141,10 @@ class FittedModel:
         return result.table.loc[id]
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for the Monte Carlo error of each support, built on the z scale and so inside [0, 1]."""
+        """Intervals for the Monte Carlo error of each support, built on the z scale and so inside [0, 1].
+
+        They take the chosen model as given, and so cover less than ``level`` where the choice is close.
+        """
         return self._decided().conf_int(level)
 
     def model_table(self, id: int | str) -> pd.DataFrame:

@@ -14,7 +14,8 @@ from ..plain import AWKWARD_NAMES, planted
 
 def test_csv_reads_back_exactly(awkward, tmp_path):
     awkward.to_csv(path := tmp_path / "clusters.csv")
-    table = pd.read_csv(path, index_col="id", float_precision="round_trip")
+    table = pd.read_csv(path, index_col="id", dtype=str)
+    table = table.astype(awkward.table_.dtypes).set_axis(table.index.astype(int))
     table["members"] = [tuple(json.loads(cell)) for cell in table["members"]]
     pd.testing.assert_frame_equal(table, awkward.table_, check_exact=True)
 

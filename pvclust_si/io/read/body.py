@@ -15,7 +15,8 @@ from .layout import Layout
 from .options import ReadOptions
 from .records import Records, spread
 
-# pandas' exact parser is three times slower than its usual one, which can miss the 16th digit.
+# Before 3.1, pandas' usual parser can miss the 16th digit, and its exact one is three times slower.
+_EXACT_PARSER = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 _EXACT_UP_TO_CELLS = 1_000_000
 _SENTINELS = (-999, -9999)
 
@@ -89,7 +90,7 @@ class Body:
                 keep_default_na=False,
                 na_values=dict.fromkeys(floats, spellings),
                 low_memory=len(dtype) == layout.width,
-                float_precision="round_trip" if len(layout.rows) * layout.width <= _EXACT_UP_TO_CELLS else None,
+                **_EXACT_PARSER if len(layout.rows) * layout.width <= _EXACT_UP_TO_CELLS else {},
             )
 
         texts: dict[int, type] = {j: str for j in range(layout.width) if j not in floats}

@@ -37,6 +37,7 @@ function drawDetails() {
   $("details").replaceChildren(
     html("h2", {}, [`Cluster ${cluster.id}`]),
     html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),
+    html("p", { class: "hint" }, ["The intervals take the fitted model as given."]),
     html("p", {}, [STATUS[cluster.status]]), ...fit,
     html("p", {}, [html("b", {}, [`${cluster.size} members`])]),
     html("ul", { id: "members" }, members(cluster).map((name) => html("li", {}, [name]))),
