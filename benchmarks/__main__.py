@@ -6,6 +6,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +20,15 @@ from .one_fit import matrix
 
 Rows = Iterator[tuple[object, ...]]
 
-# data, share of cells missing, distance, our replicates a scale, R's
+# data, share of cells missing, distance, our replicates a scale, R's, rounds
 _CASES = [
-    ("lung", 0, "correlation", 2000, 20),
-    ("lung", 0, "euclidean", 2000, 20),
-    ("lung", 0, "manhattan", 2000, 20),
-    ("100x20000", 0, "correlation", 256, 2),
-    ("1000x100", 0, "correlation", 100, 2),
-    ("100x20000", 0.02, "correlation", 256, 2),
-    ("1000x100", 0.02, "correlation", 50, 2),
+    ("lung", 0, "correlation", 2000, 15, 3),
+    ("lung", 0, "euclidean", 1000, 10, 3),
+    ("lung", 0, "manhattan", 1000, 10, 3),
+    ("100x20000", 0, "correlation", 250, 2, 1),
+    ("1000x100", 0, "correlation", 100, 2, 1),
+    ("100x20000", 0.02, "correlation", 250, 2, 1),
+    ("1000x100", 0.02, "correlation", 50, 2, 1),
 ]
 
 
@@ -39,13 +40,14 @@ def _name(data: str, gaps: float = 0) -> str:
 
 def speed(cases: int = len(_CASES)) -> Rows:
     yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "ours ÷ floor", "peak, MB"
-    for data, gaps, metric, n_boot, r_boot in _CASES[:cases]:
-        values = matrix(data, gaps)
-        r = r_each(values, metric, r_boot)
-        fast, alone = (ours(data, gaps=gaps, metric=metric, n_boot=n_boot, scipy_only=flag) for flag in (False, True))
-        each = fast["each"]
-        ratios = (f"{r / each:.0f}", f"{r / alone['each']:.0f}", f"{each / floor_each(values, metric):.1f}")
-        yield _name(data, gaps), metric, f"{1e3 * r:,.0f}", f"{1e3 * each:.3g}", *ratios, f"{fast['megabytes']:.0f}"
+    for data, gaps, metric, n_boot, r_boot, rounds in _CASES[:cases]:
+        values, run = matrix(data, gaps), partial(ours, data, gaps=gaps, metric=metric, n_boot=n_boot)
+        # The sides take turns, so that a slow spell of the machine hits all of them.
+        turns = [(r_each(values, metric, r_boot), run(), run(scipy_only=True)) for _ in range(rounds)]
+        r, each, alone = np.median([(r, fast["each"], slow["each"]) for r, fast, slow in turns], axis=0)
+        ratios = (f"{r / each:.0f}", f"{r / alone:.0f}", f"{each / floor_each(values, metric):.1f}")
+        peak = max(fast["megabytes"] for _, fast, _ in turns)
+        yield _name(data, gaps), metric, f"{1e3 * r:,.0f}", f"{1e3 * each:.3g}", *ratios, f"{peak:.0f}"
 
 
 def lung() -> Rows:
@@ -72,14 +74,14 @@ def ratios() -> Rows:
             f"{_name(data)}: Spearman ÷ Pearson",
             *(seconds(data, metric=m, n_boot=n_boot) for m in ("spearman", "pearson")),
         )
-    yield row("100 objects: 20,000 features ÷ 2,000", *(seconds(f"100x{n}", n_boot=256) for n in (20_000, 2000)))
+    yield row("100 objects: 20,000 features ÷ 2,000", *(seconds(f"100x{n}", n_boot=250) for n in (20_000, 2000)))
     yield row("lung: 5,000 replicates ÷ 500", *(seconds("lung", n_boot=n) for n in (5000, 500)))
     yield row("100 features: 2,000 objects ÷ 500", *(seconds(f"{p}x100", n_boot=30) for p in (2000, 500)))
 
 
 def memory() -> Rows:
     yield "data", "ms a replicate", "peak, MB"
-    for data, n_boot in (("5000x100", 4), ("200x60000", 256)):
+    for data, n_boot in (("5000x100", 4), ("200x60000", 250)):
         for gaps in (0, 0.02):
             run = ours(data, gaps=gaps, n_boot=n_boot, scales=[0.5, 1, 9])
             yield _name(data, gaps), f"{1e3 * run['each']:.0f}", f"{run['megabytes']:.0f}"

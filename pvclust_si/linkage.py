@@ -27,13 +27,22 @@ _FEW_OBJECTS = 12
 _SQUARE_CELLS = 2**21
 
 
+# link(distances, method, out) writes one tree, and may overwrite the distances.
+Link = Callable[[Floats, str, Floats], object]
+
+
+def _scipy_linkage(distances: Floats, method: str, out: Floats) -> None:
+    out[:] = hierarchy.linkage(distances, method)
+
+
 @cache
-def _library_linkage() -> Callable[[Floats, str], Floats]:
+def _library_linkage() -> Link:
     try:
-        import fastcluster
+        from fastcluster import linkage_wrap, mthidx
     except ImportError:
-        return hierarchy.linkage
-    return lambda distances, method: fastcluster.linkage(distances, method, preserve_input=False)
+        return _scipy_linkage
+    # fastcluster.linkage is this call plus a copy and checks, which add a third to a small tree's time.
+    return lambda distances, method, out: linkage_wrap(len(out) + 1, distances, out, mthidx[method])
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Linkage:
 
     def observed(self, distances: Floats) -> Floats:
         """The data's own tree. It does not depend on whether fastcluster is installed."""
-        return self._trees(distances[None], hierarchy.linkage)[0]
+        return self._trees(distances[None], _scipy_linkage)[0]
 
     def replicates(self, distances: Floats, n_objects: int) -> Floats:
         """The trees of (replicates, pairs), which it overwrites."""
@@ -60,15 +69,16 @@ class Linkage:
             return self._merge_first_pairs(distances)
         return self._trees(distances, _library_linkage())
 
-    def _trees(self, distances: Floats, link: Callable[[Floats, str], Floats]) -> Floats:
+    def _trees(self, distances: Floats, link: Link) -> Floats:
         trees = np.empty((len(distances), _n_objects(distances) - 1, 4))
         # The libraries break ties in orders of their own, so they get only the rows that have none.
         tied = np.zeros(len(distances), bool)
         if self.first_tie:
             tied = (np.diff(np.sort(distances, axis=1), axis=1) == 0).any(axis=1)
             trees[tied] = self._merge_first_pairs(distances[tied])
-        for row in np.flatnonzero(~tied):
-            trees[row] = link(np.sqrt(distances[row]) if self.as_given else distances[row], self.method)
+        rows = np.ascontiguousarray(np.sqrt(distances) if self.as_given else distances, dtype=float)
+        for row in np.flatnonzero(~tied).tolist():
+            link(rows[row], self.method, trees[row])
         if self.as_given:
             trees[~tied, :, 2] **= 2
         return trees

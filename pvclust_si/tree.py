@@ -9,6 +9,7 @@ import numpy as np
 from ._types import Floats, Ints
 
 _MATCH_BYTES = 2**24
+_MATCH_TREES = 250
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Matcher:
                 break
 
     def count(self, trees: Floats) -> Ints:
-        step = max(1, _MATCH_BYTES // (2 * self.leaves.nbytes))
+        step = max(1, min(_MATCH_TREES, _MATCH_BYTES // (2 * self.leaves.nbytes)))
         counts = np.zeros(len(self.targets), np.int64)
         for at in range(0, len(trees), step):
             counts += self._count(trees[at : at + step])
@@ -108,5 +109,5 @@ class Matcher:
         fingerprints = np.ascontiguousarray(self.targets[:, 0])
         target = np.minimum(np.searchsorted(fingerprints, clusters[:, 0]), len(fingerprints) - 1)
         likely = np.flatnonzero(fingerprints[target] == clusters[:, 0])
-        exact = (clusters[likely] == self.targets[target[likely]]).all(axis=1)
+        exact = (clusters.take(likely, axis=0) == self.targets.take(target[likely], axis=0)).all(axis=1)
         return np.bincount(target[likely[exact]], minlength=len(fingerprints))

@@ -1,7 +1,7 @@
 """The job of the cluster analysis: weights → distances → trees → counts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class ClusterJob:
     matcher: Matcher
     sizes: Ints
     seed: int
+    scratch: Scratch = field(default_factory=Scratch)
 
     @property
     def batch_size(self) -> int:
@@ -50,12 +51,11 @@ class ClusterJob:
         return np.concatenate(trees), np.concatenate(valid), culprits
 
     def _distances(self, draws: Draws, size: int, replicates: int) -> Iterator[Floats]:
-        scratch = Scratch()
         for at in range(0, replicates, self.batch_size):
             shape = (min(self.batch_size, replicates - at), self.distance.n_features)
-            weights = draws.weights(size, scratch.array("weights", shape))
+            weights = draws.weights(size, self.scratch.array("weights", shape))
             with np.errstate(all="ignore"):
-                distances = self.distance.compute(weights, scratch)
+                distances = self.distance.compute(weights, self.scratch)
             yield distances
 
 

@@ -50,8 +50,7 @@ class Draws:
     def indices(self, replicates: int, n: int, size: int) -> Ints:
         """(replicates, size) indices below ``n``, each from 32 bits: uniform to within n/2³²."""
         words = (size + 1) // 2
-        drawn = _halves(self._stream(_INDICES, words), replicates, words)[:, :size].astype(np.int64)
-        drawn *= n
+        drawn = _halves(self._stream(_INDICES, words), replicates, words)[:, :size] * np.int64(n)
         drawn >>= 32
         return drawn
 

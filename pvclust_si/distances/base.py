@@ -1,5 +1,7 @@
 """What every distance offers."""
 
+import math
+import threading
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -9,7 +11,7 @@ from .._types import Floats
 from .pairs import n_pairs
 
 _BATCH_BYTES = 2**27
-MAX_BATCH = 256
+MAX_BATCH = 250  # not a power of two, whose strides collide in the cache
 
 # From this many objects on, one Gram product for each replicate beats the terms of all pairs.
 MANY_OBJECTS = 250
@@ -18,15 +20,18 @@ MANY_OBJECTS = 250
 CANCELLED = 1e-3
 
 
-class Scratch:
-    """Buffers and cached terms that last from one batch to the next, and belong to one thread."""
+class Scratch(threading.local):
+    """Buffers and cached terms that last from one batch to the next, one set for each thread. A copy starts empty."""
 
     def __init__(self) -> None:
         self.cache: dict[Any, Any] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Scratch, ()
+
     def array(self, key: Any, shape: tuple[int, ...], dtype: Any = float) -> Floats:
         """An uninitialised array. Reusing its memory saves the page faults of a new one."""
-        size = int(np.prod(shape))
+        size = math.prod(shape)
         if key not in self.cache or self.cache[key].size < size:
             self.cache[key] = np.empty(size, dtype)
         return self.cache[key][:size].reshape(shape)

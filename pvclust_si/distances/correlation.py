@@ -4,12 +4,14 @@ One-pass moments are fast but can cancel. Every fast route marks a pair whose va
 and ``_repair`` computes those pairs in two passes, where a constant object is recognised exactly.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._types import Bools, Floats, Ints
 from .base import CANCELLED, MANY_OBJECTS, Distance, Scratch
 from .pairs import apply_to_pairs, fill_by_stripes, pair_chunks, row_starts
-from .products import CACHED_TERMS, gram, gram_is_faster, pair_sums, weighted_gram
+from .products import CACHED_TERMS, drawn_products, gram, gram_is_faster, pair_sums
 
 
 class Correlation(Distance):
@@ -49,9 +51,7 @@ class Correlation(Distance):
         if len(weights) > 1 and not gram_is_faster(self.n_objects, self.n_features, weights[0].sum()):
             return pair_sums(self.values, np.multiply, weights, scratch, "cross")
         cross = scratch.array(("cross", "sums"), (len(weights), self.n_pairs))
-        for row, out in zip(weights, cross, strict=True):
-            weighted_gram(lambda features: self.by_feature.take(features, axis=0).T, row, out)
-        return cross
+        return drawn_products(self.by_feature, weights, cross)
 
     def _normalise(self, cross: Floats, weights: Floats) -> None:
         squares = weights @ np.square(self.by_feature)
@@ -65,36 +65,33 @@ class Correlation(Distance):
         """Take each pair's moments as an object's own, less those over the few features its partner lacks."""
         p, batch, starts = self.n_objects, len(weights), row_starts(self.n_objects)
         # With the replicates last, every slice below is made of contiguous runs.
-        by_replicate = np.ascontiguousarray(weights.T)
-        own = np.vstack([~missing @ by_replicate, self.values @ by_replicate, self.values**2 @ by_replicate])
-        limit, shared, spare = CANCELLED * own[2 * p :], np.empty_like(own), np.empty((p, batch))
-        kept = scratch.array("kept", (2, self.n_pairs, batch))
-        # Visiting j gives every object's moments over the features that j has. That is one side of j's pairs
-        # with earlier objects, which is kept, and the other side of its pairs with later ones.
-        column = np.array(starts[:-1]) - np.arange(1, p + 1)
+        by_replicate, size = np.ascontiguousarray(weights.T), weights[0].sum()
+        own = np.stack([self.values @ by_replicate, np.square(self.values) @ by_replicate])
+        limit, own_count = CANCELLED * own[1], np.empty((p, batch))
+        # Visiting j gives every object's sum and sum of squares over the features that j has: one side of j's
+        # pairs with earlier objects, which is kept, and the other side of its pairs with later ones.
+        kept, product = scratch.array("kept", (2, self.n_pairs, batch)), np.empty((3 * p, batch))
+        before = np.cumsum(np.arange(p)) - np.arange(p)  # where each visit's kept rows start
         for j in reversed(range(p)):
             lacked, terms = self._lacked_terms(missing, j, scratch)
-            np.matmul(terms.T, by_replicate.take(lacked, axis=0), out=shared)
-            count, sums, variance = np.subtract(own, shared, out=shared).reshape(3, p, batch)
-            mean = np.divide(sums, count, out=count)
-            variance -= np.multiply(mean, sums, out=spare)
-            _blank_cancelled(variance, limit)
-            kept[0, column[:j] + j], kept[1, column[:j] + j] = mean[:j], variance[:j]
-            pairs = slice(starts[j], starts[j + 1])
-            r, spread = sums[j + 1 :], variance[j + 1 :]
-            r *= kept[0, pairs]
-            np.subtract(cross[:, pairs].T, r, out=r)
-            spread *= kept[1, pairs]
-            r /= np.sqrt(spread, out=spread)
-            cross[:, pairs] = r.T
+            lost = np.matmul(terms, by_replicate.take(lacked, axis=0), out=product[: len(terms)])
+            moments, later = lost[: 2 * p].reshape(2, p, batch), slice(j + 1, p)
+            np.subtract(own[:, :j], moments[:, :j], out=kept[:, before[j] : before[j] + j])
+            np.subtract(size, lost[2 * p], out=own_count[j])
+            count = np.subtract(own_count[later], lost[2 * p + 1 :], out=lost[2 * p + 1 :])
+            theirs = np.subtract(own[:, later], moments[:, later], out=moments[:, later])
+            pairs = cross[:, starts[j] : starts[j + 1]].T
+            pairs[...] = _from_moments(
+                pairs, count, kept.take(before[later] + j, axis=1), theirs, limit[j] * own[1, later]
+            )
 
     def _lacked_terms(self, missing: Bools, j: int, scratch: Scratch) -> tuple[Ints, Floats]:
-        """The features that object j lacks, and on them every object's 1, x and x²."""
+        """The features that object j lacks. On them: every object's x and x², ones, and the later objects' presence."""
         if ("lacked", j) in scratch.cache:
             return scratch.cache["lacked", j]
         lacked = missing[j].nonzero()[0]
-        rows = self.by_feature[lacked]
-        terms = np.hstack([~missing[:, lacked].T, rows, rows * rows])
+        rows = self.by_feature[lacked].T
+        terms = np.vstack([rows, rows * rows, np.ones(len(lacked)), ~missing[j + 1 :, lacked]])
         if terms.size * self.n_objects <= CACHED_TERMS:
             scratch.cache["lacked", j] = lacked, terms
         return lacked, terms
@@ -113,17 +110,13 @@ class Correlation(Distance):
             return
         has = (~self.missing.T[drawn]).astype(float)
         weighted_has, weighted, squared = has * w[:, None], x * w[:, None], x * x
-        limit = CANCELLED * (w @ squared)
+        squares = w @ squared
 
         def stripe(a: slice, b: slice) -> Floats:
-            count = weighted_has[:, a].T @ has[:, b]
-            sum_a, sum_b = weighted[:, a].T @ has[:, b], has[:, a].T @ weighted[:, b]
-            mean_a = sum_a / count
-            variance_a = squared[:, a].T @ weighted_has[:, b] - mean_a * sum_a
-            variance_b = weighted_has[:, a].T @ squared[:, b] - sum_b * sum_b / count
-            _blank_cancelled(variance_a, limit[a, None])
-            _blank_cancelled(variance_b, limit[b])
-            return (weighted[:, a].T @ x[:, b] - mean_a * sum_b) / np.sqrt(variance_a * variance_b)
+            first = (weighted[:, a].T @ has[:, b], squared[:, a].T @ weighted_has[:, b])
+            second = (has[:, a].T @ weighted[:, b], weighted_has[:, a].T @ squared[:, b])
+            cross, count = weighted[:, a].T @ x[:, b], weighted_has[:, a].T @ has[:, b]
+            return _from_moments(cross, count, first, second, CANCELLED * squares[a, None] * squares[b])
 
         fill_by_stripes(self.n_objects, stripe, out)
 
@@ -155,6 +148,25 @@ def two_pass(x: Floats, y: Floats, weights: Floats) -> Floats:
 
 def _is_constant(x: Floats, has: Bools) -> Bools:
     return x.max(axis=1, where=has, initial=-np.inf) <= x.min(axis=1, where=has, initial=np.inf)
+
+
+def _from_moments(
+    cross: Floats, count: Floats, first: Iterable[Floats], second: Iterable[Floats], limit: Floats
+) -> Floats:
+    """Correlations from each side's sum and sum of squares, which it overwrites, as it does the count.
+
+    Neither variance can exceed its object's own sum of squares, so one limit on their product guards both.
+    """
+    (sum_x, variance_x), (sum_y, variance_y) = first, second
+    inverse = np.reciprocal(count, out=count)
+    mean_x = sum_x * inverse
+    variance_x -= np.multiply(sum_x, mean_x, out=sum_x)
+    inverse *= sum_y
+    variance_y -= np.multiply(inverse, sum_y, out=inverse)
+    variance_x *= variance_y
+    _blank_cancelled(variance_x, limit)
+    r = np.subtract(cross, np.multiply(mean_x, sum_y, out=mean_x), out=mean_x)
+    return np.divide(r, np.sqrt(variance_x, out=variance_x), out=r)
 
 
 def _blank_cancelled(variance: Floats, limit: Floats) -> None:

@@ -1,11 +1,12 @@
 """Weighted sums over features for every pair of objects, as matrix products."""
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Floats
 from .base import Scratch
 from .pairs import fill_by_stripes, n_pairs, row_starts
 
@@ -13,6 +14,7 @@ from .pairs import fill_by_stripes, n_pairs, row_starts
 Term = Callable[[Floats, Floats, Floats], object]
 
 CACHED_TERMS = 2**23
+_DRAWN_CELLS = 2**16
 _TILE_PAIRS = 1024
 _TILE_FEATURES = 1024
 
@@ -60,22 +62,26 @@ def gram(rows: Floats, out: Floats) -> None:
     fill_by_stripes(len(rows), lambda a, b: rows[a] @ rows[b].T, out)
 
 
-def weighted_gram(columns: Callable[[Ints], Floats], weights: Floats, out: Floats) -> None:
-    """One replicate's inner products. ``columns(features)`` gives a new array (objects, those features)."""
-    drawn = (weights > 0).nonzero()[0]
-    for at in range(0, len(drawn), _TILE_FEATURES):
-        features = drawn[at : at + _TILE_FEATURES]
-        scaled, part = columns(features), np.empty_like(out) if at else out
-        scaled *= np.sqrt(weights[features])
-        gram(scaled, part)
-        if at:
-            out += part
+def drawn_products(by_feature: Floats, weights: Floats, out: Floats) -> Floats:
+    """Inner products over copies of the drawn features: for few objects, when most weights are zero."""
+    n, p = by_feature.shape
+    above = np.flatnonzero(~np.tri(p, dtype=bool))
+    step = max(1, _DRAWN_CELLS // (p * (p + int(weights[0].sum()))))
+    for at in range(0, len(weights), step):
+        times = weights[at : at + step].astype(np.intp)
+        drawn = np.tile(np.arange(n), len(times)).repeat(times.ravel()).reshape(len(times), -1)
+        parts = (
+            by_feature.take(drawn[:, i : i + _TILE_FEATURES], axis=0) for i in range(0, drawn.shape[1], _TILE_FEATURES)
+        )
+        square = reduce(np.add, (part.mT @ part for part in parts))
+        square.reshape(len(times), -1).take(above, axis=1, out=out[at : at + step], mode="clip")
+    return out
 
 
 def gram_is_faster(n_objects: int, n_features: int, size: float) -> bool:
-    """Whether one Gram product a replicate, over the features it drew, beats ``pair_sums``.
+    """Whether ``drawn_products`` beats ``pair_sums``.
 
     The constants are nanoseconds on one core. Only their ratios matter, and only to the speed.
     """
-    pairs, drawn = n_pairs(n_objects), -n_features * np.expm1(-size / n_features)
-    return drawn * (0.06 * pairs + 2.6 * n_objects) + 2 * pairs + 12_000 < 0.05 * pairs * n_features
+    pairs = n_pairs(n_objects)
+    return size * (0.06 * pairs + 1.5 * n_objects) + 3 * pairs + 3 * n_features < 0.045 * pairs * n_features

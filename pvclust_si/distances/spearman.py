@@ -1,16 +1,15 @@
 """Spearman distance, ranked anew in each replicate without sorting again."""
 
-from functools import partial
-
 import numpy as np
 
 from .._types import Floats, Ints
 from .base import Distance, Scratch
 from .correlation import Correlation, two_pass
 from .pairs import apply_to_pairs, pair_chunks, pair_objects
-from .products import weighted_gram
+from .products import gram
 
 _RANK_CELLS = 2**25
+_TILE_FEATURES = 512
 
 
 class Spearman(Distance):
@@ -50,15 +49,16 @@ class Spearman(Distance):
         return np.flatnonzero(gaps[first] | gaps[second])
 
     def _correlate_complete(self, weights: Floats, scratch: Scratch, r: Floats) -> None:
-        variances = np.zeros((len(weights), self.n_objects))
-
-        def columns(ranks: Floats, row: int, features: Ints) -> Floats:
-            centred = ranks.take(features, axis=1, mode="clip").astype(float)  # "clip" only spares the check
-            variances[row] += (centred * centred) @ weights[row, features]
-            return centred
-
+        variances, part = np.zeros((len(weights), self.n_objects)), scratch.array("part", (self.n_pairs,))
+        r[:] = 0
         for row, ranks in enumerate(self._centred_ranks(weights, scratch)):
-            weighted_gram(partial(columns, ranks, row), weights[row], r[row])
+            drawn = (weights[row] > 0).nonzero()[0]
+            for at in range(0, len(drawn), _TILE_FEATURES):
+                features = drawn[at : at + _TILE_FEATURES]
+                scaled = ranks.take(features, axis=1, mode="clip") * np.sqrt(weights[row, features])
+                variances[row] += np.vecdot(scaled, scaled)
+                gram(scaled, part)
+                r[row] += part
         apply_to_pairs(np.multiply, r, variances**-0.5)
 
     def _centred_ranks(self, weights: Floats, scratch: Scratch) -> Floats:

@@ -86,7 +86,7 @@ def test_counts_do_not_depend_on_workers_batches_or_library(data, monkeypatch, e
     assert_array_equal(counts(n_jobs=2), expected)
     with joblib.parallel_config(backend="threading", n_jobs=2):
         assert_array_equal(counts(), expected)
-    monkeypatch.setattr(linkage, "_library_linkage", lambda: hierarchy.linkage)
+    monkeypatch.setattr(linkage, "_library_linkage", lambda: linkage._scipy_linkage)
     assert_array_equal(counts(), expected)
 
 

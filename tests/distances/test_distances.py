@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
-from pvclust_si.distances import canonical_metric, correlation, make_distance, pairs, products
+from pvclust_si.distances import canonical_metric, correlation, make_distance, pairs, products, spearman
 from pvclust_si.distances.base import Scratch
 from pvclust_si.distances.direct import Direct
 
@@ -22,6 +22,7 @@ def route(request, monkeypatch):
     monkeypatch.setattr(correlation, "gram_is_faster", lambda *shape: request.param == "gram")
     if request.param != "terms":
         monkeypatch.setattr(products, "_TILE_FEATURES", 7)
+        monkeypatch.setattr(spearman, "_TILE_FEATURES", 7)
     if request.param == "tiles":
         monkeypatch.setattr(products, "CACHED_TERMS", 0)
         monkeypatch.setattr(products, "_TILE_PAIRS", 5)

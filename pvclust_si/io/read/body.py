@@ -107,7 +107,7 @@ class Body:
         if self.options.names is not None:
             return 0 if self.options.names is True else self.named
         free = [j for j in range(self.layout.width) if j not in self.dropped | self.kept]
-        if free[:2] == [0, 1] and self._only_counts_rows():
+        if free[:2] == [0, 1] and self._first_is_unnamed and self._only_counts_rows():
             self.dropped.add(0)
             return 1
         if 0 in free and self._first_names_rows():
@@ -121,8 +121,8 @@ class Body:
     def _only_counts_rows(self) -> bool:
         """Whether the first column is the row numbers that R and pandas write before a column of names."""
         first, second = self.columns[:2]
-        counting = first.whole and first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
-        return bool(self._first_is_unnamed and counting and second.is_text and second.cells.is_unique)
+        counting = first.cells.iloc[0] in ("0", "1") and (np.diff(first.values) == 1).all()
+        return bool(counting and second.is_text and second.cells.is_unique)
 
     def _first_names_rows(self) -> bool:
         first, others = self.columns[0], self.columns[1:]
@@ -173,7 +173,7 @@ class Body:
             self.notes.append(
                 f"Set aside as {reason}: {listing(headings, 20)}. To use a column as data, list it in keep (--keep)."
             )
-        values = np.array([self.columns[j].values for j in data]).T
+        values = np.stack([self.columns[j].values for j in data]).T
         self._doubt(data, values)
         index = pd.Index([str(row) for row in range(1, len(values) + 1)])
         if names is not None:

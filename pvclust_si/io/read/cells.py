@@ -46,6 +46,8 @@ class NumberStyle:
         cell = cell.strip()
         if cell.lower() in self.missing:
             return np.nan
+        if not is_number(cell):
+            return None
         other = "," if self.decimal == "." else "."
         whole, mark, rest = cell.replace("−", "-").partition(self.decimal)
         marks = _SPACES + other * self.grouped

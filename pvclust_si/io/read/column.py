@@ -40,9 +40,9 @@ class Column:
     def numbers(self) -> Floats:
         return self.values[~np.isnan(self.values)]
 
-    @property
+    @cached_property
     def whole(self) -> bool:
-        return bool((self.values == self.values.round()).all())
+        return all((part == part.round()).all() for part in (self.values[:50], self.values))
 
     @property
     def could_name_rows(self) -> bool:

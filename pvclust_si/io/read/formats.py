@@ -9,7 +9,7 @@ from .records import Line, Records
 
 
 def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> tuple[Records, Layout] | None:
-    starts = [text.lstrip('" ')[:30] for _, text in lines]
+    starts = [text[:40].lstrip('" ') for _, text in lines]
     first = next((i for i, start in enumerate(starts) if start.strip()), 0)
     if version := re.match(r'#1\.([23])(["\s,;]|$)', starts[first] if starts else ""):
         return _gct(lines[first + 1 :], version[1] == "3", options, notes)
