@@ -3,12 +3,36 @@
 The public interface is this module's ``__all__`` and that of ``pvclust_si.regions``. The rest is private.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from ._version import __version__
-from .datasets import load_lung
 from .errors import PvClustWarning
-from .estimator import PvClust, load
-from .io.figures import save_figure
-from .io.read import read_matrix
-from .scaling.fit import fit_counts
 
 __all__ = ["PvClust", "PvClustWarning", "__version__", "fit_counts", "load", "load_lung", "read_matrix", "save_figure"]
+
+# These load on first use, so that a worker, which needs none of them, starts without pandas.
+_HOMES = {
+    "PvClust": "estimator",
+    "load": "estimator",
+    "load_lung": "datasets",
+    "fit_counts": "scaling.fit",
+    "read_matrix": "io.read",
+    "save_figure": "io.figures",
+}
+
+if TYPE_CHECKING:
+    from .datasets import load_lung
+    from .estimator import PvClust, load
+    from .io.figures import save_figure
+    from .io.read import read_matrix
+    from .scaling.fit import fit_counts
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

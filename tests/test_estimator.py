@@ -67,7 +67,7 @@ def test_reprs(awkward):
 
 def test_import_is_light():
     heavy = "{'matplotlib', 'sklearn', 'fastcluster', 'dask', 'openpyxl', 'anndata', 'studies'}"
-    code = f"import sys, pvclust_si, pvclust_si.regions; print({heavy} & set(sys.modules))"
+    code = f"import sys, pvclust_si.regions; from pvclust_si import *; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -22,7 +22,7 @@ class ClusterJob:
     matcher: Matcher
     sizes: Ints
     seed: int
-    scratch: Scratch = field(default_factory=Scratch)
+    scratch: Scratch = field(default_factory=Scratch.for_a_new_job)
 
     @property
     def batch_size(self) -> int:

@@ -21,7 +21,7 @@ from .._types import Ints
 from .tally import Tally
 
 _PROBE_SECONDS = 0.15
-_BLOCK_SECONDS = 0.8
+_BLOCK_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 2.5
 _MAX_BLOCK_BATCHES = 256
 _DASK_SILENCE_SECONDS = 900

@@ -2,7 +2,9 @@
 
 import math
 import threading
+import uuid
 from abc import ABC, abstractmethod
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,13 +23,21 @@ CANCELLED = 1e-3
 
 
 class Scratch(threading.local):
-    """Buffers and cached terms that last from one batch to the next, one set for each thread. A copy starts empty."""
+    """Buffers and cached terms that last from one batch to the next, one set for each thread.
 
-    def __init__(self) -> None:
+    They never travel: a pickled scratch arrives as the one that the worker kept from the same job's last task.
+    """
+
+    def __init__(self, name: str = "") -> None:
+        self.name = name
         self.cache: dict[Any, Any] = {}
 
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Scratch, ()
+    @classmethod
+    def for_a_new_job(cls) -> "Scratch":
+        return cls(uuid.uuid4().hex)
+
+    def __reduce__(self) -> tuple[Any, tuple[str]]:
+        return _kept_scratch if self.name else Scratch, (self.name,)
 
     def array(self, key: Any, shape: tuple[int, ...], dtype: Any = float) -> Floats:
         """An uninitialised array. Reusing its memory saves the page faults of a new one."""
@@ -35,6 +45,11 @@ class Scratch(threading.local):
         if key not in self.cache or self.cache[key].size < size:
             self.cache[key] = np.empty(size, dtype)
         return self.cache[key][:size].reshape(shape)
+
+
+@lru_cache(maxsize=1)
+def _kept_scratch(name: str) -> Scratch:
+    return Scratch(name)
 
 
 class Distance(ABC):

@@ -106,6 +106,12 @@ def test_a_lambda_runs_in_workers_with_one_blas_thread(tmp_path, eager_workers):
     assert {path.read_text() for path in tmp_path.iterdir()} == {"1"}
 
 
+def test_workers_never_reuse_another_jobs_terms(eager_workers):
+    for seed in (0, 1):
+        one, two = (PvClust("manhattan", n_boot=20, random_state=0, n_jobs=j).fit(planted(seed=seed)) for j in (1, 2))
+        assert_array_equal(one.counts_, two.counts_)
+
+
 def test_a_small_job_starts_no_workers(monkeypatch):
     monkeypatch.setattr(joblib, "Parallel", None)
     assert PvClust(n_boot=10, n_jobs=2).fit(planted()).counts_.shape == (10, 13)
