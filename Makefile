@@ -22,7 +22,7 @@ studies: $(DEV)/.installed
 	$(DEV)/python -m studies $(or $(PARTS),all)
 
 notebooks: $(DEV)/.installed
-	PATH="$(CURDIR)/$(DEV):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+	PATH="$(abspath $(DEV)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 $(RUN)/.installed: EXTRA := fast
 $(DEV)/.installed: EXTRA := test

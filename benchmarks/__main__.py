@@ -99,8 +99,8 @@ def reading() -> Rows:
             pd.DataFrame(cells).add_prefix("s").rename(index="g{}".format).to_csv(
                 path := Path(folder, "table"), sep=sep
             )
-            us = best(lambda: read_matrix(path), 3)
-            them = best(lambda: pd.read_csv(path, sep=sep, index_col=0), 3)  # noqa: B023
+            calls = (partial(read_matrix, path), partial(pd.read_csv, path, sep=sep, index_col=0))
+            us, them = np.median([[best(call, 1) for call in calls] for _ in range(5)], axis=0)
             yield label, f"{us:.2f}", f"{them:.2f}", f"{us / them:.2f}"
 
 

@@ -1,6 +1,8 @@
 """The rows of a table → a DataFrame of floats: which column names the rows, which are data, and their values."""
 
 import io
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,16 @@ from .records import Records, spread
 _EXACT_PARSER = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 _EXACT_UP_TO_CELLS = 1_000_000
 _SENTINELS = (-999, -9999)
+
+
+class _LineStream(io.TextIOBase):
+    """Hands lines to pandas a few at a time, which spares two copies of a large table."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self._lines = iter(lines)
+
+    def read(self, size: int | None = -1) -> str:
+        return "\n".join([*islice(self._lines, 200), ""])
 
 
 class Body:
@@ -59,7 +71,7 @@ class Body:
 
     def _parse(self, style: NumberStyle) -> list[Column]:
         layout, sep = self.layout, self.records.sep
-        content = "\n".join(map(self._even_text, layout.rows)).encode()
+        lines = list(map(self._even_text, layout.rows))
         sample = {row: self.records.cells(layout.rows[row]) for row in spread(len(layout.rows), 40)}
         numeric = [
             j
@@ -70,7 +82,10 @@ class Body:
             and not any(style.is_text(cells[j]) for cells in sample.values())
         ]
         numbers = (
-            (cells[j], self._place(row, j)) for row, cells in sample.items() for j in numeric if is_number(cells[j])
+            (cells[j], partial(self._place, row, j))
+            for row, cells in sample.items()
+            for j in numeric
+            if is_number(cells[j])
         )
         style = number_style(numbers, style.missing, self.options.decimal, sep, self.notes)
         floats = set(numeric) - {0}  # the first column may hold names such as 007
@@ -78,7 +93,7 @@ class Body:
 
         def parsed(dtype: dict[int, type]) -> pd.DataFrame:
             return pd.read_csv(
-                io.BytesIO(content),
+                _LineStream(lines),
                 sep=sep,
                 header=None,
                 names=range(layout.width),

@@ -1,10 +1,12 @@
 """What a cell's text means: a number, a missing value, or text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+
+Place = Callable[[], str]
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "<na>", "(null)", "\\n", "na_real_"}
@@ -17,6 +19,7 @@ _NUMBER_LIKE = re.compile(
 )
 _FLOAT = re.compile(rf"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|inf|infinity)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand and more, or just over one
+_MARK = re.compile("[.,]")
 _WHOLE = re.compile(r"[-+−]?[0-9]+")
 _ENOUGH = 5
 
@@ -58,19 +61,19 @@ class NumberStyle:
 
 
 def number_style(
-    cells: Iterable[tuple[str, str]], missing: frozenset[str], decimal: str | None, sep: str, notes: list[str]
+    cells: Iterable[tuple[str, Place]], missing: frozenset[str], decimal: str | None, sep: str, notes: list[str]
 ) -> NumberStyle:
     """Tell the decimal mark from a sample of numbers, each given with its place in the file."""
     if decimal is not None:
         return NumberStyle(missing, decimal, grouped=True)
     votes, grouped, whole = {".": 0, ",": 0}, False, 0
-    unclear: dict[str, list[tuple[str, str]]] = {".": [], ",": []}
+    unclear: dict[str, list[tuple[str, Place]]] = {".": [], ",": []}
     for cell, place in cells:
-        marks = re.sub(r"[^.,]", "", cell)
+        marks = _MARK.findall(cell)
         if not marks:
             whole += cell != "0"
         elif _EITHER_WAY.fullmatch(cell):
-            unclear[marks].append((cell, place))
+            unclear[marks[0]].append((cell, place))
         else:
             grouped |= len(marks) > 1
             repeated = marks.count(marks[-1]) > 1
@@ -86,7 +89,7 @@ def number_style(
     doubtful = commas or (points if whole and len(points) >= _ENOUGH and sep != "," else [])
     if doubtful:
         raise ValueError(
-            f"{doubtful[0][1]}: in {doubtful[0][0]!r} the mark could be a decimal or separate thousands. "
+            f"{doubtful[0][1]()}: in {doubtful[0][0]!r} the mark could be a decimal or separate thousands. "
             "Say which mark is the decimal one, with decimal='.' or ',' (--decimal)."
         )
     return NumberStyle(missing)

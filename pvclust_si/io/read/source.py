@@ -8,8 +8,7 @@ import lzma
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -33,17 +32,15 @@ def check_size(size: int, max_bytes: int) -> None:
         )
 
 
-@contextmanager
-def _opened(source: Any, max_bytes: int) -> Iterator[IO[Any]]:
+def _read_source(source: Any, max_bytes: int) -> bytes:
     if hasattr(source, "read"):
-        yield source
-    elif source == "-":
-        yield getattr(sys.stdin, "buffer", sys.stdin)
-    else:
-        path = Path(source).expanduser()
-        check_size(path.stat().st_size, max_bytes)
-        with path.open("rb") as file:
-            yield file
+        return _read_within(source, max_bytes)
+    if source == "-":
+        return _read_within(getattr(sys.stdin, "buffer", sys.stdin), max_bytes)
+    path = Path(source).expanduser()
+    check_size(size := path.stat().st_size, max_bytes)
+    with path.open("rb") as file:
+        return file.read(size) if size and path.is_file() else _read_within(file, max_bytes)
 
 
 def _read_within(stream: IO[Any], max_bytes: int) -> bytes:
@@ -55,8 +52,7 @@ def _read_within(stream: IO[Any], max_bytes: int) -> bytes:
 
 
 def read_content(source: Any, max_bytes: int) -> bytes:
-    with _opened(source, max_bytes) as stream:
-        content = _read_within(stream, max_bytes)
+    content = _read_source(source, max_bytes)
     for magic, decompress in _COMPRESSED.items():
         if content.startswith(magic):
             try:
