@@ -8,14 +8,17 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from distributed import Client, WorkerPlugin, get_worker
+from distributed import WorkerPlugin, get_worker
 
 from .._types import Ints
 
 if TYPE_CHECKING:
     from .workers import Job
+
+
+_SILENCE_SECONDS = 900
 
 
 class _Holder(WorkerPlugin):
@@ -32,12 +35,26 @@ class _Handle:
         return get_worker().plugins[self.name].job.count(scale, start, stop)
 
 
+def _never_sequential(backend: Any) -> Any:
+    """joblib keeps a whole run in this process if the cluster has one worker when it starts, though more may come."""
+
+    class Backend(type(backend)):  # type: ignore[misc]
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            return max(2, super().effective_n_jobs(n_jobs))
+
+    wait = backend.wait_for_workers_timeout
+    return Backend(client=backend.client, wait_for_workers_timeout=wait, **backend.submit_kwargs)
+
+
 @contextmanager
-def on_every_worker(job: "Job", client: Client) -> Iterator["Job"]:
+def shipped_to_dask(job: "Job", backend: Any) -> Iterator[tuple["Job", dict[str, Any]]]:
+    """A small handle on the job for tasks to carry, and joblib's options."""
     name = f"pvclust-si-{uuid.uuid4().hex}"
-    client.register_plugin(_Holder(job), name=name)
+    backend.client.register_plugin(_Holder(job), name=name)
+    # joblib is never told of a task that Dask gives up on, so without a timeout it would wait for ever.
+    options = {"backend": _never_sequential(backend), "pre_dispatch": "all", "timeout": _SILENCE_SECONDS}
     try:
-        yield _Handle(name, job.batch_size)
+        yield _Handle(name, job.batch_size), options
     finally:
         with suppress(OSError, ValueError):  # a lost worker has nothing left to free
-            client.unregister_worker_plugin(name)
+            backend.client.unregister_worker_plugin(name)

@@ -24,7 +24,6 @@ _PROBE_SECONDS = 0.15
 _BLOCK_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 2.5
 _MAX_BLOCK_BATCHES = 256
-_DASK_SILENCE_SECONDS = 900
 
 Block = tuple[int, int, int]  # scale, first replicate, one past the last
 
@@ -83,7 +82,8 @@ def run(
 
 def _counted_blocks(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator[tuple[Block, Ints]]:
     """Time a few batches here first: that sizes the blocks, and tells whether workers are worth starting."""
-    chosen = not isinstance(get_active_backend()[0], LokyBackend)  # a backend of the user's is always used
+    backend = get_active_backend()[0]
+    chosen = not isinstance(backend, LokyBackend)  # a backend of the user's is always used
     began, timed = time.perf_counter(), 0
     for block in _blocks(done.copy(), n_boot, job.batch_size):
         yield block, _count(job, block)
@@ -96,7 +96,8 @@ def _counted_blocks(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Ge
     seconds_each = (time.perf_counter() - began) / timed
     batches = np.clip(round(_BLOCK_SECONDS / (seconds_each * job.batch_size)), 1, _MAX_BLOCK_BATCHES)
     blocks = list(_blocks(done, n_boot, int(batches) * job.batch_size))
-    if joblib.effective_n_jobs(n_jobs) > 1 and (chosen or left * seconds_each > _WORTH_WORKERS_SECONDS):
+    several = _is_dask(backend) or joblib.effective_n_jobs(n_jobs) > 1
+    if several and (chosen or left * seconds_each > _WORTH_WORKERS_SECONDS):
         yield from _in_workers(job, blocks, n_jobs)
     else:
         yield from ((block, _count(job, block)) for block in blocks)
@@ -120,14 +121,17 @@ def _in_workers(job: Job, blocks: list[Block], n_jobs: int | None) -> Iterator[t
 @contextmanager
 def _shipped(job: Job, backend: Any) -> Iterator[tuple[Job, dict[str, Any]]]:
     """The job as tasks should carry it, with joblib's options, so that no task gets its own copy of the data."""
-    if type(backend).__name__ != "DaskDistributedBackend":
-        yield job, {"max_nbytes": "32K"}  # larger arrays reach local workers as one shared memory map
-        return
-    from .dask import on_every_worker
+    if _is_dask(backend):
+        from .dask import shipped_to_dask
 
-    with on_every_worker(job, backend.client) as handle:
-        # joblib is never told of a task that Dask gives up on, so without a timeout it would wait for ever.
-        yield handle, {"pre_dispatch": "all", "timeout": _DASK_SILENCE_SECONDS}
+        with shipped_to_dask(job, backend) as shipped:
+            yield shipped
+    else:
+        yield job, {"max_nbytes": "32K"}  # larger arrays reach local workers as one shared memory map
+
+
+def _is_dask(backend: object) -> bool:
+    return type(backend).__name__ == "DaskDistributedBackend"
 
 
 @contextmanager

@@ -52,13 +52,17 @@ def test_same_counts_with_the_data_sent_once_to_each_worker(cluster, tmp_path, e
 
 
 def test_same_counts_when_a_worker_is_lost(cluster, tmp_path, eager_workers):
-    with Client(cluster), joblib.parallel_config(backend="dask"):
+    with Client(cluster) as client, joblib.parallel_config(backend="dask"):
         model = PvClust(Watched(tmp_path, fatal_call=100), n_boot=40, random_state=0).fit(planted())
+        client.wait_for_workers(2)  # the replacement
     assert (tmp_path / "killed").exists()
     assert_array_equal(model.counts_, PvClust(n_boot=40, random_state=0).fit(planted()).counts_)
 
 
-def test_command_line(cluster, tmp_path):
+def test_command_line_uses_even_a_cluster_of_one_worker(cluster, tmp_path):
+    cluster.scale(1)
+    while len(cluster.scheduler.workers) != 1:
+        time.sleep(0.05)
     planted().rename(columns="g{}".format).to_csv(tmp_path / "data.csv")
     before = cluster.scheduler.n_tasks
     command = ["fit", str(tmp_path / "data.csv"), "--n-boot", "300", "--seed", "0", "--out", str(tmp_path / "out")]
