@@ -10,7 +10,7 @@ from ._types import Floats
 
 READING_NOTES = "pvclust_si_notes"  # a key of DataFrame.attrs
 MAX_CELLS = 250_000_000
-_LARGEST = 1e150  # whose square is still finite
+_LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
 
 
 def check_cells(shape: tuple[int, ...]) -> None:
@@ -63,7 +63,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     bad = np.argwhere((values > _LARGEST) | (values < -_LARGEST))
     if len(bad):
         i, j = bad[0]
-        size = "infinite" if np.isinf(values[i, j]) else f"too large to square ({values[i, j]:g})"
+        size = "infinite" if np.isinf(values[i, j]) else f"too large to compute with ({values[i, j]:g})"
         raise ValueError(
             f"The cell in row {rows[i]!r}, column {columns[j]!r} is {size}: "
             "correct it, or mark it as missing. The logarithm of 0 is a common cause."

@@ -17,6 +17,8 @@ from .settings import Settings
 
 Groups = dict[str, tuple[str | None, ...]]
 
+_SMALLEST = 1e-30
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -137,7 +139,10 @@ def _unique_names(names: list[str], notes: list[str]) -> tuple[str, ...]:
 
 
 def _check_objects(values: Floats, names: Sequence[str], settings: Settings) -> None:
-    constant = np.nanmax(values, axis=1) == np.nanmin(values, axis=1)
+    highest, lowest = np.nanmax(values, axis=1), np.nanmin(values, axis=1)
+    if 0 < (largest := max(highest.max(), -lowest.min())) < _SMALLEST:
+        raise ValueError(f"The largest value is {largest:g}, too small to tell distances from 0: rescale the data.")
+    constant = highest == lowest
     if constant.any() and canonical_metric(settings.metric) in NEED_VARIANCE:
         raise ValueError(
             f"A constant object has no correlation: remove {listing(np.array(names)[constant])}, "

@@ -156,6 +156,8 @@ DISJOINT = with_cells(np.nan, 2, slice(30), with_cells(np.nan, 5, slice(30, None
         ({}, "data.csv", "read_matrix"),
         ({}, with_cells("oops", 3, 7), "row 's3', column '7' holds 'oops'"),
         ({}, with_cells(-np.inf, 3, 7), "row 's3', column '7' is infinite"),
+        ({}, planted() * 1e120, "too large"),
+        ({"metric": "euclidean"}, planted() * 1e-120, "rescale"),
         ({}, planted() + 1j, "complex"),
         ({}, with_cells(np.nan, 3), "missing in 's3'"),
         ({}, with_cells(0.1, 3), "constant.*'s3'"),

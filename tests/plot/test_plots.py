@@ -91,7 +91,9 @@ def test_names_stay_editable_text(awkward, heatmap, tmp_path):
     assert re.search(rb"/FontFile2", (tmp_path / "figure.pdf").read_bytes())
 
 
-def test_a_script_without_a_font_warns_once(model, tmp_path):
+def test_a_script_without_a_font_warns_once(model, tmp_path, monkeypatch):
+    fonts = matplotlib.font_manager.fontManager
+    monkeypatch.setattr(fonts, "ttflist", [font for font in fonts.ttflist if font.name == "DejaVu Sans"])
     with pytest.warns(PvClustWarning, match="No installed font") as caught:
         save_figure(model.plot(labels={"s0": "\U00012000\U00012001"}), tmp_path / "figure.png")
     assert len(caught) == 1
