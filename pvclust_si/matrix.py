@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from ._types import Floats
 from .distances import NEED_VARIANCE, canonical_metric
-from .errors import listing, suggestion
+from .errors import listing, suggestion, warn
 from .frames import READING_NOTES, as_frame, tabular
 from .prepare import prepare
 from .settings import Settings
@@ -47,9 +47,17 @@ class Matrix:
         names = _unique_names(list(frame.index), notes)
         _check_objects(values, names, settings)
         features = tuple(frame.columns)
-        annotations = align_groups(groups, names, features, notes)
+        annotations = _align_groups(groups, names, features, notes)
         n_missing = int(np.isnan(values).sum())
         return cls(values, names, features, n_missing, reading, tuple(steps), tuple(notes), *annotations)
+
+    def regrouped(self, groups: Any) -> "Matrix":
+        """The same matrix under other annotations. It warns of names that they leave out."""
+        notes: list[str] = []
+        on_objects, on_features = _align_groups(groups, self.names, self.feature_names, notes)
+        for note in notes:
+            warn(note)
+        return replace(self, object_groups=on_objects, feature_groups=on_features)
 
     def data(self, purpose: str) -> Floats:
         if self.values is None:
@@ -150,7 +158,7 @@ def _check_objects(values: Floats, names: Sequence[str], settings: Settings) -> 
         )
 
 
-def align_groups(
+def _align_groups(
     groups: Any, objects: Sequence[str], features: Sequence[str], notes: list[str]
 ) -> tuple[Groups, Groups]:
     """Annotations, indexed by name, as labels of the objects or else of the features."""

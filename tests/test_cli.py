@@ -68,6 +68,14 @@ def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
     assert "arm: t" in (tmp_path / "heatmap.svg").read_text()
 
 
+def test_export_takes_new_groups(tmp_path, capsys):
+    (groups := tmp_path / "groups.csv").write_text("sample,arm\nctrl_1,c\ntreated_1,t\n")
+    assert fit(tmp_path / "first") == 0
+    assert run("export", tmp_path / "first", "--groups", groups, "--out", tmp_path / "second") == 0
+    assert "groups has no entry for 'ctrl_2'" in capsys.readouterr().err
+    assert "arm: t" in (tmp_path / "second/dendrogram.svg").read_text()
+
+
 def test_r_compatible(tmp_path):
     assert (
         run("fit", CLEAN, "--r-compatible", "--method", "ward.D", "--n-boot", 30, "--seed", 1, "--out", tmp_path) == 0

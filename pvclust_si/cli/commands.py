@@ -16,7 +16,6 @@ from ..estimator import PvClust, load
 from ..io.read import read_matrix
 from ..io.read.groups import read_groups
 from ..io.read.options import ReadOptions
-from ..matrix import align_groups
 from ..settings import REFITTABLE, Settings
 from .outputs import SAVED, Outputs
 
@@ -60,13 +59,9 @@ def export(args: Namespace) -> None:
     result = model.refit(**_given(args, REFITTABLE))._decided()
     outputs = Outputs(args)
     if "groups" in args:
-        matrix, notes = result.run.matrix, list[str]()
+        matrix = result.run.matrix
         groups = read_groups(args.groups, {*matrix.names, *matrix.feature_names})
-        on_objects, on_features = align_groups(groups, matrix.names, matrix.feature_names, notes)
-        matrix = replace(matrix, object_groups=on_objects, feature_groups=on_features)
-        result = replace(result, run=replace(result.run, matrix=matrix))
-        for note in notes:
-            warn(note)
+        result = replace(result, run=replace(result.run, matrix=matrix.regrouped(groups)))
     for message in result.warnings():
         warn(message)
     outputs.write(result)

@@ -16,7 +16,6 @@ from ..plot import diagnostics
 from ..plot.dendrogram import Style, plot_dendrogram
 from ..plot.heatmap import plot_heatmap
 from ..result import Result
-from ..scaling.values import SUPPORTS
 from .arguments import PLOTS
 
 SAVED = "result.pvclust"
@@ -39,8 +38,6 @@ class Outputs:
             **{name: getattr(args, name) for name in ("values", "orientation", "compare") if name in args}
         )
         self.plots, self.curves = getattr(args, "plots", ()), getattr(args, "curves", ())
-        for name in self.style.values:
-            check_choice("support", name, SUPPORTS)
         for name in self.plots:
             check_choice("plot", name, PLOTS)
         self._check_folder()

@@ -13,8 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from .._types import Floats
-from ..errors import check_choice, warn
-from ..matrix import align_groups
+from ..errors import check_choice
 from ..result import Result
 from ..scaling.values import SUPPORTS
 from .branch_labels import label_branches, to_points
@@ -43,6 +42,12 @@ class Style:
     labels: Sequence[str] | Mapping[str, str] | None = None
     leaf_colors: Sequence[Any] | Mapping[str, Any] | None = None
     groups: Any = None
+
+    def __post_init__(self) -> None:
+        check_choice("orientation", self.orientation, ("vertical", "horizontal"))
+        object.__setattr__(self, "values", (self.values,) if isinstance(self.values, str) else tuple(self.values))
+        for name in (*self.values, *filter(None, [self.compare])):
+            check_choice("support", name, SUPPORTS)
 
 
 def plot_dendrogram(result: Result, style: Style, ax: Axes | None = None, figure: Figure | None = None) -> Axes:
@@ -82,21 +87,14 @@ class Dendrogram:
     """Positions are (along the leaves, height); ``xy`` turns them to the chosen orientation."""
 
     def __init__(self, result: Result, style: Style) -> None:
-        check_choice("orientation", style.orientation, ("vertical", "horizontal"))
-        self.values = (style.values,) if isinstance(style.values, str) else tuple(style.values)
-        for name in (*self.values, *filter(None, [style.compare])):
-            check_choice("support", name, SUPPORTS)
         self.result, self.style, self.vertical = result, style, style.orientation == "vertical"
         names, order, matrix = result.names, result.tree.order, result.run.matrix
         labels = _per_leaf("labels", style.labels, names, names)
         colors = _per_leaf("leaf_colors", style.leaf_colors, names, ["black"] * len(names))
         self.labels, self.colors = ([_shortened(printable(labels[i])) for i in order], [colors[i] for i in order])
-        self.groups, self.feature_groups = matrix.object_groups, matrix.feature_groups
         if style.groups is not None:
-            notes: list[str] = []
-            self.groups, self.feature_groups = align_groups(style.groups, names, matrix.feature_names, notes)
-            for note in notes:
-                warn(note)
+            matrix = matrix.regrouped(style.groups)
+        self.groups, self.feature_groups = matrix.object_groups, matrix.feature_groups
         self.strips, self.group_key = strip_colors(self.groups, order.tolist())
         self.extra_key = strip_colors(self.feature_groups, [])[1]
         group_texts = [str(patch.get_label()) for patch in self.group_key + self.extra_key]
@@ -141,7 +139,9 @@ class Dendrogram:
         ax.add_collection(LineCollection(list(lines), colors="black", linewidths=0.7 * max(shrink, 0.4)), autolim=False)
         self._draw_strips(ax, _STRIP * per_point)
         outlines = self._draw_boxes(ax, per_point)
-        omitted = label_branches(ax, self.result, self.values, self.style.ids, self.vertical, size, lines, outlines)
+        omitted = label_branches(
+            ax, self.result, self.style.values, self.style.ids, self.vertical, size, lines, outlines
+        )
         key = self._key(self.group_key + self.extra_key * extra_key, omitted)
         legend = ax.legend(
             key,
@@ -248,9 +248,9 @@ class Dendrogram:
         def swatch(color: str, label: str) -> Line2D:
             return Line2D([], [], color=color, marker="s", markersize=5, linestyle="", label=label)
 
-        key: list[Artist] = [swatch(COLORS[name], f"{name.upper()} (%)") for name in self.values]
+        key: list[Artist] = [swatch(COLORS[name], f"{name.upper()} (%)") for name in self.style.values]
         key += [swatch(COLORS["id"], "cluster id")] * self.style.ids
-        if self.values and self.result.flagged.any():
+        if self.style.values and self.result.flagged.any():
             key.append(swatch(MUTED, "flagged: unreliable"))
         key += [Patch(**look) for _, look in self._box_kinds()]
         if omitted:

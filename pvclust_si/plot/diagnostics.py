@@ -41,7 +41,7 @@ def plot_fit(result: Result, id: int | str, ax: Axes | None = None) -> Axes:
         raise ValueError(f"There is no curve for {name}: it appeared in all or none of the replicates, or nearly so.")
     ax, seen = ax or sized_axes(), np.isfinite(psi)
     ax.plot(scales[seen], psi[seen], "o", color="black", fillstyle="none", label="observed", zorder=3)
-    best = fit.curves[fit.akaike[:, position].argmax()]
+    best = fit.best(position)
     beta, grid, back = best.beta[[position]], np.linspace(0.01, scales.max(), 300), np.linspace(-1, 1, 40)
     ax.plot(grid, best.model.psi(beta, grid)[0], color=COLORS["si"], label=f"{best.model.name} (best)")
     for k, marker, color in ((2, "+", COLORS["bp"]), (3, "x", COLORS["au"])):

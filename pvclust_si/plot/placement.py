@@ -45,9 +45,9 @@ def _overlaps(boxes: Floats, others: Floats, margin: float) -> Floats:
 class Placer:
     """Gives each label the nearest free place, first come first served. All lengths are in points."""
 
-    def __init__(self, bounds: Floats, lines: Floats, taken: Iterable[Floats] = ()) -> None:
+    def __init__(self, bounds: Floats, lines: Floats) -> None:
         self.bounds, self.lines = bounds, lines
-        self.taken = np.array(list(taken)).reshape(-1, 4)
+        self.taken = np.empty((0, 4))
 
     def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
         return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])

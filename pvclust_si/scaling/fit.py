@@ -186,6 +186,10 @@ class ScalingFit:
             raise ValueError(f"There is no id {id!r}: ids run from 1 to {len(self.share)}.")
         return int(self.fitted[: id - 1].sum()) if self.fitted[id - 1] else None
 
+    def best(self, position: int) -> Curves:
+        """The curves of the model that has the lowest AIC at this position."""
+        return self.curves[self.akaike[:, position].argmax()]
+
     def model_table(self, id: int) -> pd.DataFrame:
         row = self.position(id)
         width = max(model.n_params for model in self.options.models)

@@ -48,7 +48,7 @@ class Column:
     def could_name_rows(self) -> bool:
         return self.is_text and (names_rows(self.heading) or self.cells.is_unique)
 
-    @property
+    @cached_property
     def is_text(self) -> bool:
         """Numbers with some bad cells, with many of one kind ('<LOD'), or with the other decimal mark are not."""
         if not self.text.any():

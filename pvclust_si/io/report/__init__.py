@@ -38,7 +38,7 @@ def _numbers(values: Any, digits: int | None = None) -> list[float | None]:
 def _data(result: Result) -> dict[str, Any]:
     table, tree, settings = result.table.join(result.conf_int(0.95)), result.tree, result.settings
     grid = np.linspace(0.1, np.sqrt(result.scales.max()), _CURVE_POINTS) ** 2
-    columns = ["bp_raw", "signed_distance", "curvature", "p_fit"]
+    columns = ["p_fit"]
     columns += [pattern.format(name) for name in SUPPORTS for pattern in ("{}", "se_{}", "{}_low", "{}_high")]
     clusters: dict[str, Any] = {name: _numbers(table[name]) for name in columns}
     clusters |= {name: table[name].tolist() for name in ("size", "height", "status", "model")}
@@ -69,7 +69,7 @@ def _curve(result: Result, id: int, grid: Any) -> dict[str, Any] | None:
     fit, position = result.fit, result.fit.position(id)
     if position is None:
         return None
-    best = fit.curves[fit.akaike[:, position].argmax()]
+    best = fit.best(position)
     beta = best.beta[[position]]
     return {
         "observed": _numbers(fit.observed_psi(id), 3),
