@@ -1,0 +1,29 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from . import program
+
+ANSWERS = json.loads(Path(__file__).with_name("answers.json").read_text())
+
+
+def assert_kept(now, then, where):
+    """All that was there is there, and equal. A table may have gained columns, after those that it had."""
+    if isinstance(then, dict):
+        assert then.keys() <= now.keys(), where
+        if "index" in then:
+            assert list(now)[: len(then)] == list(then), where
+        for name in then:
+            assert_kept(now[name], then[name], f"{where}/{name}")
+    elif isinstance(then, list):
+        assert len(now) == len(then), where
+        for ours, theirs in zip(now, then, strict=True):
+            assert_kept(ours, theirs, where)
+    else:
+        assert now == (pytest.approx(then, rel=1e-6, abs=1e-9, nan_ok=True) if isinstance(then, float) else then), where
+
+
+@pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
+def test_a_program_for_the_release_gets_the_same_answers(part):
+    assert_kept(program.answers(part), ANSWERS[part.__name__], part.__name__)
