@@ -17,15 +17,15 @@ _HOMES = {
     "load": "estimator",
     "load_lung": "datasets",
     "fit_counts": "scaling.fit",
-    "read_matrix": "io.read",
-    "save_figure": "io.figures",
+    "read_matrix": "read",
+    "save_figure": "plot.files",
 }
 
 if TYPE_CHECKING:
     from .datasets import load_lung
     from .estimator import PvClust, load
-    from .io.figures import save_figure
-    from .io.read import read_matrix
+    from .plot.files import save_figure
+    from .read import read_matrix
     from .scaling.fit import fit_counts
 else:
 

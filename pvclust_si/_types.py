@@ -1,4 +1,4 @@
-"""Type aliases shared by the package."""
+"""Types and keys shared by the package."""
 
 import os
 from typing import Any
@@ -10,3 +10,5 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 PathLike = str | os.PathLike[str]
+
+READING_NOTES = "pvclust_si_notes"  # in DataFrame.attrs: what read_matrix has warned of

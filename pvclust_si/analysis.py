@@ -13,15 +13,16 @@ from .bootstrap.clusters import ClusterJob, join_counters, split_counters, undef
 from .bootstrap.draws import resolve_seed
 from .bootstrap.scales import checked_scales, replicate_sizes
 from .bootstrap.tally import Tally
+from .data.matrix import Matrix
 from .distances import canonical_metric, make_distance
 from .distances.base import Distance
 from .distances.pairs import pair_objects
 from .errors import listing
-from .io.checkpoint import Checkpoint
-from .matrix import Matrix
-from .result import Result, Run
+from .result.result import Result, Run
 from .settings import Settings
-from .tree import Matcher, Tree
+from .store.checkpoint import Checkpoint
+from .trees.matching import Matcher
+from .trees.tree import Tree
 
 _FIRST_ROUND = 250
 

@@ -9,6 +9,8 @@ from collections.abc import Collection, Iterable
 from types import ModuleType
 from typing import Any
 
+MAX_CELLS = 250_000_000
+
 
 class PvClustWarning(UserWarning):
     """Something about the data or the settings that bears on how far to trust the result."""
@@ -55,6 +57,14 @@ def check_fraction(name: str, value: Any, *, ends: bool = True) -> float:
     if not real or not (0 < value < 1 or (ends and value in (0, 1))):
         raise ValueError(f"{name} must be a number between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def check_cells(shape: tuple[int, ...]) -> None:
+    if shape[0] * shape[1] > MAX_CELLS:
+        raise ValueError(
+            f"The matrix is {shape[0]:,} × {shape[1]:,}, past the limit of {MAX_CELLS:,} cells: "
+            "keep fewer rows or columns, or average them by group."
+        )
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

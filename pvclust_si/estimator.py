@@ -7,17 +7,17 @@ from typing import Any, Self
 import numpy as np
 
 from . import analysis
-from ._fitted import FittedModel
 from ._params import Params
 from ._types import Floats, Ints, PathLike
 from .bootstrap.workers import check_n_jobs
 from .distances.direct import Metric
 from .errors import check_integer, listing, warn
-from .io import saved
-from .io.summary import html_summary, text_summary
-from .result import Result
+from .export.summary import html_summary, text_summary
+from .fitted import FittedModel
+from .result.result import Result
 from .scaling.options import DEFAULT_MODELS
 from .settings import REFITTABLE, Settings
+from .store import saved
 
 R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 

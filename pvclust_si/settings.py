@@ -10,9 +10,9 @@ from .bootstrap.scales import checked_scales
 from .distances import canonical_metric
 from .distances.direct import Metric
 from .errors import check_choice, check_fraction, check_integer
-from .linkage import Linkage
 from .scaling.options import FitOptions
 from .scaling.values import SUPPORTS
+from .trees.linkage import Linkage
 
 DECISION = ("by", "threshold", "include_flagged")
 REFITTABLE = ("models", "select", "k", "fitting", *DECISION)

@@ -8,8 +8,8 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from ..distances.base import Distance, Scratch
 from ..distances.pairs import pair_objects
-from ..linkage import Linkage
-from ..tree import Matcher
+from ..trees.linkage import Linkage
+from ..trees.matching import Matcher
 from .draws import Draws
 
 

@@ -13,9 +13,9 @@ import pandas as pd
 from ..datasets import load_lung
 from ..errors import import_extra, warn
 from ..estimator import PvClust, load
-from ..io.read import read_matrix
-from ..io.read.groups import read_groups
-from ..io.read.options import ReadOptions
+from ..read import read_matrix
+from ..read.groups import read_groups
+from ..read.options import ReadOptions
 from ..settings import REFITTABLE, Settings
 from .outputs import SAVED, Outputs
 

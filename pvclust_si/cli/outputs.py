@@ -9,13 +9,14 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..errors import check_choice, listing, warn
-from ..io import csv, newick, report, saved, summary
-from ..io.atomic import write_text
-from ..io.figures import save_figure
+from ..export import csv, newick, report, summary
 from ..plot import diagnostics
 from ..plot.dendrogram import Style, plot_dendrogram
+from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
-from ..result import Result
+from ..result.result import Result
+from ..store import saved
+from ..store.atomic import write_text
 from .arguments import PLOTS
 
 SAVED = "result.pvclust"

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from .._types import Floats
-from ..result import Result
+from ..result.result import Result
 from .placement import Placer, beside, line_boxes, node_positions
 from .text import COLORS, MUTED, width
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from .._types import Floats
 from ..errors import check_choice
-from ..result import Result
+from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from .branch_labels import label_branches, to_points
 from .placement import branch_lines

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr, ndtri
 
 from .._types import Floats
-from ..result import Result
+from ..result.result import Result
 from .branch_labels import data_to_points, placer_for, write_label
 from .dendrogram import new_figure
 from .text import COLORS, MUTED, plain_text, printable

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from ..errors import check_integer
-from ..result import Result
+from ..result.result import Result
 from .dendrogram import Dendrogram, Style, new_figure
 from .strips import strip_colors
 from .text import printable, width

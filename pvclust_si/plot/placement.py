@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._types import Floats
-from ..tree import Tree
+from ..trees.tree import Tree
 
 _GAP = 1.3
 _LINE_COST = 12  # a label moves up to about this far to get off a line

@@ -9,10 +9,11 @@ from scipy import stats
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
-from pvclust_si import PvClust, PvClustWarning, linkage, load_lung
+from pvclust_si import PvClust, PvClustWarning, load_lung
 from pvclust_si.bootstrap.draws import Draws
 from pvclust_si.bootstrap.scales import checked_scales, replicate_sizes
 from pvclust_si.distances import base
+from pvclust_si.trees import linkage
 
 from .. import plain
 from ..plain import planted

@@ -1,0 +1,1 @@
+"""Any table → the checked matrix: preparation, annotations, and warnings about the data."""

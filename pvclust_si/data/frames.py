@@ -1,0 +1,88 @@
+"""Whatever holds a user's matrix → a DataFrame of floats that is ours to change."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import Floats
+from ..errors import check_cells
+
+_LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
+
+
+def _from_library(data: Any, name: str) -> bool:
+    return any(kind.__module__.partition(".")[0] == name for kind in type(data).__mro__)
+
+
+def tabular(data: Any) -> Any:
+    """The data with a two-dimensional ``shape``, and as yet neither copied nor made dense."""
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+        raise ValueError(f"fit takes a matrix, not the path {data!r}: pass read_matrix(path).")
+    if _from_library(data, "polars"):
+        data = _from_polars(data.collect() if hasattr(data, "collect") else data)
+    elif not hasattr(data, "shape"):
+        data = np.array(data, dtype=object)
+    if len(data.shape) != 2:
+        raise ValueError(f"The data must be a table with rows of equal length, but has shape {data.shape}.")
+    return data
+
+
+def _from_polars(data: Any) -> Any:
+    """A polars frame has no index, so a first column of text names the rows."""
+    if not hasattr(data, "columns"):
+        return data.to_numpy()
+    frame = pd.DataFrame({name: data[name].to_numpy() for name in data.columns})
+    if data.columns and str(data.dtypes[0]).startswith(("String", "Categorical", "Enum")):
+        return frame.set_index(data.columns[0])
+    return frame
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Floats with NaN for missing, named by text, from the output of ``tabular``."""
+    check_cells(data.shape)
+    names: tuple[Any, Any] = (range(data.shape[0]), range(data.shape[1]))
+    if _from_library(data, "anndata"):
+        if data.X is None:
+            raise ValueError("The AnnData has no X: pass one of its layers, with adata.to_df(layer).")
+        names, data = (data.obs_names, data.var_names), data.X[:, :] if data.isbacked else data.X
+    elif isinstance(data, pd.DataFrame):
+        names = (data.index, data.columns)
+    rows, columns = ([str(name) for name in axis] for axis in names)
+    values = _floats(data.toarray() if hasattr(data, "toarray") else data, rows, columns)
+    bad = np.argwhere((values > _LARGEST) | (values < -_LARGEST))
+    if len(bad):
+        i, j = bad[0]
+        size = "infinite" if np.isinf(values[i, j]) else f"too large to compute with ({values[i, j]:g})"
+        raise ValueError(
+            f"The cell in row {rows[i]!r}, column {columns[j]!r} is {size}: "
+            "correct it, or mark it as missing. The logarithm of 0 is a common cause."
+        )
+    return pd.DataFrame(values, index=rows, columns=columns, copy=False)
+
+
+def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
+    if isinstance(data, pd.DataFrame):
+        if all(dtype.kind in "biuf" for dtype in data.dtypes):
+            return data.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        data = data.astype(object).to_numpy()
+    cells = np.ma.getdata(data, subok=False)
+    if cells.dtype.kind in "biuf":
+        values = cells.astype(float)
+    else:
+        values = np.empty(cells.shape)
+        for (i, j), cell in np.ndenumerate(cells):
+            if cell is None or cell is pd.NA:
+                values[i, j] = np.nan
+            elif isinstance(cell, numbers.Real | np.bool_) or type(cell).__name__ == "Decimal":
+                values[i, j] = cell
+            else:
+                raise ValueError(
+                    f"The cell in row {rows[i]!r}, column {columns[j]!r} holds {str(cell)!r} as "
+                    f"{type(cell).__name__}, not as a number: convert it, or move names to the index "
+                    "and drop annotation columns."
+                )
+    if np.ma.isMaskedArray(data):
+        values[np.ma.getmaskarray(data)] = np.nan
+    return values

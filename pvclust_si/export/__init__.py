@@ -1,0 +1,1 @@
+"""Tables, trees and the report, for other programs and for people."""

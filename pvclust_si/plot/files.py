@@ -1,0 +1,36 @@
+"""Figures as files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._types import PathLike
+from ..errors import check_choice
+from ..store.atomic import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MAX_SIDE_PIXELS = 20_000
+
+
+def save_figure(figure: "Figure | Axes", path: PathLike, dpi: float = 300) -> None:
+    """Write a figure, or the figure of an Axes, as PNG, or as PDF or SVG with editable text.
+
+    The path's ending gives the format. ``dpi`` is lowered where a side would pass 20,000 pixels.
+    """
+    import matplotlib
+
+    from .text import quiet_about_glyphs
+
+    kind = Path(path).suffix.lower()
+    check_choice("figure ending", kind, (".png", ".pdf", ".svg"))
+    whole = figure.get_figure(root=True)
+    assert whole is not None
+    dpi = min(dpi, _MAX_SIDE_PIXELS / whole.get_size_inches().max())
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}),
+        quiet_about_glyphs(),
+        replacing(path) as file,
+    ):
+        whole.savefig(file, format=kind[1:], dpi=dpi)

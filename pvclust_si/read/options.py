@@ -1,0 +1,37 @@
+"""The overrides of the reader's guesses."""
+
+from dataclasses import dataclass
+
+from ..errors import check_choice, check_integer
+
+MAX_BYTES = 2**30
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """See ``read_matrix``. None means that the reader decides."""
+
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: int | bool | None = None
+    skip: tuple[int, ...] = ()
+    comment: str | None = None
+    names: str | int | bool | None = None
+    drop: tuple[str | int, ...] = ()
+    keep: tuple[str | int, ...] = ()
+    na_values: tuple[str, ...] = ()
+    sheet: str | int | None = None
+    layer: str | None = None
+    max_bytes: int = MAX_BYTES
+
+    def __post_init__(self) -> None:
+        if self.sep is not None and (not isinstance(self.sep, str) or len(self.sep) != 1 or self.sep in '"\r\n'):
+            raise ValueError(f"sep must be one character, such as ',', '\\t' or ' ', not {self.sep!r}.")
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, (".", ","))
+        if not isinstance(self.header, bool | None):
+            check_integer("header, a line number,", self.header)
+        for line in self.skip:
+            check_integer("Each line in skip", line)
+        check_integer("max_bytes", self.max_bytes)

@@ -1,0 +1,1 @@
+"""The immutable outcome, and the decisions and questions put to it."""

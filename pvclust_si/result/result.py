@@ -1,0 +1,163 @@
+"""The immutable outcome of an analysis, which every output reads."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import Bools, Floats, Ints
+from ..data.matrix import Matrix
+from ..errors import listing
+from ..scaling.fit import FLAGGED, ScalingFit
+from ..settings import DECISION, Settings
+from ..trees.tree import Tree
+
+_VALID_SHARE = 0.5
+AU_BIAS = (
+    "AU ignores that these clusters were picked by looking at the tree, and at k ≥ 3 it passes many clusters "
+    "in pure noise. Decide by 'si', and keep AU for groups named in advance with hypotheses."
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was counted: all that must be stored to rebuild a result, or to add replicates to it."""
+
+    settings: Settings
+    matrix: Matrix
+    tree: Tree
+    hypotheses: dict[str, tuple[int, ...]]
+    seed: int
+    sizes: Ints
+    n_boot: int
+    counts: Ints  # (clusters, then hypotheses; scales)
+    n_valid: Ints
+    culprits: Ints  # (objects, scales): the replicates that each object voided
+    version: str
+
+    @property
+    def kept(self) -> Bools:
+        """Where most replicates are void, the rest are a biased sample, and the scale is dropped."""
+        return self.n_valid >= _VALID_SHARE * self.n_boot
+
+    @property
+    def culprit_names(self) -> str:
+        voided = self.culprits.sum(axis=1)
+        return listing(self.matrix.names[i] for i in np.argsort(-voided, kind="stable") if voided[i])
+
+
+@dataclass(frozen=True)
+class Result:
+    run: Run
+    fit: ScalingFit  # its rows are the clusters, then the hypotheses
+    table: pd.DataFrame
+    hypotheses: pd.DataFrame
+
+    @classmethod
+    def of(cls, run: Run) -> "Result":
+        options, kept, tree, names = (run.settings.fit_options, run.kept, run.tree, np.array(run.matrix.names, object))
+        options.check_scales(
+            int(kept.sum()),
+            f"At the others most replicates had an undefined distance, because of {run.culprit_names}: "
+            "remove those objects, or use another metric.",
+        )
+        scales = len(run.matrix.feature_names) / run.sizes[kept]
+        fit = ScalingFit.of(run.counts[:, kept], run.n_valid[kept], scales, options)
+        values, nodes = fit.table(), slice(tree.node(1), -1)
+        table = values.iloc[: len(tree.ids)].assign(members=[tuple(names[tree.members(id)]) for id in tree.ids])
+        table.insert(0, "size", tree.sizes[nodes])
+        table.insert(1, "height", tree.heights[nodes])
+        stated = values.iloc[len(tree.ids) :].drop(columns=["si", "se_si", "p_si"])
+        stated.index = pd.Index(list(run.hypotheses), name="hypothesis", dtype=object)
+        members = [tuple(names[list(group)]) for group in run.hypotheses.values()]
+        known = set(table["members"]) if members else set()
+        stated.insert(0, "size", [len(group) for group in members])
+        stated.insert(1, "in_tree", [group in known for group in members])
+        return cls(run, fit, table, stated.assign(members=pd.Series(members, stated.index, object)))
+
+    def changed(self, **settings: Any) -> "Result":
+        """The same counts under other settings of the fit or of the decision."""
+        run = replace(self.run, settings=replace(self.settings, **settings))
+        return replace(self, run=run) if settings.keys() <= set(DECISION) else Result.of(run)
+
+    @property
+    def settings(self) -> Settings:
+        return self.run.settings
+
+    @property
+    def tree(self) -> Tree:
+        return self.run.tree
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.run.matrix.names
+
+    @property
+    def scales(self) -> Floats:
+        return self.fit.scales
+
+    @property
+    def flagged(self) -> pd.Series:
+        return self.table["status"].isin(FLAGGED)
+
+    def pick(self, *, outermost: bool = True, at_most: bool = False) -> list[int]:
+        """The ids of the clusters that pass the settings' threshold."""
+        support, threshold = self.table[self.settings.by], self.settings.threshold
+        passed = support <= threshold if at_most else support >= threshold
+        ids = self.table.index[passed & (self.settings.include_flagged | ~self.flagged)].tolist()
+        return self.tree.outermost(ids) if outermost else ids
+
+    def labels(self) -> Ints:
+        labels = np.full(len(self.names), -1)
+        for label, id in enumerate(self.pick()):
+            labels[self.tree.members(id)] = label
+        return labels
+
+    def conf_int(self, level: float) -> pd.DataFrame:
+        return self.fit.conf_int(level).iloc[: len(self.table)]
+
+    def row_of(self, id: int | str) -> int:
+        """The fit's row for a cluster's id or a hypothesis's name."""
+        if isinstance(id, str) and id in self.hypotheses.index:
+            return len(self.table) + 1 + self.hypotheses.index.get_loc(id)
+        if isinstance(id, str) or id not in self.table.index:
+            raise ValueError(f"There is no cluster {id!r}: ids run from 1 to {len(self.table)}.")
+        return int(id)
+
+    @property
+    def largest_error(self) -> float:
+        """The largest ``se_si`` of an unflagged cluster."""
+        return float(np.max(self.table["se_si"].to_numpy(), where=~self.flagged.to_numpy(), initial=0))
+
+    @property
+    def au_misleads(self) -> bool:
+        return self.settings.by == "au" and self.settings.fit_options.bends
+
+    def count_warnings(self) -> list[str]:
+        """What the replicates themselves give reason to say."""
+        run, notes = self.run, []
+        drawn = run.n_boot * len(run.sizes)
+        if run.n_valid.sum() < drawn:
+            dropped = ", ".join(map(str, run.sizes[~run.kept]))
+            notes.append(
+                f"{drawn - run.n_valid.sum():,} of {drawn:,} replicates had an undefined distance and were left "
+                f"out, because of {run.culprit_names} (constant in them, or with too few shared features)."
+                + (
+                    f" The scales with under half of their replicates left were dropped (n′ = {dropped})."
+                    if dropped
+                    else ""
+                )
+            )
+        if (self.table["p_fit"].isna() & self.table["curvature"].notna()).any():
+            notes.append("p_fit is NaN where a model has as many parameters as there are scales: use more scales.")
+        if self.settings.tol is not None and self.largest_error > self.settings.tol:
+            notes.append(
+                f"tol={self.settings.tol:g} was not reached: after {run.n_boot:,} replicates a scale, the largest "
+                f"se_si is {self.largest_error:.2g}. Raise n_boot, or call extend."
+            )
+        return notes
+
+    def warnings(self) -> list[str]:
+        matrix = self.run.matrix
+        return [*matrix.reading, *matrix.notes, *self.count_warnings(), *[AU_BIAS] * self.au_misleads]

@@ -1,0 +1,1 @@
+"""Saved results, checkpoints, and migrations of their formats."""

@@ -1,0 +1,1 @@
+"""Linkage, leaf order, and the matching of clusters."""

@@ -1,0 +1,67 @@
+"""A tree's clusters: their members and their leaf order."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Nodes are numbered as in SciPy: the objects, then the merges. Cluster ``id`` is node ``p − 1 + id``."""
+
+    linkage: Floats
+    children: Ints
+    sizes: Ints
+    first: Ints  # each node's leftmost position in the leaf order
+    order: Ints
+
+    @classmethod
+    def of(cls, linkage: Floats) -> "Tree":
+        p = len(linkage) + 1
+        children = linkage[:, :2].astype(np.intp)
+        sizes = np.concatenate([np.ones(p), linkage[:, 3]]).astype(np.intp)
+        first = np.zeros(2 * p - 1, np.intp)
+        for merge in reversed(range(p - 1)):
+            left, right = children[merge]
+            first[left], first[right] = first[p + merge], first[p + merge] + sizes[left]
+        return cls(linkage, children, sizes, first, np.argsort(first[:p]))
+
+    @property
+    def n_objects(self) -> int:
+        return len(self.order)
+
+    @property
+    def ids(self) -> range:
+        return range(1, self.n_objects - 1)
+
+    @property
+    def heights(self) -> Floats:
+        return np.concatenate([np.zeros(self.n_objects), self.linkage[:, 2]])
+
+    def node(self, id: int) -> int:
+        return self.n_objects - 1 + id
+
+    def span(self, id: int) -> slice:
+        """The cluster's positions in the leaf order."""
+        start = int(self.first[self.node(id)])
+        return slice(start, start + int(self.sizes[self.node(id)]))
+
+    def members(self, id: int) -> Ints:
+        return np.sort(self.order[self.span(id)])
+
+    def outermost(self, ids: Iterable[int]) -> list[int]:
+        """Those of these clusters that lie in no other of them."""
+        covered, kept = np.zeros(self.n_objects, bool), []
+        for id in sorted(ids, reverse=True):
+            if not covered[self.span(id).start]:
+                covered[self.span(id)] = True
+                kept.append(id)
+        return kept[::-1]
+
+    def smallest_holding(self, objects: Sequence[int]) -> int | None:
+        """The first cluster that has all these objects, or None if only the root does."""
+        low, high = self.first[list(objects)].min(), self.first[list(objects)].max()
+        return next((id for id in self.ids if self.span(id).start <= low and high < self.span(id).stop), None)
