@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from pvclust_si import PvClust, analysis, read_matrix
-from pvclust_si.settings import Settings
 
 from .measure import best, floor_each, ours, r_each
 from .one_fit import matrix
@@ -112,7 +111,8 @@ def tasks() -> Rows:
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         overhead = best(lambda: client.gather(client.map(abs, range(500), pure=False)), 3) / 500
     for data in ("lung", "100x20000", "1000x100"):
-        job = analysis.job_of(*analysis.plan(matrix(data), Settings.of(PvClust().get_params()), None, None, 0))
+        run = PvClust(n_boot=1).fit(matrix(data))._result.run
+        job = analysis.job_of(run, analysis.distance_of(run.matrix, run.settings))
         sent, returned = len(pickle.dumps(job)), len(pickle.dumps(job.count(0, 0, 1)))
         yield _name(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
 

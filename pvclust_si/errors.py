@@ -36,13 +36,16 @@ def listing(items: Iterable[object], limit: int = 8) -> str:
 
 
 def suggestion(value: object, choices: Iterable[str]) -> str:
-    close = difflib.get_close_matches(str(value), list(choices), n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
+    close = difflib.get_close_matches(
+        str(value).lower(), list(by_case := {each.lower(): each for each in choices}), n=1
+    )
+    return f" Did you mean {by_case[close[0]]!r}?" if close else ""
 
 
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"Unknown {name} {value!r}: choose one of {listing(choices, 40)}.{suggestion(value, choices)}")
+    return value
 
 
 def check_integer(name: str, value: Any, minimum: int = 1) -> int:

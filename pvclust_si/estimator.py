@@ -1,80 +1,32 @@
 """``PvClust``: the estimator that wires the steps together."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from . import analysis
-from ._params import Params
 from ._types import Floats, Ints, PathLike
-from .bootstrap.workers import check_n_jobs
-from .distances.direct import Metric
-from .errors import check_integer, listing, warn
+from .errors import check_integer, listing
+from .export.console import printable_here
 from .export.summary import html_summary, text_summary
 from .fitted import FittedModel
 from .result.result import Result
-from .scaling.options import DEFAULT_MODELS
-from .settings import REFITTABLE, Settings
-from .store import saved
+from .result.run import fit_curves
+from .settings import Parameters, Role, Settings
+from .settings.parameters import DECLARED, REFITTABLE, check_names, documented, names_of
+from .store import pickles, saved
 
 R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 
 
-class PvClust(Params, FittedModel):
+class PvClust(Parameters, FittedModel):
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
     Parameters
     ----------
-    metric : str or callable
-        "correlation", "abscor", "uncentered", "spearman", "euclidean", "sqeuclidean", "manhattan",
-        "minkowski", "maximum", "canberra", "binary", "braycurtis", or any metric of SciPy's ``pdist``.
-        A callable maps a resampled array (objects, features) to condensed or square distances.
-    method : str
-        "average", "single", "complete", "weighted", "ward", "centroid", "median"; or R's "ward.D",
-        "ward.D2", "mcquitty".
-    cluster : {"rows", "columns"}
-        Which are the objects. The others are the features, and are resampled.
-    n_boot : int
-        Replicates a scale; with ``tol``, the ceiling.
-    scales : {"wide", "narrow"} or sequence of float
-        The paper's 13 scales, R pvclust's 10, or values of σ² = n/n′.
-    models : sequence of str
-        Candidate scaling curves, "poly.k" and "sing.k".
-    select : {"best", "average"}
-        Take the model of lowest AIC, or average by Akaike weights.
-    k : int or None
-        Terms of the Taylor extrapolation. None evaluates the model itself, for poly models only.
-    fitting : {"ml", "wls"}
-        Maximum likelihood, or R pvclust's least squares, which fits "poly.2" whatever ``models`` is.
-    missing : {"pairwise", "complete", "raise"}
-        Use the features that each pair shares, drop incomplete features first, or refuse missing cells.
-    ties : {"random", "first"}
-        Which of equally close pairs merges in a replicate. "first" lets row order pass for support.
-    by : {"si", "au", "bp"}
-    threshold : float
-    include_flagged : bool
-        The decision behind ``labels_``, ``pick`` and the boxes.
-    tol : float, optional
-        Draw in rounds until every unflagged cluster's ``se_si`` is at most this.
-    checkpoint : path, optional
-        Save progress there, and resume from it.
-    n_jobs : int, optional
-        Workers, as in joblib: None is one and −1 is all cores. The counts do not depend on it.
-    random_state : int or NumPy generator, optional
-    verbose : bool
-        Say what is clustered, and show a progress bar.
-    power : float
-        The power of the "minkowski" metric.
-    convention : {"scipy", "r"}
-        Whose meaning "ward", "centroid", "median" and "canberra" have.
-    log2 : bool
-    top : int, optional
-    center, standardize : bool
-        Preparation, in this order: log2(x + 1), keep the most variable rows, centre or standardise each row.
-    max_objects : int
-        Refuse more objects than this, which usually means that the matrix is the wrong way round.
+    {parameters}
 
     Examples
     --------
@@ -84,62 +36,7 @@ class PvClust(Params, FittedModel):
     6
     """
 
-    def __init__(
-        self,
-        metric: str | Metric = "correlation",
-        method: str = "average",
-        *,
-        cluster: str = "rows",
-        n_boot: int = 1000,
-        scales: str | Sequence[float] | Floats = "wide",
-        models: Sequence[str] = DEFAULT_MODELS,
-        select: str = "best",
-        k: int | None = 3,
-        fitting: str = "ml",
-        missing: str = "pairwise",
-        ties: str = "random",
-        by: str = "si",
-        threshold: float = 0.95,
-        include_flagged: bool = False,
-        tol: float | None = None,
-        checkpoint: PathLike | None = None,
-        n_jobs: int | None = None,
-        random_state: int | np.random.Generator | np.random.RandomState | None = None,
-        verbose: bool = False,
-        power: float = 2.0,
-        convention: str = "scipy",
-        log2: bool = False,
-        top: int | None = None,
-        center: bool = False,
-        standardize: bool = False,
-        max_objects: int = 10_000,
-    ) -> None:
-        self.metric = metric
-        self.method = method
-        self.cluster = cluster
-        self.n_boot = n_boot
-        self.scales = scales
-        self.models = models
-        self.select = select
-        self.k = k
-        self.fitting = fitting
-        self.missing = missing
-        self.ties = ties
-        self.by = by
-        self.threshold = threshold
-        self.include_flagged = include_flagged
-        self.tol = tol
-        self.checkpoint = checkpoint
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.verbose = verbose
-        self.power = power
-        self.convention = convention
-        self.log2 = log2
-        self.top = top
-        self.center = center
-        self.standardize = standardize
-        self.max_objects = max_objects
+    __doc__ = (__doc__ or "").replace("{parameters}", documented())
 
     @classmethod
     def r_compatible(cls, **params: Any) -> Self:
@@ -161,20 +58,7 @@ class PvClust(Params, FittedModel):
         groups : mapping, Series or DataFrame, optional
             Annotations by name, which the figures show as colour strips.
         """
-        settings = Settings.of(self.get_params())
-        check_n_jobs(self.n_jobs)
-        run, distance = analysis.plan(X, settings, hypotheses, groups, self.random_state)
-        for note in run.matrix.notes:
-            warn(note)
-        result = analysis.resample(
-            run,
-            distance,
-            settings.tol,
-            self.checkpoint,
-            seed_given=self.random_state is not None,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
+        result = analysis.analyse(X, Settings(**self.get_params()), self._execution(), hypotheses, groups)
         return self._adopt(result, result.count_warnings())
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
@@ -184,18 +68,10 @@ class PvClust(Params, FittedModel):
     def extend(self, n_boot: int) -> Self:
         """Add ``n_boot`` replicates a scale. The counts are exactly those of one longer run."""
         run = self._decided().run
-        check_n_jobs(self.n_jobs)
         total = run.n_boot + check_integer("n_boot", n_boot)
-        run = replace(run, settings=replace(run.settings, n_boot=total))
-        result = analysis.resample(
-            run,
-            analysis.distance_of(run.matrix, run.settings),
-            None,
-            self.checkpoint,
-            seed_given=True,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
+        run = replace(run, settings=run.settings.changed(n_boot=total))
+        execution = replace(self._execution(), random_state=run.seed)
+        result = analysis.infer(run, analysis.distance_of(run.matrix, run.settings), None, execution)
         self.n_boot = total
         return self._adopt(result, result.count_warnings())
 
@@ -204,7 +80,7 @@ class PvClust(Params, FittedModel):
 
         It takes ``models``, ``select``, ``k``, ``fitting``, ``by``, ``threshold`` and ``include_flagged``.
         """
-        self._check_names(params)
+        check_names(params)
         if fixed := params.keys() - set(REFITTABLE):
             raise ValueError(
                 f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. "
@@ -225,20 +101,43 @@ class PvClust(Params, FittedModel):
         nearest = int(np.flatnonzero(run.kept)[np.abs(result.scales - scale).argmin()])
         return analysis.job_of(run, analysis.distance_of(run.matrix, run.settings)).trees(nearest, 0, stop)[0]
 
+    def _execution(self) -> analysis.Execution:
+        checked = {name: DECLARED[name].rule.check(name, getattr(self, name)) for name in names_of(Role.EXECUTION)}
+        return analysis.Execution(**checked)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.state_of(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        attributes, run = pickles.read_state(state)
+        vars(self).update(Parameters().get_params() | attributes)
+        if run is not None:
+            self._result = Result.of(run, fit_curves(run))
+
     def __sklearn_is_fitted__(self) -> bool:
         return "_result" in vars(self)
 
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags
+
+        return Tags("clusterer", TargetTags(required=False), input_tags=InputTags(sparse=True, allow_nan=True))
+
+    def _call_text(self) -> str:
+        params = self.get_params().items()
+        given = (f"{name}={value!r}" for name, value in params if repr(value) != repr(DECLARED[name].default))
+        return f"{type(self).__name__}({', '.join(given)})"
+
     def __repr__(self) -> str:
         fitted = self.__sklearn_is_fitted__()
-        return self._call_text() + (f"\n{text_summary(self._result)}" if fitted else "")
+        return printable_here(self._call_text() + (f"\n{text_summary(self._result)}" if fitted else ""))
 
     def _repr_html_(self) -> str | None:
         return html_summary(self._call_text(), self._result) if self.__sklearn_is_fitted__() else None
 
 
 def load(path: PathLike) -> PvClust:
-    """Open a result written by ``PvClust.save``. Nothing in the file is executed."""
-    result = Result.of(saved.read_run(path))
-    model = PvClust(**result.settings.as_params(), random_state=result.run.seed)
-    model._result = result
+    """Open a result written by ``PvClust.save``, or the command line's output folder. Nothing in it is executed."""
+    run = saved.read_run(path)
+    model = PvClust(**run.settings.as_params(), random_state=run.seed)
+    model._result = Result.of(run, fit_curves(run))
     return model

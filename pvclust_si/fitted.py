@@ -10,7 +10,7 @@ from .errors import NotFittedError, listing, warn
 from .export import csv, newick, report
 from .result.result import AU_BIAS, Result
 from .scaling.values import SUPPORTS
-from .settings import DECISION
+from .settings.parameters import DECISION, names_of
 from .store import saved
 from .store.atomic import write_text
 
@@ -35,7 +35,9 @@ class FittedModel:
         """The result under the model's decision, or under the parts of one that are given."""
         if "_result" not in vars(self):
             raise NotFittedError("This PvClust is not fitted yet: call fit first.")
-        decision = {name: getattr(self, name) if given.get(name) is None else given[name] for name in DECISION}
+        decision = {
+            name: getattr(self, name) if given.get(name) is None else given[name] for name in names_of(DECISION)
+        }
         return self._result.changed(**decision)
 
     def _deciding(self, **given: Any) -> Result:
@@ -59,7 +61,7 @@ class FittedModel:
     def counts_(self) -> Ints:
         """How many replicates held each cluster, as (clusters, scales)."""
         run = self._decided().run
-        return run.counts[: len(run.tree.ids), run.kept]
+        return run.counts[: len(run.tree.ids)]
 
     @property
     def scales_(self) -> Floats:
@@ -97,6 +99,11 @@ class FittedModel:
     def names_(self) -> list[str]:
         """The objects' names, as text; their positions if the data had none."""
         return list(self._decided().names)
+
+    @property
+    def n_features_in_(self) -> int:
+        """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered."""
+        return self._decided().run.matrix.n_columns
 
     @property
     def labels_(self) -> Ints:

@@ -11,11 +11,12 @@ from ..distances.pairs import pair_objects
 from ..trees.linkage import Linkage
 from ..trees.matching import Matcher
 from .draws import Draws
+from .tally import Counters, Tally
 
 
 @dataclass(frozen=True)
 class ClusterJob:
-    """Its counters are one for each group, one for valid replicates, and one for each object that voided any."""
+    """Counts how often each group is a cluster, the valid replicates, and those that each object voided."""
 
     distance: Distance
     linkage: Linkage
@@ -24,13 +25,17 @@ class ClusterJob:
     seed: int
     scratch: Scratch = field(default_factory=Scratch.for_a_new_job)
 
+    @staticmethod
+    def no_counts(n_scales: int, n_groups: int, n_objects: int) -> Tally:
+        return Tally.empty(n_scales, counts=(n_groups,), n_valid=(), culprits=(n_objects,))
+
     @property
     def batch_size(self) -> int:
         return self.distance.batch_size
 
-    def count(self, scale: int, start: int, stop: int) -> Ints:
+    def count(self, scale: int, start: int, stop: int) -> Counters:
         trees, _, culprits = self.trees(scale, start, stop)
-        return np.concatenate([self.matcher.count(trees), [len(trees)], culprits])
+        return {"counts": self.matcher.count(trees), "n_valid": len(trees), "culprits": culprits}
 
     def trees(self, scale: int, start: int, stop: int) -> tuple[Floats, Bools, Ints]:
         """The trees of the valid replicates, which replicates those are, and how many each object voided."""
@@ -64,12 +69,3 @@ def undefined_objects(distances: Floats, n_objects: int) -> Bools:
     ends = np.concatenate(pair_objects(n_objects, np.flatnonzero(~np.isfinite(distances))))
     undefined = np.bincount(ends, minlength=n_objects)
     return undefined == n_objects - 1 if undefined.max() == n_objects - 1 else undefined > 0
-
-
-def split_counters(sums: Ints, n_objects: int) -> tuple[Ints, Ints, Ints]:
-    """A tally's sums as counts (groups, scales), valid replicates (scales) and culprits (objects, scales)."""
-    return sums[:, : -n_objects - 1].T, sums[:, -n_objects - 1], sums[:, -n_objects:].T
-
-
-def join_counters(counts: Ints, n_valid: Ints, culprits: Ints) -> Ints:
-    return np.vstack([counts, n_valid, culprits]).T

@@ -1,60 +1,112 @@
-"""Puts a job on each Dask worker once.
+"""Tasks on a Dask cluster.
 
-Data scattered by joblib lives on the workers alone, and dies with them. A plugin is kept by the scheduler, which
-hands it to every worker, also to one that replaces a lost worker or leaves a batch queue late.
+Scattered data lives on the workers alone, and dies with them. A plugin is kept by the scheduler, which hands it to
+every worker, also to one that replaces a lost worker or leaves a batch queue late. So the job travels in a plugin.
 """
 
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
 
-from distributed import WorkerPlugin, get_worker
+from .._version import __version__
+from ..errors import warn
+from .tally import Counters, Job
+from .tasks import WORKER_DIED, Task, count
 
-from .._types import Ints
-
-if TYPE_CHECKING:
-    from .workers import Job
-
-
-_SILENCE_SECONDS = 900
+SILENCE_SECONDS = 900
+_POLL_SECONDS = 2.0
 
 
-class _Holder(WorkerPlugin):
-    def __init__(self, job: "Job") -> None:
-        self.job = job
+def counted(job: Job, tasks: Sequence[Task], backend: Any) -> Generator[list[Counters]]:
+    import cloudpickle
+    from distributed import KilledWorker
 
-
-@dataclass(frozen=True)
-class _Handle:
-    name: str
-    batch_size: int
-
-    def count(self, scale: int, start: int, stop: int) -> Ints:
-        return get_worker().plugins[self.name].job.count(scale, start, stop)
-
-
-def _never_sequential(backend: Any) -> Any:
-    """joblib keeps a whole run in this process if the cluster has one worker when it starts, though more may come."""
-
-    class Backend(type(backend)):  # type: ignore[misc]
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            return max(2, super().effective_n_jobs(n_jobs))
-
-    wait = backend.wait_for_workers_timeout
-    return Backend(client=backend.client, wait_for_workers_timeout=wait, **backend.submit_kwargs)
-
-
-@contextmanager
-def shipped_to_dask(job: "Job", backend: Any) -> Iterator[tuple["Job", dict[str, Any]]]:
-    """A small handle on the job for tasks to carry, and joblib's options."""
-    name = f"pvclust-si-{uuid.uuid4().hex}"
-    backend.client.register_plugin(_Holder(job), name=name)
-    # joblib is never told of a task that Dask gives up on, so without a timeout it would wait for ever.
-    options = {"backend": _never_sequential(backend), "pre_dispatch": "all", "timeout": _SILENCE_SECONDS}
+    client, name, futures = backend.client, f"pvclust-si-{uuid.uuid4().hex}", []
+    plugin, run_task = _self_contained(cloudpickle.dumps((count, job)), name, __version__)
+    watch = _Watch(client, min(backend.wait_for_workers_timeout or SILENCE_SECONDS, SILENCE_SECONDS))
     try:
-        yield _Handle(name, job.batch_size), options
+        client.register_plugin(plugin, name=name)
+        futures = [client.submit(run_task, task, **backend.submit_kwargs | {"pure": False}) for task in tasks]
+        for future in futures:
+            yield watch.result(future)
+    except KilledWorker as error:
+        raise RuntimeError(WORKER_DIED) from error
+    except (CancelledError, OSError) as error:
+        if any(future.status == "error" for future in futures):
+            raise  # from a user's function, in a worker
+        futures = []
+        raise RuntimeError(
+            "The connection to the Dask scheduler was lost. Start it again; a run with a checkpoint resumes from it."
+        ) from error
     finally:
-        with suppress(OSError, ValueError):  # a lost worker has nothing left to free
-            backend.client.unregister_worker_plugin(name)
+        if client.status == "running":
+            with suppress(OSError, ValueError):  # a lost worker has nothing left to free
+                client.cancel(futures)
+                client.unregister_worker_plugin(name)
+
+
+def _self_contained(payload: bytes, name: str, version: str) -> tuple[Any, Callable[..., list[Counters]]]:
+    """A plugin and a task's function that travel whole, and name nothing of this package.
+
+    A scheduler or worker without the package can then hold them, and only our own tasks fail there.
+    """
+    from distributed import WorkerPlugin
+
+    class Holder(WorkerPlugin):
+        def __init__(self, content: Any) -> None:
+            self.content = content
+
+    def run_task(task: Any) -> Any:
+        import importlib
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            theirs = importlib.import_module("pvclust_si").__version__
+        except ImportError:
+            theirs = ""
+        worker = get_worker()
+        if theirs != version:
+            raise RuntimeError(
+                f"The Dask worker at {worker.address} has {f'pvclust-si {theirs}' if theirs else 'no pvclust-si'}, "
+                f"and this machine has {version}: install the same version on every worker."
+            )
+        holder = worker.plugins[name]
+        if isinstance(content := holder.content, bytes):
+            holder.content = content = pickle.loads(content)
+        return content[0](content[1], task)
+
+    return Holder(payload), run_task
+
+
+class _Watch:
+    """Waits for results, but neither in silence nor for ever."""
+
+    def __init__(self, client: Any, seconds_for_first_worker: float) -> None:
+        self.client, self.patience, self.warned = client, seconds_for_first_worker, False
+
+    def result(self, future: Any) -> list[Counters]:
+        began = time.monotonic()
+        while True:
+            with suppress(TimeoutError):
+                future.exception(timeout=_POLL_SECONDS)
+            if future.done():
+                self.patience = SILENCE_SECONDS
+                return future.result()
+            if self.client.status != "running":
+                raise CancelledError
+            if workers := self.client.nthreads():
+                self.patience = SILENCE_SECONDS
+            elif not self.warned:
+                self.warned = True
+                warn(f"The Dask cluster has no worker: start one. Waiting for up to {self.patience:g} seconds.")
+            if time.monotonic() - began > self.patience:
+                raise RuntimeError(
+                    WORKER_DIED
+                    if workers
+                    else f"No Dask worker came in {self.patience:g} seconds: start one, and run again."
+                )

@@ -20,17 +20,18 @@ _CHUNK = 2**15
 _JITTER_BITS = 20
 
 
+def check_random_state(value: Any) -> None:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= 0
+    if not whole and not isinstance(value, np.random.Generator | np.random.RandomState | None):
+        raise ValueError(f"random_state must be None, a whole number from 0 up, or a NumPy generator, not {value!r}.")
+
+
 def resolve_seed(random_state: Any) -> int:
     """One integer that names the whole run, so that it can be reported and stored."""
-    if random_state is None:
-        return secrets.randbits(32)
+    check_random_state(random_state)
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return int.from_bytes(random_state.bytes(4), "little")
-    if isinstance(random_state, numbers.Integral) and not isinstance(random_state, bool) and int(random_state) >= 0:
-        return int(random_state)
-    raise ValueError(
-        f"random_state must be None, a whole number from 0 up, or a NumPy generator, not {random_state!r}."
-    )
+    return secrets.randbits(32) if random_state is None else int(random_state)
 
 
 class Draws:

@@ -1,28 +1,50 @@
-"""The running totals of a multiscale bootstrap."""
+"""The running totals of a multiscale bootstrap, and the jobs that add to them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Ints
+
+Counters = Mapping[str, Any]
+Block = tuple[int, int, int]  # scale, first replicate, one past the last
+
+
+class Job(Protocol):
+    @property
+    def batch_size(self) -> int: ...
+
+    def count(self, scale: int, start: int, stop: int) -> Counters:
+        """Each counter by its name, summed over replicates ``start`` … ``stop`` − 1 of one scale."""
 
 
 @dataclass(frozen=True)
 class Tally:
-    """At each scale, replicates 0 … ``done`` − 1 are counted in ``sums`` (scales, counters).
+    """At each scale, replicates 0 … ``done`` − 1 are counted in ``sums``.
 
-    Adding makes a new tally, so an interrupt can never leave one half updated.
+    A dense counter has a row for each scale; a sparse one is summed over them. Adding makes a new tally, so an
+    interrupt can never leave one half updated.
     """
 
     done: Ints
-    sums: Ints
+    sums: Counters
 
     @classmethod
-    def empty(cls, n_scales: int, n_counters: int) -> "Tally":
-        return cls(np.zeros(n_scales, np.int64), np.zeros((n_scales, n_counters), np.int64))
+    def empty(cls, n_scales: int, **shapes: tuple[int, ...]) -> "Tally":
+        sums = {name: np.zeros((n_scales, *shape), np.int64) for name, shape in shapes.items()}
+        return cls(np.zeros(n_scales, np.int64), sums)
 
-    def plus(self, scale: int, replicates: int, counts: Ints) -> "Tally":
-        done, sums = self.done.copy(), self.sums.copy()
-        done[scale] += replicates
-        sums[scale] += counts
+    def plus(self, block: Block, counted: Counters) -> "Tally":
+        """Only the tally's own counters grow: one that it lacks would miss the replicates so far."""
+        (scale, start, stop), done, sums = block, self.done.copy(), dict(self.sums)
+        done[scale] += stop - start
+        for name in sums.keys() & counted.keys():
+            if sparse.issparse(sums[name]):
+                sums[name] = sums[name] + counted[name]
+            else:
+                sums[name] = sums[name].copy()
+                sums[name][scale] += counted[name]
         return Tally(done, sums)

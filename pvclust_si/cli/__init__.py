@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from .._signals import interrupts_deferred, termination_as_interrupt
 from ..errors import PvClustWarning
 
 
@@ -11,38 +12,43 @@ def _say(kind: str, message: object) -> None:
     print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    from . import commands
-    from .arguments import parser
+def _explained(error: Exception) -> object:
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error
+    if isinstance(error, MemoryError):
+        return "out of memory: use fewer workers (--jobs), or fewer rows (--top)."
+    if isinstance(error, ValueError | ImportError | RuntimeError):
+        return error
+    return f"unexpected {type(error).__name__}: {error}. For a report, `python -X dev -m pvclust_si` shows where."
 
-    if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a character must not end the run
-        sys.stdout.reconfigure(errors="backslashreplace")
-    args = parser().parse_args(argv)
+
+def main(argv: Sequence[str] | None = None) -> int:
     said: set[str] = set()
+    args = None
 
     def show(message: Warning | str, *where: object, **more: object) -> None:
         if str(message) not in said:
             said.add(str(message))
             _say("warning", message)
 
-    with warnings.catch_warnings(action="always", category=PvClustWarning):
-        warnings.showwarning = show
-        try:
-            getattr(commands, args.command)(args)
-        except KeyboardInterrupt:
-            resumable = getattr(args, "checkpoint", None)
-            _say(
-                "interrupted",
-                "the same command resumes the run." if resumable else "--checkpoint makes a run resumable.",
-            )
-            return 130
-        except OSError as error:
-            _say("error", f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error)
-            return 1
-        except MemoryError:
-            _say("error", "out of memory: use fewer workers (--jobs), or fewer rows (--top).")
-            return 1
-        except (ValueError, ImportError, RuntimeError) as error:
-            _say("error", error)
-            return 1
+    try:
+        with termination_as_interrupt():
+            with interrupts_deferred():
+                from . import commands
+                from .arguments import parser
+            if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a character must not end the run
+                sys.stdout.reconfigure(errors="backslashreplace")
+            args = parser().parse_args(argv)
+            with warnings.catch_warnings(action="always", category=PvClustWarning):
+                warnings.showwarning = show
+                getattr(commands, args.command)(args)
+    except KeyboardInterrupt:
+        resumable = getattr(args, "checkpoint", None)
+        _say("interrupted", "the same command resumes the run." if resumable else "--checkpoint makes a run resumable.")
+        return 130
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        _say("error", _explained(error))
+        return 1
     return 0

@@ -1,9 +1,12 @@
 """The command line's options. Those of the model and the reader carry their Python names."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
+from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES
+from ..settings.rules import SWITCH, Declaration, words
 
 PLOTS = ("heatmap", "geometry", "errors")
 
@@ -19,20 +22,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message} (see {self.prog} --help)\n")
 
 
-def words(text: str) -> tuple[str, ...]:
-    return () if text == "none" else tuple(word.strip() for word in text.split(","))
-
-
 def integers(text: str) -> tuple[int, ...]:
     return tuple(map(int, words(text)))
-
-
-def scales(text: str) -> str | tuple[float, ...]:
-    return text if text.isalpha() else tuple(map(float, words(text)))
-
-
-def terms(text: str) -> int | None:
-    return None if text == "none" else int(text)
 
 
 def line(text: str) -> int | bool:
@@ -56,17 +47,15 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "file", metavar="FILE", help="text table, xlsx, GCT, GEO series matrix or h5ad; - for standard input"
     )
-    for add in (_output, _clustering, _resampling, _values, _preparation, _figures, _reading):
-        add(fit)
+    _options(fit, SECTIONS)
+    _reading(fit)
 
-    lung = commands.add_parser("lung", help="the paper's lung analysis: 13 scales × 10,000 replicates, boxes at 0.90")
-    for add in (_output, _resampling, _values, _figures):
-        add(lung)
+    about = "the paper's lung analysis: unless given, --n-boot is 10000, --threshold 0.9 and --seed 0"
+    _options(commands.add_parser("lung", help=about, description=about), (RESAMPLING, VALUES))
 
     export = commands.add_parser("export", help="redraw, refit or export a saved result, without resampling")
     export.add_argument("file", metavar="RESULT", help="a saved result, or the folder that holds result.pvclust")
-    for add in (_output, _values, _figures):
-        add(export)
+    _options(export, (VALUES,))
     return top
 
 
@@ -78,47 +67,33 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--no-data", action="store_true", default=False, help="leave the matrix out of the saved result")
 
 
-def _clustering(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("clustering").add_argument
-    add("--cluster", choices=("rows", "columns"), help="default: rows; a genes × samples table usually wants columns")
-    add("--metric", help="correlation (default), spearman, euclidean, manhattan, binary, or another of R's or SciPy's")
-    add("--power", type=float, help="the power of the minkowski metric")
-    add("--method", help="the linkage: average (default), complete, single, ward, weighted, centroid, median, or R's")
-    add("--missing", choices=("pairwise", "complete", "raise"), help="default: pairwise")
-    add("--ties", choices=("random", "first"), help="default: random")
-    add("--r-compatible", action="store_true", default=False, help="R pvclust's defaults, estimator and names")
-    add("--max-objects", type=int, metavar="N", help="refuse more objects than this (default: 10000)")
+def _options(command: argparse.ArgumentParser, sections: Sequence[str]) -> None:
+    _output(command)
+    for section in sections:
+        add = command.add_argument_group(section).add_argument
+        for name, declared in DECLARED.items():
+            if declared.section == section:
+                add(declared.flag or f"--{name.replace('_', '-')}", dest=name, **_option(declared))
+        if section == CLUSTERING:
+            add("--r-compatible", action="store_true", default=False, help="R pvclust's defaults, estimator and names")
+        if section == RESAMPLING:
+            add("--dask", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is there")
+            add("--hypotheses", metavar="FILE", help="groups named in advance: a line of object and group a member")
+    _figures(command)
 
 
-def _resampling(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("resampling").add_argument
-    add("--n-boot", type=int, metavar="N", help="replicates a scale (default: 1000; lung: 10000)")
-    add("--scales", type=scales, help="wide (default), narrow, or values of σ² with commas between")
-    add("--tol", type=float, help="stop once every unflagged se_si is at most this; --n-boot is the ceiling")
-    add("--seed", dest="random_state", type=int, metavar="S", help="default: a new one, which is reported; lung: 0")
-    add("--jobs", dest="n_jobs", type=int, metavar="J", default=-1, help="workers (default: all cores)")
-    add("--dask", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is there")
-    add("--checkpoint", metavar="PATH", help="save progress there, and resume from it")
-    add("--hypotheses", metavar="FILE", help="groups named in advance: a line with object and group for each member")
-
-
-def _values(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("values and decision").add_argument
-    add("--models", type=words, help="default: poly.1,poly.2,poly.3,sing.3")
-    add("--select", choices=("best", "average"), help="default: best")
-    add("--k", type=terms, help="terms of the extrapolation (default: 3), or none for the model itself")
-    add("--fitting", choices=("ml", "wls"), help="default: ml")
-    add("--by", choices=("si", "au", "bp"), help="the support that decides (default: si)")
-    add("--threshold", type=float, help="default: 0.95")
-    add("--include-flagged", action=argparse.BooleanOptionalAction, help="let flagged clusters be picked")
-
-
-def _preparation(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("preparation, in this order, on the file's rows").add_argument
-    add("--log2", action="store_true", help="take log2(x + 1)")
-    add("--top", type=int, metavar="N", help="keep the N most variable rows")
-    add("--center", action="store_true", help="subtract each row's mean")
-    add("--standardize", action="store_true", help="also divide by its standard deviation")
+def _option(declared: Declaration) -> dict[str, Any]:
+    rule, default, text = declared.rule, declared.default, declared.help.replace("%", "%%")
+    if rule is SWITCH:  # a saved result may have it on, and export must be able to turn it off
+        return {"action": argparse.BooleanOptionalAction if declared.section == VALUES else "store_true", "help": text}
+    shown = ",".join(default) if isinstance(default, tuple) else default
+    choices = rule.choices and "{" + ",".join(str(each).lower() for each in rule.choices) + "}"
+    return {
+        "type": rule.parse,
+        "choices": rule.choices,
+        "metavar": choices or {"int": "N", "float": "X"}.get(rule.parse.__name__),
+        "help": text + f" Default: {shown}." * (default is not None),
+    }
 
 
 def _figures(command: argparse.ArgumentParser) -> None:

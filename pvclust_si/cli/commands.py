@@ -1,23 +1,26 @@
 """``fit``, ``lung`` and ``export``."""
 
+import logging
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 import joblib
 import pandas as pd
 
+from ..bootstrap.dask import SILENCE_SECONDS
 from ..datasets import load_lung
 from ..errors import import_extra, warn
 from ..estimator import PvClust, load
+from ..export.console import say
 from ..read import read_matrix
 from ..read.groups import read_groups
 from ..read.options import ReadOptions
-from ..settings import REFITTABLE, Settings
-from .outputs import SAVED, Outputs
+from ..settings import Settings
+from ..settings.parameters import DECLARED, REFITTABLE
+from .outputs import Outputs
 
 _LUNG = {
     "n_boot": 10_000,
@@ -34,9 +37,9 @@ def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _model(args: Namespace) -> PvClust:
-    params: dict[str, Any] = _given(args, PvClust().get_params()) | {"verbose": not args.quiet}
+    params: dict[str, Any] = {"n_jobs": -1, "verbose": not args.quiet} | _given(args, DECLARED)
     model = PvClust.r_compatible(**params) if getattr(args, "r_compatible", False) else PvClust(**params)
-    Settings.of(model.get_params())  # a mistyped option should not wait for a large file
+    Settings(**model.get_params())  # a mistyped option should not wait for a large file
     return model
 
 
@@ -44,7 +47,7 @@ def fit(args: Namespace) -> None:
     model, outputs = _model(args), Outputs(args)
     data = read_matrix(args.file, **_given(args, (field.name for field in fields(ReadOptions))))
     if not args.quiet:
-        print(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
+        say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
     _run(model, data, args, outputs)
 
 
@@ -54,9 +57,7 @@ def lung(args: Namespace) -> None:
 
 
 def export(args: Namespace) -> None:
-    path = Path(args.file)
-    model = load(path / SAVED if path.is_dir() else path)
-    result = model.refit(**_given(args, REFITTABLE))._decided()
+    result = load(args.file).refit(**_given(args, REFITTABLE))._decided()
     outputs = Outputs(args)
     if "groups" in args:
         matrix = result.run.matrix
@@ -90,5 +91,15 @@ def _backend(address: str | None) -> Iterator[None]:
     except OSError as error:
         raise OSError(f"No Dask scheduler answers at {address}: start one with `dask scheduler`. ({error})") from error
     # Workers may still be in a batch queue.
-    with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=3600):
+    with _without_logs(), client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=SILENCE_SECONDS):
         yield
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that we report in a line."""
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

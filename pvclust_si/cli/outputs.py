@@ -1,5 +1,6 @@
 """The output folder: checked before the run, filled after it."""
 
+import hashlib
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ..errors import check_choice, listing, warn
 from ..export import csv, newick, report, summary
+from ..export.console import say
 from ..plot import diagnostics
 from ..plot.dendrogram import Style, plot_dendrogram
 from ..plot.files import save_figure
@@ -17,9 +19,10 @@ from ..plot.heatmap import plot_heatmap
 from ..result.result import Result
 from ..store import saved
 from ..store.atomic import write_text
+from ..store.saved import SAVED
 from .arguments import PLOTS
 
-SAVED = "result.pvclust"
+_UNFINISHED = ".unfinished"
 _FORMATS = ("png", "pdf", "svg")
 _TEXTS: dict[str, Callable[[Result], str]] = {
     "clusters.csv": lambda result: csv.table_text(result.table),
@@ -57,13 +60,24 @@ class Outputs:
             raise OSError(f"Cannot write to the folder {self.folder} ({cause}): choose another --out.") from error
         if folders := [path for path in earlier if path.is_dir()]:
             raise ValueError(f"{folders[0]} is a folder, where a file must be written: choose another --out.")
-        if earlier and not self.args.force:
+        if earlier and not self.args.force and not self._is_unfinished():
             raise ValueError(
                 f"{self.folder} holds earlier results ({listing((path.name for path in earlier), 3)}): "
                 "choose another --out, or overwrite them with --force."
             )
 
+    @property
+    def _command(self) -> str:
+        given = sorted((name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs"))
+        return hashlib.sha256(ascii(given).encode()).hexdigest()
+
+    def _is_unfinished(self) -> bool:
+        """Whether this very command was stopped while it filled the folder."""
+        mark = self.folder / _UNFINISHED
+        return mark.is_file() and mark.read_bytes() == self._command.encode()
+
     def write(self, result: Result) -> None:
+        write_text(self.folder / _UNFINISHED, self._command)
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
         written = [SAVED]
@@ -76,13 +90,14 @@ class Outputs:
             for kind in _FORMATS:
                 save_figure(figure, self.folder / f"{name}.{kind}")
                 written.append(f"{name}.{kind}")
+        (self.folder / _UNFINISHED).unlink()
         if stale := [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]:
             warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
         if not self.args.quiet:
-            print(summary.headline(result) + summary.table_lines(summary.picked_table(result)))
+            say(summary.headline(result) + summary.table_lines(summary.picked_table(result)))
             if result.run.hypotheses:
-                print("groups named in advance" + summary.table_lines(summary.hypothesis_table(result)))
-            print(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
+                say("groups named in advance" + summary.table_lines(summary.hypothesis_table(result)))
+            say(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
 
     def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)

@@ -1,5 +1,7 @@
 """Whatever holds a user's matrix → a DataFrame of floats that is ours to change."""
 
+import hashlib
+import json
 import numbers
 from typing import Any
 
@@ -46,7 +48,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     if _from_library(data, "anndata"):
         if data.X is None:
             raise ValueError("The AnnData has no X: pass one of its layers, with adata.to_df(layer).")
-        names, data = (data.obs_names, data.var_names), data.X[:, :] if data.isbacked else data.X
+        names, data = (data.obs_names, data.var_names), data.X[:, :] if _on_disk(data.X) else data.X
     elif isinstance(data, pd.DataFrame):
         names = (data.index, data.columns)
     rows, columns = ([str(name) for name in axis] for axis in names)
@@ -60,6 +62,10 @@ def as_frame(data: Any) -> pd.DataFrame:
             "correct it, or mark it as missing. The logarithm of 0 is a common cause."
         )
     return pd.DataFrame(values, index=rows, columns=columns, copy=False)
+
+
+def _on_disk(matrix: Any) -> bool:
+    return _from_library(matrix, "h5py") or _from_library(matrix, "zarr") or hasattr(matrix, "to_memory")
 
 
 def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
@@ -86,3 +92,14 @@ def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
     if np.ma.isMaskedArray(data):
         values[np.ma.getmaskarray(data)] = np.nan
     return values
+
+
+def digest_of(frame: pd.DataFrame) -> str:
+    """The same for the same names and numbers, whatever held them and on any machine."""
+    digest, values = hashlib.sha256(json.dumps([list(frame.index), list(frame.columns)]).encode()), frame.to_numpy()
+    step = max(1, 2**20 // values.shape[1])
+    for at in range(0, len(values), step):
+        rows = values[at : at + step]
+        # Missing cells come in several bit patterns, and zero in two.
+        digest.update(np.ascontiguousarray(np.where(np.isnan(rows), np.inf, rows + 0.0), "<f8").data)
+    return digest.hexdigest()

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._types import READING_NOTES, Floats
-from ..distances import NEED_VARIANCE, canonical_metric
+from ..distances.names import NEED_VARIANCE
 from ..errors import listing, suggestion, warn
 from ..settings import Settings
-from .frames import as_frame, tabular
+from .frames import as_frame, digest_of, tabular
 from .prepare import prepare
 
 Groups = dict[str, tuple[str | None, ...]]
@@ -22,7 +22,10 @@ _SMALLEST = 1e-30
 
 @dataclass(frozen=True)
 class Matrix:
-    """``values`` is None in a result that was saved without its data."""
+    """``values`` is None in a result that was saved without its data.
+
+    ``digest`` identifies the input before preparation. It is None in a result of format 1.
+    """
 
     values: Floats | None
     names: tuple[str, ...]
@@ -33,12 +36,15 @@ class Matrix:
     notes: tuple[str, ...]
     object_groups: Groups
     feature_groups: Groups
+    n_columns: int
+    digest: str | None
 
     @classmethod
     def of(cls, data: Any, settings: Settings, groups: Any = None) -> "Matrix":
         data = tabular(data)
         _check_shape(data.shape, settings)
-        frame, steps, notes = prepare(as_frame(data), settings)
+        digest = digest_of(frame := as_frame(data))
+        frame, steps, notes = prepare(frame, settings)
         reading = tuple(data.attrs.get(READING_NOTES, ())) if isinstance(data, pd.DataFrame) else ()
         frame = frame if settings.cluster == "rows" else frame.T
         frame = _apply_missing_rule(frame, settings, notes)
@@ -49,7 +55,9 @@ class Matrix:
         features = tuple(frame.columns)
         annotations = _align_groups(groups, names, features, notes)
         n_missing = int(np.isnan(values).sum())
-        return cls(values, names, features, n_missing, reading, tuple(steps), tuple(notes), *annotations)
+        return cls(
+            values, names, features, n_missing, reading, tuple(steps), tuple(notes), *annotations, data.shape[1], digest
+        )
 
     def regrouped(self, groups: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
@@ -117,8 +125,8 @@ def _apply_missing_rule(frame: pd.DataFrame, settings: Settings, notes: list[str
             f"{missing.sum():,} cells are missing, the first for object {frame.index[i]!r}, feature "
             f"{frame.columns[j]!r}: fill them in, or use missing='pairwise' or 'complete'."
         )
-    if incomplete.any() and (settings.missing == "complete" or canonical_metric(settings.metric) == "uncentered"):
-        rule = "missing='complete'" if settings.missing == "complete" else f"The {settings.metric} distance"
+    if incomplete.any() and (settings.missing == "complete" or settings.distance == "uncentered"):
+        rule = "missing='complete'" if settings.missing == "complete" else f"The {settings.metric_name} distance"
         if (~incomplete).sum() < 2:
             raise ValueError(
                 f"{rule} uses complete features only, and the data has {(~incomplete).sum()}: "
@@ -151,7 +159,7 @@ def _check_objects(values: Floats, names: Sequence[str], settings: Settings) -> 
     if 0 < (largest := max(highest.max(), -lowest.min())) < _SMALLEST:
         raise ValueError(f"The largest value is {largest:g}, too small to tell distances from 0: rescale the data.")
     constant = highest == lowest
-    if constant.any() and canonical_metric(settings.metric) in NEED_VARIANCE:
+    if constant.any() and settings.distance in NEED_VARIANCE:
         raise ValueError(
             f"A constant object has no correlation: remove {listing(np.array(names)[constant])}, "
             "or use a metric such as 'euclidean'."

@@ -1,57 +1,24 @@
 """Distances for a batch of feature weights."""
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from .._types import Floats
-from ..errors import listing, suggestion
 from . import sums
 from .base import MANY_OBJECTS, Distance
 from .correlation import Correlation
 from .direct import Direct, Metric, maximum, scipy_metric
 from .spearman import Spearman
 
-_NAMES = (
-    *("correlation", "abscor", "uncentered", "spearman", "minkowski", "maximum", "seuclidean"),
-    *sums.FORMULAS,
-    *sums.BOOLEAN_FORMULAS,
-)
-_ALIASES = {
-    "pearson": "correlation",
-    "cosine": "uncentered",
-    "cityblock": "manhattan",
-    "chebyshev": "maximum",
-    "jaccard": "binary",
-}
-NEED_VARIANCE = ("correlation", "abscor", "spearman")
-
-
-def canonical_metric(metric: object) -> str | Metric:
-    """Our name for one of R's or SciPy's metrics; a callable as it is."""
-    if callable(metric):
-        return metric
-    if isinstance(metric, str):
-        name = _ALIASES.get(metric, metric)
-        if name in _NAMES or _scipy_knows(name):
-            return name
-    raise ValueError(
-        f"Unknown metric {metric!r}: choose one of {listing(_NAMES[:13], 13)}, another metric of SciPy's pdist, "
-        f"or a function from the matrix to distances.{suggestion(metric, [*_NAMES, *_ALIASES])}"
-    )
-
-
-def _scipy_knows(name: str) -> bool:
-    try:
-        pdist(np.array([[1.0, 2.0], [2.0, 1.0], [4.0, 4.0]]), name)
-    except ValueError:
-        return False
-    return True
-
 
 def make_distance(values: Floats, metric: str | Metric, power: float = 2, convention: str = "scipy") -> Distance:
     """Prepare a canonical metric for a matrix (objects, features) in which NaN is a missing cell."""
     if callable(metric):
         return Direct(values, metric)
+    if metric == "mahalanobis":
+        raise ValueError(
+            "The metric 'mahalanobis' cannot be resampled: a replicate repeats features, which makes their covariance "
+            "singular. Use 'seuclidean', or whiten the data yourself and use 'euclidean'."
+        )
     missing = np.isnan(values)
     if metric in ("correlation", "abscor"):
         return Correlation(values, absolute=metric == "abscor")

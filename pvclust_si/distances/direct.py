@@ -61,11 +61,4 @@ def maximum(values: Floats) -> Floats:
 
 
 def scipy_metric(name: str) -> Metric:
-    return partial(_scipy_distances, name)
-
-
-def _scipy_distances(name: str, values: Floats) -> Floats:
-    try:
-        return pdist(values, name)
-    except np.linalg.LinAlgError:
-        return np.full(row_starts(len(values))[-1], np.nan)
+    return partial(pdist, metric=name)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,11 @@ class Formula:
 
     terms: tuple[Term, ...]
     finish: Callable[..., Floats]
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """One of the tables below travels by its name, since plain pickle cannot carry a lambda."""
+        names = [name for name, formula in _NAMED.items() if formula is self]
+        return (_named, (names[0],)) if names else super().__reduce_ex__(protocol)
 
 
 def _gap(a: Floats, b: Floats, out: Floats) -> Floats:
@@ -105,6 +111,11 @@ BOOLEAN_FORMULAS = {
         ),
     ),
 }
+_NAMED = FORMULAS | BOOLEAN_FORMULAS | {"R's canberra": R_CANBERRA}
+
+
+def _named(name: str) -> Formula:
+    return _NAMED[name]
 
 
 def _where_shared(term: Term, a: Floats, b: Floats, out: Floats) -> None:

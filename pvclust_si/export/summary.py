@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..errors import listing
 from ..result.result import Result
+from ..result.run import Run
 
 _SHOWN = 20
 _PAPER = "Terada and Shimodaira, 2017"
@@ -21,6 +22,18 @@ _REFERENCES = (
     "Terada, Y. and Shimodaira, H. (2017). Selective inference for the problem of regions via multiscale "
     "bootstrap. arXiv:1711.00949.",
 )
+
+
+def announcement(run: Run, resumed: int) -> str:
+    settings, matrix = run.settings, run.matrix
+    return (
+        f"clustering {len(matrix.names)} {settings.cluster}, "
+        f"resampling {len(matrix.feature_names)} {settings.resampled}\n"
+        f"  objects: {listing(matrix.names, 4)}\n"
+        f"  {settings.metric_name} distance, {settings.method_name} linkage, {len(run.sizes)} scales × "
+        f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} replicates, seed {run.seed}"
+        + (f"\n  resuming from a checkpoint that holds {resumed:,} replicates" if resumed else "")
+    )
 
 
 def decision_text(result: Result) -> str:
@@ -80,19 +93,17 @@ def methods_text(result: Result) -> tuple[str, tuple[str, ...]]:
     """A paragraph that states every setting behind the numbers, and its references."""
     run, settings, options = result.run, result.settings, result.fit.options
     matrix, sizes = run.matrix, run.sizes[run.kept]
-    metric = settings.metric_name + (f" (power {settings.power:g})" if settings.metric == "minkowski" else "")
+    metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
     sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
     sentences.append(
-        f"The {len(matrix.names):,} {settings.cluster} of the matrix were clustered by {settings.method} linkage on "
-        f"{metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
+        f"The {len(matrix.names):,} {settings.cluster} of the matrix were clustered by {settings.method_name} linkage "
+        f"on {metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
         f"{len(matrix.feature_names):,} features."
     )
     if settings.missing == "complete":
         sentences.append("Features with missing values were removed.")
     elif matrix.n_missing and not callable(settings.metric):
-        used = (
-            "complete features" if settings.metric in ("uncentered", "cosine") else "features present in both objects"
-        )
+        used = "complete features" if settings.distance == "uncentered" else "features present in both objects"
         sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
     sentences.append(
         f"Support was assessed by multiscale bootstrap (Shimodaira, 2002; Suzuki and Shimodaira, 2006), resampling "

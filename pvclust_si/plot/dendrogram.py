@@ -166,7 +166,7 @@ class Dendrogram:
             ax.set(xlim=height[::-1], ylim=along[::-1], yticks=[])
         axis, spine = (ax.yaxis, "left") if self.vertical else (ax.xaxis, "bottom")
         settings = self.result.settings
-        title = f"{printable(settings.metric_name)} distance, {settings.method} linkage"
+        title = f"{printable(settings.metric_name)} distance, {settings.method_name} linkage"
         axis.set_label_text(title, fontsize=_KEY_SIZE + 1, **self.plain)
         axis.set_ticks([tick for tick in axis.get_majorticklocs() if 0 <= tick <= height[1]])
         axis.set_tick_params(labelsize=_KEY_SIZE)

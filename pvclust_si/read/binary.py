@@ -96,12 +96,21 @@ def read_h5ad(content: bytes, options: ReadOptions) -> pd.DataFrame:
                     f"this HDF5 file has no AnnData matrix {key!r}. Its layers (layer, --layer): {layers}."
                 )
             stored = file[key]
-            shape = tuple(map(int, stored.shape if isinstance(stored, h5py.Dataset) else stored.attrs["shape"]))
-            check_cells(shape)
+            shape = getattr(stored, "shape", None) or stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
+            check_cells(shape := tuple(map(int, shape)))
             check_size(8 * shape[0] * shape[1], options.max_bytes)
-            rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))
-            values = anndata.io.read_elem(stored)
-    except (OSError, KeyError) as error:
+            if "encoding-type" in file.attrs:
+                rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))
+                values = anndata.io.read_elem(stored)
+            else:  # written before anndata 0.8, in layouts that only the whole reader knows
+                with warnings.catch_warnings(action="ignore"):
+                    old = anndata.read_h5ad(io.BytesIO(content))
+                rows, columns, values = (
+                    old.obs_names,
+                    old.var_names,
+                    old.layers[options.layer] if options.layer else old.X,
+                )
+    except (OSError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"this h5ad file is damaged or cut short ({error}). Fetch it again.") from None
     values = values.toarray() if hasattr(values, "toarray") else values
     return pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)

@@ -13,7 +13,11 @@ from pathlib import Path
 from typing import IO, Any
 
 _CHUNK = 2**24
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,  # its level, then a first block or the end
+    rb"\xfd7zXZ": lzma.open,
+}
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "gbk", "cp932", "cp949", "big5"]
 _MARKS = {
@@ -54,7 +58,7 @@ def _read_within(stream: IO[Any], max_bytes: int) -> bytes:
 def read_content(source: Any, max_bytes: int) -> bytes:
     content = _read_source(source, max_bytes)
     for magic, decompress in _COMPRESSED.items():
-        if content.startswith(magic):
+        if re.match(magic, content):
             try:
                 return _read_within(decompress(io.BytesIO(content)), max_bytes)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:

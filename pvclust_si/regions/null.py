@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats
 from ..bootstrap import workers
 from ..bootstrap.draws import Draws, resolve_seed
-from ..bootstrap.tally import Tally
+from ..bootstrap.tally import Counters, Tally
 from ..errors import check_integer, warn
 from ..scaling.ml import log_density
 from ..scaling.values import log_p_si, log_p_si_slopes
@@ -105,14 +105,14 @@ class _DoubleJob:
         chance = np.mean(self.selected(_projected(self.project, point, "project") + noise))
         return bp, bp / chance if chance else np.inf
 
-    def count(self, scale: int, start: int, stop: int) -> Ints:
+    def count(self, scale: int, start: int, stop: int) -> Counters:
         dim = len(self.centre)
         outer = self.centre + Draws(self.seed, 0, start).normals(stop - start, dim)
         inner, in_s = Draws(self.seed, 1, start * self.n_inner), self.selected(outer)
         steps = np.array([self._first_step(point, inner.normals(self.n_inner, dim)) for point in outer])
         # In halves, so that a tie counts as half an exceedance.
         halves = 1 + np.sign(np.array(self.observed) - steps).astype(int)
-        return np.array([2 * in_s.sum(), halves[:, 0].sum(), halves[in_s, 1].sum()])
+        return {"in_s": 2 * in_s.sum(), "beyond": halves[:, 0].sum(), "beyond_in_s": halves[in_s, 1].sum()}
 
 
 def double_bootstrap_pvalues(
@@ -146,7 +146,8 @@ def double_bootstrap_pvalues(
     bp = hits(NormalJob(h, point, np.ones(1), seed, 0), 1, own, n_jobs)[0] / own
     chance = hits(NormalJob(Region("in_s", selected), centre, np.ones(1), seed, 1), 1, own, n_jobs)[0] / own
     job = _DoubleJob(h, selected, project, centre, (bp, bp / max(chance, 1 / own)), n_inner, seed)
-    in_s_count, beyond, beyond_in_s = workers.run(job, Tally.empty(1, 3), n_boot, n_jobs).sums[0] / 2
+    halves = workers.run(job, Tally.empty(1, in_s=(), beyond=(), beyond_in_s=()), n_boot, n_jobs).sums
+    in_s_count, beyond, beyond_in_s = (halves[name][0] / 2 for name in ("in_s", "beyond", "beyond_in_s"))
     if not in_s_count:
         raise ValueError("No replicate about the projection fell in S: raise n_boot, and check the projection.")
     if bp * n_inner < _FEW_HITS:

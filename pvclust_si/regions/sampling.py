@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._types import Bools, Floats, Ints
 from ..bootstrap import workers
 from ..bootstrap.draws import Draws
-from ..bootstrap.tally import Tally
+from ..bootstrap.tally import Counters, Job, Tally
 
 Predicate = Callable[[Any], ArrayLike]
 WHOLE_SPACE = "all"
@@ -81,13 +81,13 @@ class NormalJob:
     def batch_size(self) -> int:
         return max(1, min(2**14, _BATCH_CELLS // len(self.centre)))
 
-    def count(self, scale: int, start: int, stop: int) -> Ints:
+    def count(self, scale: int, start: int, stop: int) -> Counters:
         key = int(np.float64(self.scales[scale]).view(np.int64)) + (self.stream << 64)
         draws, sigma, hits = Draws(self.seed, key, start), np.sqrt(self.scales[scale]), 0
         for at in range(start, stop, self.batch_size):
             noise = draws.normals(min(self.batch_size, stop - at), len(self.centre))
             hits += int(self.region.holds(self.centre + sigma * noise).sum())
-        return np.array([hits])
+        return {"hits": hits}
 
 
 @dataclass(frozen=True)
@@ -101,13 +101,13 @@ class DataJob:
     stream: int
     batch_size: int = 64
 
-    def count(self, scale: int, start: int, stop: int) -> Ints:
+    def count(self, scale: int, start: int, stop: int) -> Counters:
         size = self.sizes[scale]
         draws = Draws(self.seed, size + (self.stream << 64), start)
         samples = (self.data.take(draws.indices(1, len(self.data), size)[0], axis=0) for _ in range(start, stop))
-        return np.array([sum(map(self.region.holds_sample, samples))])
+        return {"hits": sum(map(self.region.holds_sample, samples))}
 
 
-def hits(job: workers.Job, n_scales: int, n_boot: int, n_jobs: int | None, verbose: bool = False) -> Ints:
+def hits(job: Job, n_scales: int, n_boot: int, n_jobs: int | None, verbose: bool = False) -> Ints:
     workers.check_n_jobs(n_jobs)
-    return workers.run(job, Tally.empty(n_scales, 1), n_boot, n_jobs, verbose).sums[:, 0]
+    return workers.run(job, Tally.empty(n_scales, hits=()), n_boot, n_jobs, verbose).sums["hits"]

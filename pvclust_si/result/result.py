@@ -6,45 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Bools, Floats, Ints
-from ..data.matrix import Matrix
-from ..errors import listing
+from .._types import Floats, Ints
 from ..scaling.fit import FLAGGED, ScalingFit
-from ..settings import DECISION, Settings
+from ..settings import Role, Settings
+from ..settings.parameters import names_of
 from ..trees.tree import Tree
+from .run import Run, fit_curves
 
-_VALID_SHARE = 0.5
 AU_BIAS = (
     "AU ignores that these clusters were picked by looking at the tree, and at k ≥ 3 it passes many clusters "
     "in pure noise. Decide by 'si', and keep AU for groups named in advance with hypotheses."
 )
-
-
-@dataclass(frozen=True)
-class Run:
-    """What was counted: all that must be stored to rebuild a result, or to add replicates to it."""
-
-    settings: Settings
-    matrix: Matrix
-    tree: Tree
-    hypotheses: dict[str, tuple[int, ...]]
-    seed: int
-    sizes: Ints
-    n_boot: int
-    counts: Ints  # (clusters, then hypotheses; scales)
-    n_valid: Ints
-    culprits: Ints  # (objects, scales): the replicates that each object voided
-    version: str
-
-    @property
-    def kept(self) -> Bools:
-        """Where most replicates are void, the rest are a biased sample, and the scale is dropped."""
-        return self.n_valid >= _VALID_SHARE * self.n_boot
-
-    @property
-    def culprit_names(self) -> str:
-        voided = self.culprits.sum(axis=1)
-        return listing(self.matrix.names[i] for i in np.argsort(-voided, kind="stable") if voided[i])
 
 
 @dataclass(frozen=True)
@@ -55,15 +27,8 @@ class Result:
     hypotheses: pd.DataFrame
 
     @classmethod
-    def of(cls, run: Run) -> "Result":
-        options, kept, tree, names = (run.settings.fit_options, run.kept, run.tree, np.array(run.matrix.names, object))
-        options.check_scales(
-            int(kept.sum()),
-            f"At the others most replicates had an undefined distance, because of {run.culprit_names}: "
-            "remove those objects, or use another metric.",
-        )
-        scales = len(run.matrix.feature_names) / run.sizes[kept]
-        fit = ScalingFit.of(run.counts[:, kept], run.n_valid[kept], scales, options)
+    def of(cls, run: Run, fit: ScalingFit) -> "Result":
+        tree, names = run.tree, np.array(run.matrix.names, object)
         values, nodes = fit.table(), slice(tree.node(1), -1)
         table = values.iloc[: len(tree.ids)].assign(members=[tuple(names[tree.members(id)]) for id in tree.ids])
         table.insert(0, "size", tree.sizes[nodes])
@@ -78,8 +43,9 @@ class Result:
 
     def changed(self, **settings: Any) -> "Result":
         """The same counts under other settings of the fit or of the decision."""
-        run = replace(self.run, settings=replace(self.settings, **settings))
-        return replace(self, run=run) if settings.keys() <= set(DECISION) else Result.of(run)
+        run = replace(self.run, settings=self.settings.changed(**settings))
+        same_fit = settings.keys() <= set(names_of(Role.DECISION))
+        return replace(self, run=run) if same_fit else Result.of(run, fit_curves(run))
 
     @property
     def settings(self) -> Settings:

@@ -1,63 +1,92 @@
 """The container of saved results and checkpoints: a zip of ``meta.json`` and NumPy arrays, with no pickle."""
 
 import json
-import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import sparse
 
 from .._types import PathLike
 from .atomic import replacing
+from .migrations import FORMAT, Arrays, Meta, migrated
 
-FORMAT = 1
-Arrays = dict[str, NDArray[Any]]
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
+_SPARSE_PARTS = ("data", "indices", "indptr", "shape")
 
 
-def write_archive(path: PathLike, kind: str, meta: dict[str, Any], arrays: Arrays) -> None:
-    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+def pack(file: IO[bytes], kind: str, meta: Meta, arrays: Arrays) -> None:
+    """A sparse array goes in as the parts of its compressed rows."""
+    with zipfile.ZipFile(file, "w") as archive:
         archive.writestr("meta.json", json.dumps({"format": FORMAT, "kind": kind, **meta}))
         for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+            parts = (
+                {f"{name}:{part}": getattr(array, part) for part in _SPARSE_PARTS}
+                if sparse.issparse(array)
+                else {name: array}
+            )
+            for key, part in parts.items():
+                with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                    np.save(member, part, allow_pickle=False)
+
+
+def write_archive(path: PathLike, kind: str, meta: Meta, arrays: Arrays) -> None:
+    with replacing(path) as file:
+        pack(file, kind, meta, arrays)
+
+
+def in_folder(folder: str, arrays: Mapping[str, Any]) -> Arrays:
+    return {f"{folder}/{name}": array for name, array in arrays.items()}
+
+
+def from_folder(folder: str, arrays: Arrays) -> Arrays:
+    return {name.removeprefix(f"{folder}/"): array for name, array in arrays.items() if name.startswith(f"{folder}/")}
 
 
 @contextmanager
-def damage_named(path: PathLike, kind: str) -> Iterator[None]:
+def damage_named(name: object, kind: str) -> Iterator[None]:
     """Report whatever goes wrong in making sense of a file as damage to that file."""
     try:
         yield
     except (*_DAMAGE, OSError) as error:
         raise ValueError(
-            f"{os.fspath(path)} is damaged, or is no pvclust-si {kind} ({error}). It was left untouched: "
+            f"{name} is damaged, or is no pvclust-si {kind} ({error}). It was left untouched: "
             "check the path, or restore a copy."
         ) from error
 
 
-def read_archive(path: PathLike, kind: str) -> tuple[dict[str, Any], Arrays]:
+def read_archive(path: PathLike, kind: str) -> tuple[Meta, Arrays]:
+    if Path(path).expanduser().is_dir():
+        raise ValueError(f"{path} is a folder, and no pvclust-si {kind}: give the path of the file.")
     with Path(path).expanduser().open("rb") as file:
-        with damage_named(path, kind):
-            archive = zipfile.ZipFile(file)
-            meta = json.loads(archive.read("meta.json"))
-            newer, found = meta["format"] > FORMAT, meta["kind"]
-        if newer:
-            raise ValueError(
-                f"{os.fspath(path)} has the newer format {meta['format']}, and this version reads up to "
-                f"{FORMAT}: upgrade pvclust-si."
-            )
-        if found != kind:
-            raise ValueError(
-                f"{os.fspath(path)} is a {found}, not a {kind}. A checkpoint resumes the call that wrote it; "
-                "a result opens with load."
-            )
-        with damage_named(path, kind):
-            if member := archive.testzip():
-                raise ValueError(f"wrong checksum for {member}")
-            names = [name for name in archive.namelist() if name.endswith(".npy")]
-            return meta, {name[:-4]: np.load(archive.open(name), allow_pickle=False) for name in names}
+        return unpack(file, path, kind)
+
+
+def unpack(file: IO[bytes], name: object, kind: str) -> tuple[Meta, Arrays]:
+    """The content, in the present format."""
+    with damage_named(name, kind):
+        archive = zipfile.ZipFile(file)
+        meta = json.loads(archive.read("meta.json"))
+        newer, found = meta["format"] > FORMAT, meta["kind"]
+    if newer:
+        raise ValueError(
+            f"{name} has the newer format {meta['format']}, and this version reads up to {FORMAT}: upgrade pvclust-si."
+        )
+    if found != kind:
+        raise ValueError(
+            f"{name} is a {found}, not a {kind}. A checkpoint resumes the call that wrote it; a result opens with load."
+        )
+    with damage_named(name, kind):
+        if member := archive.testzip():
+            raise ValueError(f"wrong checksum for {member}")
+        members = [member for member in archive.namelist() if member.endswith(".npy")]
+        arrays = {member[:-4]: np.load(archive.open(member), allow_pickle=False) for member in members}
+        for key in [key.removesuffix(":shape") for key in arrays if key.endswith(":shape")]:
+            *parts, shape = (arrays.pop(f"{key}:{part}") for part in _SPARSE_PARTS)
+            arrays[key] = sparse.csr_array(tuple(parts), shape=tuple(shape))
+            arrays[key].check_format()
+        return migrated(meta, arrays)

@@ -1,7 +1,10 @@
 """Writing that leaves either the old file or the whole new one."""
 
+import io
 import os
 import secrets
+import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,18 +12,36 @@ from typing import BinaryIO
 
 from .._types import PathLike
 
+_MAX_LINKS = 40
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a path such as /dev/stdout or /dev/fd/3 stands for."""
+    folders = {Path("/dev/fd").resolve(), Path("/proc/self/fd").resolve()}
+    for _ in range(_MAX_LINKS):
+        if path.name.isdigit() and path.parent.resolve() in folders:
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     target = Path(path).expanduser()
-    if target.is_char_device() or target.is_fifo():  # such as /dev/stdout, which must not be replaced
-        with target.open("wb") as stream:
-            yield stream
+    descriptor = _descriptor(target)
+    if descriptor is not None or target.is_char_device() or target.is_fifo():
+        yield (content := io.BytesIO())
+        sys.stdout.flush()
+        with open(target if descriptor is None else os.dup(descriptor), "wb") as stream:
+            stream.write(content.getbuffer())
         return
     target = target.resolve()
     draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         with draft.open("xb") as file:
+            _copy_permissions(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -34,6 +55,15 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    with suppress(OSError):  # there is no old file, or its file system has no permissions
+        status = old.stat()
+        new.chmod(stat.S_IMODE(status.st_mode))
+        if hasattr(os, "chown"):
+            os.chown(new, -1, status.st_gid)
+            os.chown(new, status.st_uid, -1)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -1,8 +1,6 @@
 """The progress of a run, saved every few seconds so that the same call can resume it."""
 
-import hashlib
 import json
-import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -10,28 +8,48 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import PathLike
+from .._types import Floats, PathLike
 from ..bootstrap.tally import Tally
-from ..distances import canonical_metric
-from ..result.result import Run
-from .archive import damage_named, read_archive, write_archive
+from ..distances.names import canonical_metric
+from ..result.run import Run, check_counters
+from ..settings.parameters import COUNTS, DECLARED, names_of
+from .archive import damage_named, from_folder, in_folder, read_archive, write_archive
+from .migrations import Meta
 
 _SAVE_SECONDS = 2.0
 
 
+def _one_spelling(metric: str) -> object:
+    try:
+        return canonical_metric(metric)
+    except ValueError:  # the name of a function
+        return metric
+
+
 def _identity(run: Run) -> dict[str, Any]:
-    """Everything but the seed that decides the counts."""
-    settings, values = run.settings, run.matrix.data("a checkpoint")
-    digest = hashlib.sha256(json.dumps([run.matrix.names, values.shape]).encode())
-    for row in values:  # missing cells come in several bit patterns
-        digest.update(np.where(np.isnan(row), np.inf, row).astype("<f8").tobytes())
-    return {
-        **{name: getattr(settings, name) for name in ("cluster", "method", "missing", "ties", "power", "convention")},
-        "metric": settings.metric_name if callable(settings.metric) else canonical_metric(settings.metric),
-        "data": digest.hexdigest(),
+    """Everything but the seed that decides the counts, each in one spelling, as JSON gives it back."""
+    settings = run.settings
+    identity = {name: getattr(settings, name) for name in names_of(COUNTS)} | {
+        "metric": _one_spelling(settings.metric_name),
+        "method": settings.method_name,
         "scales": run.sizes.tolist(),
-        "hypotheses": [list(members) for members in run.hypotheses.values()],
+        "data": run.matrix.digest,
+        "hypotheses": list(run.hypotheses.values()),
     }
+    return json.loads(json.dumps(identity))
+
+
+def _differences(identity: dict[str, Any], meta: Meta) -> list[str]:
+    stored = {name: declared.default for name, declared in DECLARED.items()} | meta["identity"]
+    stored["metric"] = _one_spelling(stored["metric"])
+    unknown = [*meta.get("unknown", ()), *["data"] * (None in (stored["data"], identity["data"]))]
+    return [name for name, value in identity.items() if name not in unknown and stored[name] != value]
+
+
+def _same_tree(ours: Floats, theirs: Floats) -> bool:
+    rounding = 1e-12 * ours[:, 2].max()
+    same_merges = np.array_equal(ours[:, :2], theirs[:, :2])
+    return same_merges and np.allclose(ours[:, 2], theirs[:, 2], rtol=1e-9, atol=rounding)
 
 
 class Checkpoint:
@@ -42,8 +60,6 @@ class Checkpoint:
     """
 
     def __init__(self, path: PathLike | None, run: Run, *, seed_given: bool) -> None:
-        if path is not None and not isinstance(path, str | os.PathLike):
-            raise ValueError(f"checkpoint must be the path of a file, not {path!r}.")
         self._path, self._linkage = path, run.tree.linkage
         self.seed, self._n_boot = run.seed, run.settings.n_boot
         self._completed: list[Tally] = []
@@ -57,22 +73,21 @@ class Checkpoint:
     def _resume(self, path: PathLike, run: Run, seed_given: bool) -> None:
         meta, arrays = read_archive(path, "checkpoint")
         with damage_named(path, "checkpoint"):
-            differs = [name for name, value in self._identity.items() if meta["identity"][name] != value]
-            # Functions can share a name, so the tree has to vouch for them.
-            if (
-                not differs
-                and callable(run.settings.metric)
-                and not np.allclose(arrays["linkage"], self._linkage, atol=0)
-            ):
-                differs.append("metric")
+            differs = _differences(self._identity, meta)
+            # The counts belong to one tree. It also tells apart functions that share a name.
+            if not differs and not _same_tree(self._linkage, arrays["linkage"]):
+                differs.append("metric or data")
             if seed_given and meta["seed"] != run.seed:
                 differs.append("random_state")
             if meta["n_boot"] > run.settings.n_boot and not run.n_boot:
                 differs.append("n_boot")
-            tallies = [Tally(done, sums) for done, sums in zip(arrays["done"], arrays["sums"], strict=True)]
+            tallies = [Tally(done, from_folder(str(number), arrays)) for number, done in enumerate(arrays["done"])]
+            if not differs:
+                for tally in tallies:
+                    check_counters(tally.sums, run)
         if differs:
             raise ValueError(
-                f"The checkpoint {os.fspath(path)} is of other data or settings: it differs in {', '.join(differs)}. "
+                f"The checkpoint {path} is of other data or settings: it differs in {', '.join(differs)}. "
                 "It was left untouched: repeat the call that wrote it, or choose another path."
             )
         self.seed, self._n_boot, self._completed, self._unsaved = meta["seed"], meta["n_boot"], tallies, False
@@ -105,8 +120,10 @@ class Checkpoint:
             return
         tallies = self._completed if self._latest is None else [*self._completed, self._latest]
         meta = {"identity": self._identity, "seed": self.seed, "n_boot": self._n_boot}
-        arrays = {name: np.array([getattr(tally, name) for tally in tallies]) for name in ("done", "sums")}
-        write_archive(self._path, "checkpoint", meta, arrays | {"linkage": self._linkage})
+        arrays = {"linkage": self._linkage, "done": np.array([tally.done for tally in tallies])}
+        for number, tally in enumerate(tallies):
+            arrays |= in_folder(str(number), tally.sums)
+        write_archive(self._path, "checkpoint", meta, arrays)
         self._unsaved, self._saved_at = False, time.monotonic()
 
     def __enter__(self) -> Self:

@@ -1,22 +1,25 @@
 """Saved results."""
 
+from pathlib import Path
 from typing import Any, NoReturn
 
 from scipy.cluster.hierarchy import is_valid_linkage
 
 from .._types import Floats, PathLike
 from ..data.matrix import Matrix
-from ..result.result import Run
+from ..result.run import Run, check_counters
 from ..settings import Settings
 from ..trees.tree import Tree
-from .archive import Arrays, damage_named, read_archive, write_archive
+from .archive import damage_named, from_folder, in_folder, read_archive, write_archive
+from .migrations import Arrays, Meta
 
+SAVED = "result.pvclust"  # its name in an output folder
+_PLAIN = ("n_missing", "n_columns", "digest")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
 _GROUPS = ("object_groups", "feature_groups")
-_COUNTED = ("sizes", "counts", "n_valid", "culprits")
 
 
-class _UnsavedMetric:
+class UnsavedMetric:
     """Stands for a user's function, since a file holds no code."""
 
     def __init__(self, name: str) -> None:
@@ -29,48 +32,54 @@ class _UnsavedMetric:
         raise ValueError(f"The metric {self.__name__} was a function, which is not saved: fit again with it.")
 
 
-def write_run(path: PathLike, run: Run, *, data: bool) -> None:
-    settings, matrix = run.settings, run.matrix
+def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
+    settings, matrix, is_function = run.settings, run.matrix, callable(run.settings.metric)
     meta = {
         "version": run.version,
-        "settings": settings.as_params() | {"metric": settings.metric_name},
-        "metric_is_function": callable(settings.metric),
+        "settings": settings.as_params() | {"metric": settings.metric_name if is_function else settings.metric},
+        "metric_is_function": is_function,
         "seed": run.seed,
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
-        **{name: getattr(matrix, name) for name in ("n_missing", *_TEXTS, *_GROUPS)},
+        **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS, *_GROUPS)},
     }
-    arrays: Arrays = {"linkage": run.tree.linkage, **{name: getattr(run, name) for name in _COUNTED}}
+    arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     if data and matrix.values is not None:
         arrays["values"] = matrix.values
-    write_archive(path, "result", meta, arrays)
+    return meta, arrays
+
+
+def decoded(meta: Meta, arrays: Arrays) -> Run:
+    params = meta["settings"]
+    if meta["metric_is_function"]:
+        params["metric"] = UnsavedMetric(params["metric"])
+    fields: dict[str, Any] = {name: meta[name] for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
+    fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
+    matrix = Matrix(values=arrays.get("values"), **fields)
+    if len(arrays["linkage"]) != len(matrix.names) - 1 or not is_valid_linkage(arrays["linkage"]):
+        raise ValueError("its tree and names do not fit together")
+    run = Run(
+        Settings(**params),
+        matrix,
+        Tree.of(arrays["linkage"]),
+        {name: tuple(members) for name, members in meta["hypotheses"].items()},
+        meta["seed"],
+        arrays["sizes"],
+        meta["n_boot"],
+        from_folder("counters", arrays),
+        meta["version"],
+    )
+    check_counters(run.counters, run)
+    return run
+
+
+def write_run(path: PathLike, run: Run, *, data: bool) -> None:
+    write_archive(path, "result", *encoded(run, data=data))
 
 
 def read_run(path: PathLike) -> Run:
-    meta, arrays = read_archive(path, "result")
+    if (inside := Path(path).expanduser() / SAVED).is_file():
+        path = inside
+    content = read_archive(path, "result")
     with damage_named(path, "result"):
-        params = meta["settings"]
-        if meta["metric_is_function"]:
-            params["metric"] = _UnsavedMetric(params["metric"])
-        fields: dict[str, Any] = {name: tuple(meta[name]) for name in _TEXTS}
-        fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
-        matrix = Matrix(values=arrays.get("values"), n_missing=meta["n_missing"], **fields)
-        hypotheses = {name: tuple(members) for name, members in meta["hypotheses"].items()}
-        sizes, counts, n_valid, culprits = (arrays[name] for name in _COUNTED)
-        p, linkage = len(matrix.names), arrays["linkage"]
-        consistent = len(linkage) == p - 1 and counts.shape == (p - 2 + len(hypotheses), len(sizes))
-        if not (consistent and is_valid_linkage(linkage) and ((counts >= 0) & (counts <= n_valid)).all()):
-            raise ValueError("its tree, names and counts do not fit together")
-        return Run(
-            Settings.of(params),
-            matrix,
-            Tree.of(linkage),
-            hypotheses,
-            meta["seed"],
-            sizes,
-            meta["n_boot"],
-            counts,
-            n_valid,
-            culprits,
-            meta["version"],
-        )
+        return decoded(*content)

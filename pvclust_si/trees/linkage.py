@@ -45,6 +45,12 @@ def _library_linkage() -> Link:
     return lambda distances, method, out: linkage_wrap(len(out) + 1, distances, out, mthidx[method])
 
 
+def canonical_method(name: object) -> str:
+    known = [*_UPDATES, *_R_NAMES]
+    spellings = {each.lower(): each for each in known} | {"upgma": "average", "wpgma": "weighted"}
+    return check_choice("method", spellings.get(name.lower(), name) if isinstance(name, str) else name, known)
+
+
 @dataclass(frozen=True)
 class Linkage:
     """One of SciPy's methods. ``as_given`` updates the distances, as R does, where SciPy updates squares."""
@@ -55,7 +61,7 @@ class Linkage:
 
     @classmethod
     def named(cls, name: str, convention: str, ties: str) -> "Linkage":
-        check_choice("method", name, [*_UPDATES, *_R_NAMES])
+        name = canonical_method(name)
         as_given = name == "ward.D" or (convention == "r" and name in _ON_SQUARES)
         return cls(_R_NAMES.get(name, name), as_given, ties == "first")
 

@@ -4,9 +4,10 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
-from pvclust_si.distances import canonical_metric, correlation, make_distance, pairs, products, spearman
+from pvclust_si.distances import correlation, make_distance, pairs, products, spearman
 from pvclust_si.distances.base import Scratch
 from pvclust_si.distances.direct import Direct
+from pvclust_si.distances.names import canonical_metric
 
 from .. import plain
 
@@ -86,10 +87,18 @@ def test_many_objects_with_missing_cells():
     assert_fast_is_plain(values, "correlation", rng, lambda x: squareform(1 - pd.DataFrame(x.T).corr(), checks=False))
 
 
-@pytest.mark.parametrize(
-    "metric",
-    ["cityblock", "chebyshev", "jaccard", "cosine", "dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"],
-)
+@pytest.mark.parametrize("metric", ["cityblock", "chebyshev", "cosine", "pearson"])
+def test_synonyms_have_scipys_meaning(metric):
+    rng = np.random.default_rng(1)
+    assert_fast_is_plain(rng.normal(size=(7, 80)), metric, rng, lambda x: pdist(x, metric.replace("pearson", "co")))
+
+
+def test_jaccard_counts_presence_only():
+    rng = np.random.default_rng(1)
+    assert_fast_is_plain(rng.poisson(1, (7, 80)) * 1.0, "jaccard", rng, lambda x: pdist(x > 0, "jaccard"))
+
+
+@pytest.mark.parametrize("metric", ["dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"])
 def test_scipys_names_have_scipys_meaning(metric):
     rng = np.random.default_rng(1)
     assert_fast_is_plain(rng.integers(2, size=(7, 80)).astype(float), metric, rng, lambda x: pdist(x, metric))

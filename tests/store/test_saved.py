@@ -45,7 +45,7 @@ def test_what_is_not_saved_is_said(model, tmp_path):
         load(path).extend(1)
 
 
-def test_format_1_still_opens_and_resumes(tmp_path):
+def test_format_1_still_opens_and_resumes(tmp_path, counted):
     old = load(DATA / "format1.pvclust")
     assert (old.n_boot_, old.seed_, old.metric, old.names_[1]) == (40, 7, "euclidean", "s1")
     assert list(old.hypotheses_.loc["pair", "members"]) == ["s0", "s5"]
@@ -55,7 +55,9 @@ def test_format_1_still_opens_and_resumes(tmp_path):
     # Equal counts also pin the random streams, on which extending an old run depends.
     assert_array_equal(PvClust(**old.get_params()).fit(data).counts_, old.counts_)
     path = shutil.copy(DATA / "format1.checkpoint", tmp_path)
+    counted.clear()
     resumed = PvClust("euclidean", n_boot=60, checkpoint=path).fit(data, hypotheses=pair)
+    assert sum(counted) == 20 * len(old.scales_)
     assert_array_equal(resumed.counts_, old.extend(20).counts_)
 
 
@@ -74,7 +76,7 @@ def rewritten(path, change):
 
 
 def make_newer(path):
-    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 2})})
+    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 3})})
 
 
 def add_a_pickle(path):
@@ -89,7 +91,7 @@ def add_a_pickle(path):
         (lambda path: path.write_bytes(path.read_bytes()[:300]), "damaged"),
         (lambda path: path.write_text("my notes"), "no pvclust-si"),
         (add_a_pickle, "damaged"),
-        (make_newer, "newer format 2"),
+        (make_newer, "newer format 3"),
     ],
 )
 def test_bad_files_are_refused_by_name_and_left_alone(harm, message, tmp_path):
@@ -112,7 +114,7 @@ def test_bad_files_are_refused_by_name_and_left_alone(harm, message, tmp_path):
         ({"scales": "narrow"}, "scales"),
         ({"n_boot": 4}, "n_boot"),
         ({"metric": lambda x: pdist(x, "cosine")}, "metric"),
-        ({"center": True}, "data"),
+        ({"center": True}, "center"),
     ],
 )
 def test_a_checkpoint_of_another_run_is_refused(change, culprit, tmp_path):
@@ -153,8 +155,8 @@ def replicates_in(path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
-def test_a_killed_process_resumes(name, tmp_path):
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+def test_a_killed_process_resumes(name, tmp_path, counted):
     path = tmp_path / "c"
     code = (
         "import signal, sys, time; from pvclust_si import PvClust; from tests.plain import planted, pdist\n"
@@ -165,8 +167,9 @@ def test_a_killed_process_resumes(name, tmp_path):
         while process.poll() is None and not replicates_in(path):
             time.sleep(0.02)
         process.send_signal(getattr(signal, name))
-    assert 0 < replicates_in(path) < 13 * 300
+    assert 0 < (held := replicates_in(path)) < 13 * 300
     resumed = PvClust(lambda x: pdist(x), n_boot=300, checkpoint=path).fit(planted())
+    assert sum(counted) == 13 * 300 - held
     assert_array_equal(
         resumed.counts_, PvClust("euclidean", n_boot=300, random_state=resumed.seed_).fit(planted()).counts_
     )
@@ -187,10 +190,51 @@ def test_a_full_disk_keeps_the_last_good_file(tmp_path, monkeypatch):
     assert replicates_in(path) == 40
 
 
-def test_a_dead_worker_keeps_the_checkpoint(tmp_path, eager_workers):
+def test_a_dead_worker_keeps_the_checkpoint(tmp_path, eager_workers, counted):
     parent, path = os.getpid(), tmp_path / "c"
     model = PvClust(lambda x: pdist(x) if os.getpid() == parent else os._exit(1), n_boot=20, checkpoint=path, n_jobs=2)
     with pytest.raises(RuntimeError, match="A worker died"):
         model.fit(planted())
-    assert replicates_in(path) > 0
+    assert (held := replicates_in(path)) > 0
+    counted.clear()
     assert model.set_params(n_jobs=1).fit(planted()).n_boot_ == 20
+    assert sum(counted) == 13 * 20 - held
+
+
+def test_a_checkpoint_is_of_the_input_and_not_of_the_last_bit_of_its_preparation(tmp_path, monkeypatch, counted):
+    model = PvClust(n_boot=5, center=True, cluster="columns", checkpoint=tmp_path / "c").fit(planted().T)
+    mean = pd.DataFrame.mean
+    monkeypatch.setattr(pd.DataFrame, "mean", lambda *args, **options: np.nextafter(mean(*args, **options), 9))
+    model.fit(planted().T)
+    assert sum(counted) == 13 * 5
+    with pytest.raises(ValueError, match="differs in data"):
+        model.fit(planted().T[::-1].reset_index(drop=True))  # the same tree, and other replicates
+
+
+def test_a_setting_that_a_file_lacks_has_its_default(model, tmp_path):
+    def without_k(old):
+        meta = json.loads(old["meta.json"])
+        del meta["settings"]["k"]
+        return old | {"meta.json": json.dumps(meta)}
+
+    model.refit(k=2).save(path := tmp_path / "result.pvclust")
+    rewritten(path, without_k)
+    assert load(tmp_path).k == 3
+
+
+def test_a_folder_without_a_result(tmp_path):
+    with pytest.raises(ValueError, match="is a folder"):
+        load(tmp_path)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="POSIX permissions and devices")
+def test_a_file_keeps_its_permissions_and_a_stream_its_content(model, tmp_path):
+    (path := tmp_path / "table.csv").touch(0o600)
+    model.to_csv(path)
+    assert path.stat().st_mode & 0o777 == 0o600
+    with (log := tmp_path / "log").open("wb", buffering=0) as stream:
+        (link := tmp_path / "stdout").symlink_to(f"/dev/fd/{stream.fileno()}")
+        stream.write(b"before")
+        model.to_csv(link)
+        stream.write(b"after")
+    assert log.read_bytes() == b"before" + path.read_bytes() + b"after"

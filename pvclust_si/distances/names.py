@@ -1,0 +1,72 @@
+"""The spellings of metrics: R's, vegan's and SciPy's, in any case, whole or abbreviated."""
+
+import re
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from ..errors import listing, suggestion
+from .direct import Metric
+
+_USUAL = (
+    *("correlation", "abscor", "uncentered", "spearman", "euclidean", "sqeuclidean", "manhattan", "minkowski"),
+    *("maximum", "canberra", "binary", "braycurtis", "hamming"),
+)
+_OTHERS = (
+    *("seuclidean", "jensenshannon", "mahalanobis"),
+    *("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"),
+)
+# Names in their own right, which figures and the methods paragraph keep.
+_SYNONYMS = {
+    "pearson": "correlation",
+    "cosine": "uncentered",
+    "cityblock": "manhattan",
+    "chebyshev": "maximum",
+    "jaccard": "binary",
+}
+_SHORT = {
+    "correlation": "co",
+    "uncentered": "uncentred",
+    "euclidean": "e eu l2 euclidian",
+    "sqeuclidean": "squaredeuclidean",
+    "manhattan": "l1",
+    "cityblock": "c cb cblock",
+    "minkowski": "m mi pnorm",
+    "chebyshev": "ch chebychev",
+    "jaccard": "j ja",
+    "hamming": "h ha matching",
+    "seuclidean": "s se",
+    "jensenshannon": "js",
+}
+_SPELLINGS = {short: name for name, shorts in _SHORT.items() for short in shorts.split()}
+_WHOLE = (*_USUAL, *_OTHERS, *_SYNONYMS)
+NEED_VARIANCE = ("correlation", "abscor", "spearman")
+
+
+def full_name(metric: object) -> str:
+    if isinstance(metric, str):
+        folded = re.sub(r"[-_. ]", "", metric.lower().removeprefix("test_"))
+        begun = [name for name in _WHOLE if name.startswith(folded)]
+        if folded in _SPELLINGS:
+            return _SPELLINGS[folded]
+        if len(begun) == 1 and len(folded) >= 3:
+            return begun[0]
+        if _scipy_knows(folded):
+            return folded
+    raise ValueError(
+        f"Unknown metric {metric!r}: choose one of {listing(_USUAL, 20)}, another metric of SciPy's pdist, "
+        f"or a function from the matrix to distances.{suggestion(metric, _WHOLE)}"
+    )
+
+
+def canonical_metric(metric: object) -> str | Metric:
+    """Our own name for a metric; a callable as it is."""
+    return metric if callable(metric) else _SYNONYMS.get(name := full_name(metric), name)
+
+
+def _scipy_knows(name: str) -> bool:
+    try:
+        pdist(np.array([[1.0, 2.0], [2.0, 1.0], [4.0, 4.0]]), name)
+    except ValueError:
+        return False
+    return True

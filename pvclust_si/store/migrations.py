@@ -1,0 +1,35 @@
+"""Each released format → the next. A setting that a file lacks has its default, and needs no migration."""
+
+from typing import Any
+
+FORMAT = 2
+Meta = dict[str, Any]
+Arrays = dict[str, Any]
+
+
+def _result_1(meta: Meta, arrays: Arrays) -> None:
+    arrays["counters/n_valid"] = arrays.pop("n_valid")
+    for name in ("counts", "culprits"):
+        arrays[f"counters/{name}"] = arrays.pop(name).T
+    meta["digest"] = None
+    # The input's width was not kept, so that of the prepared matrix stands for it.
+    meta["n_columns"] = len(meta["feature_names" if meta["settings"]["cluster"] == "rows" else "names"])
+
+
+def _checkpoint_1(meta: Meta, arrays: Arrays) -> None:
+    p = len(arrays["linkage"]) + 1
+    for number, sums in enumerate(arrays.pop("sums")):
+        counters = {"counts": sums[:, : -p - 1], "n_valid": sums[:, -p - 1], "culprits": sums[:, -p:]}
+        arrays |= {f"{number}/{name}": counter for name, counter in counters.items()}
+    # Its digest was of the prepared values, whose last bit depends on pandas' version. The stored tree vouches for
+    # the data and its preparation instead.
+    meta["unknown"] = ["data", "log2", "top", "center", "standardize", "genes"]
+
+
+_STEPS = {("result", 1): _result_1, ("checkpoint", 1): _checkpoint_1}
+
+
+def migrated(meta: Meta, arrays: Arrays) -> tuple[Meta, Arrays]:
+    for number in range(meta["format"], FORMAT):
+        _STEPS[meta["kind"], number](meta, arrays)
+    return meta, arrays

@@ -1,0 +1,60 @@
+"""A pickled model is its parameters and its result in the saved format, so it names no private class."""
+
+import io
+import sys
+from dataclasses import replace
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+from ..result.run import Run
+from .archive import pack, unpack
+from .migrations import migrated
+from .saved import UnsavedMetric, decoded, encoded
+
+
+def state_of(attributes: dict[str, Any]) -> dict[str, Any]:
+    state = dict(attributes)
+    if "_result" in state:
+        run, file = state.pop("_result").run, io.BytesIO()
+        pack(file, "result", *encoded(run, data=True))
+        state["_saved"] = (
+            file.getvalue(),
+            None if isinstance(run.settings.metric, UnsavedMetric) else run.settings.metric,
+        )
+    if isinstance(state["metric"], UnsavedMetric):
+        del state["metric"]
+    return state
+
+
+def read_state(state: dict[str, Any]) -> tuple[dict[str, Any], Run | None]:
+    attributes = dict(state)
+    if "_result" in attributes:
+        old = attributes.pop("_result").run
+        run, metric = _run_of_release_1(old), old.settings.metric
+    elif "_saved" in attributes:
+        content, metric = attributes.pop("_saved")
+        run = decoded(*unpack(io.BytesIO(content), "The pickle", "result"))
+    else:
+        return attributes, None
+    if metric is not None:  # unlike a file, a pickle carries a function
+        run = replace(run, settings=run.settings.changed(metric=metric))
+    return {"metric": run.settings.metric} | attributes, run
+
+
+def _run_of_release_1(old: Any) -> Run:
+    """Version 0.1.0 pickled its private objects, whose attributes are those of format 1."""
+    run, matrix, settings = vars(old), vars(old.matrix), vars(old.settings) | {"metric": "correlation"}
+    meta = run | matrix | {"format": 1, "kind": "result", "settings": settings, "metric_is_function": False}
+    return decoded(*migrated(meta, run | {"linkage": old.tree.linkage, "values": matrix["values"]}))
+
+
+def _stand_in_for_release_1() -> None:
+    """Such a pickle asks for classes that have moved. Any plain class can take their attributes."""
+    moved: dict[str, dict[str, type]] = {"matrix": {"Matrix": SimpleNamespace}, "tree": {"Tree": SimpleNamespace}}
+    moved |= {"result": {"Result": SimpleNamespace, "Run": SimpleNamespace}}
+    moved |= {"io": {}, "io.saved": {"_UnsavedMetric": UnsavedMetric}}
+    for name, classes in moved.items():
+        vars(sys.modules.setdefault(f"pvclust_si.{name}", ModuleType(name))).update(classes)
+
+
+_stand_in_for_release_1()
