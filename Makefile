@@ -4,7 +4,7 @@ OUT ?= results/lung
 RUN := .venv/bin
 DEV := .venv-test/bin
 
-.PHONY: lung test benchmark studies notebooks
+.PHONY: lung test test-versions benchmark studies notebooks
 
 lung: $(RUN)/.installed
 	$(RUN)/pvclust-si lung --out "$(OUT)" --force
@@ -14,6 +14,18 @@ test: $(DEV)/.installed
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
 	$(DEV)/pytest -q -n 2 --dist loadgroup
+
+# The tests that need only the base install, on the lowest stated versions and on the newest.
+CORE := -q -n 2 -m "not extras" --ignore tests/bootstrap/test_dask.py \
+	$(addprefix tests/,release scaling distances trees bootstrap store read test_estimator.py test_settings.py)
+
+test-versions:
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet --constraint .ci/lowest.txt --editable . pytest pytest-xdist
+	.venv-lowest/bin/pytest $(CORE)
+	$(PYTHON) -m venv .venv-newest
+	.venv-newest/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable . pytest pytest-xdist
+	.venv-newest/bin/pytest $(CORE)
 
 benchmark: $(DEV)/.installed
 	$(DEV)/python -m benchmarks $(PARTS)

@@ -3,6 +3,7 @@ import pytest
 
 from pvclust_si import PvClust, load_lung
 from pvclust_si.bootstrap import workers
+from pvclust_si.bootstrap.clusters import ClusterJob
 
 from .plain import AWKWARD_NAMES, planted
 
@@ -39,3 +40,13 @@ def eager_workers(monkeypatch):
     """Send even a small job to the workers, in many blocks."""
     for name in ("_PROBE_SECONDS", "_WORTH_WORKERS_SECONDS", "_BLOCK_SECONDS"):
         monkeypatch.setattr(workers, name, 0)
+
+
+@pytest.fixture
+def counted(monkeypatch):
+    """The size of each block of replicates that is drawn in this process."""
+    count, sizes = ClusterJob.count, []
+    monkeypatch.setattr(
+        ClusterJob, "count", lambda job, *block: sizes.append(block[2] - block[1]) or count(job, *block)
+    )
+    return sizes

@@ -120,3 +120,24 @@ def test_a_usage_error_is_one_line(capsys):
     with pytest.raises(SystemExit, match="2"):
         run("fit", CLEAN, "--n-boot", "many", "--out", "unused")
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+@pytest.mark.parametrize(("fault", "status"), [(KeyboardInterrupt, 130), (OSError(28, "No space left"), 1)])
+def test_the_same_command_resumes_after_a_fault_in_the_figures(fault, status, tmp_path, monkeypatch, counted):
+    def failing(*given):
+        raise fault
+
+    command = (tmp_path / "out", "--checkpoint", tmp_path / "c")
+    with monkeypatch.context() as patch:
+        patch.setattr("pvclust_si.cli.outputs.save_figure", failing)
+        assert fit(*command) == status
+    drawn = sum(counted)
+    assert [fit(*command, "--k", 2), fit(*command), fit(*command)] == [1, 0, 1]
+    assert sum(counted) == drawn
+    assert {path.name for path in command[0].iterdir()} == FILES
+
+
+def test_an_unforeseen_error_is_one_line_too(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("pvclust_si.bootstrap.workers.run", None)
+    assert fit(tmp_path) == 1
+    assert capsys.readouterr().err.splitlines()[-1].startswith("error: unexpected TypeError")

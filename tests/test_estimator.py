@@ -1,4 +1,6 @@
+import io
 import pickle
+import re
 import subprocess
 import sys
 
@@ -39,6 +41,7 @@ def test_attributes_cannot_change_the_result(model):
     pd.testing.assert_frame_equal(model.refit(k=3).table_, before)
 
 
+@pytest.mark.extras
 def test_scikit_learn_conventions():
     from sklearn.base import clone
     from sklearn.pipeline import make_pipeline
@@ -52,6 +55,7 @@ def test_scikit_learn_conventions():
     pipeline = make_pipeline(StandardScaler(), model)
     assert_array_equal(pipeline.fit_predict(planted()), model.labels_)
     check_is_fitted(pipeline)
+    assert model.n_features_in_ == 60
     assert "PvClust" in repr(pipeline) + pipeline._repr_html_()
     assert not hasattr(clone(model), "table_")
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(model)).table_, model.table_)
@@ -63,6 +67,14 @@ def test_reprs(awkward):
     page = awkward.refit(threshold=0.5)._repr_html_()
     assert "&lt;img" in page
     assert "<img" not in page
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1251", "ascii"])
+def test_printing_in_a_legacy_code_page(awkward, encoding, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    print(awkward.refit(threshold=0.5))
+    quick(verbose=True).fit(planted(4).set_axis(list("αж日é")))
+    assert re.search("SI >= 0.5.*u65e5", stream.buffer.getvalue().decode(encoding), re.DOTALL)
 
 
 def test_import_is_light():
@@ -81,9 +93,11 @@ def containers():
     yield from (data.astype(kind) for kind in (int, "float32", "Int64", "Float64", object))
     yield from (frozen, np.asfortranarray(frozen), frozen.tolist(), sparse.csr_array(frozen), sparse.coo_matrix(frozen))
     yield from (anndata.AnnData(data), anndata.AnnData(sparse.csr_matrix(frozen)))
+    yield anndata.AnnData(data, raw=anndata.AnnData(data)).raw
     yield polars.DataFrame({"name": list(data.index)} | data.to_dict("list"))
 
 
+@pytest.mark.extras
 def test_every_container_gives_the_same_counts():
     expected = quick(metric="euclidean").fit((3 * planted()).round())
     named = 0
@@ -91,9 +105,10 @@ def test_every_container_gives_the_same_counts():
         model = quick(metric="euclidean").fit(data)
         assert_array_equal(model.counts_, expected.counts_)
         named += model.names_ == expected.names_
-    assert named == 7
+    assert named == 8
 
 
+@pytest.mark.extras
 def test_missing_cells_in_any_spelling():
     import polars
 

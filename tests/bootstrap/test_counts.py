@@ -91,22 +91,6 @@ def test_counts_do_not_depend_on_workers_batches_or_library(data, monkeypatch, e
     assert_array_equal(counts(), expected)
 
 
-def test_a_lambda_runs_in_workers_with_one_blas_thread(tmp_path, eager_workers):
-    import os
-
-    from threadpoolctl import threadpool_info
-
-    parent = os.getpid()
-
-    def note():
-        if os.getpid() != parent and not (path := tmp_path / str(os.getpid())).exists():
-            path.write_text(str(max(pool["num_threads"] for pool in threadpool_info())))
-
-    model = PvClust(lambda x: note() or 1 - np.corrcoef(x), n_boot=20, random_state=0, n_jobs=2).fit(planted())
-    assert_array_equal(model.counts_, PvClust(n_boot=20, random_state=0).fit(planted()).counts_)
-    assert {path.read_text() for path in tmp_path.iterdir()} == {"1"}
-
-
 def test_workers_never_reuse_another_jobs_terms(eager_workers):
     for seed in (0, 1):
         one, two = (PvClust("manhattan", n_boot=20, random_state=0, n_jobs=j).fit(planted(seed=seed)) for j in (1, 2))

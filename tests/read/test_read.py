@@ -4,7 +4,6 @@ import io
 import warnings
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -57,7 +56,7 @@ def test_samples(name, first_rows, said):
 SAME = {
     **{code: TEXT.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "gzip": gzip.compress(TEXT.encode()),
-    "bzip2": bz2.compress(TEXT.encode()),
+    **{f"bzip2 -{level}": bz2.compress(TEXT.encode(), level) for level in (1, 9)},
     **{f"sep {sep!r}": TEXT.replace(",", sep) for sep in ("\t", ";", "|", ", ", " ; ")},
     "aligned": CLEAN.to_string(index_names=False),
     "spaces and decimal commas": CLEAN.to_csv(sep=" ", decimal=",", na_rep="NA"),
@@ -224,7 +223,10 @@ def test_gct_1_3():
     assert all(name in notes for name in ("'dose'", "'x'", "'y'"))
 
 
+@pytest.mark.extras
 def test_xlsx(tmp_path):
+    import openpyxl
+
     with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
         pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="about")
         (2 * CLEAN).to_excel(book, sheet_name="doubled")
@@ -242,6 +244,7 @@ def test_xlsx(tmp_path):
         read_matrix(path, sheet=2)
 
 
+@pytest.mark.extras
 def test_h5ad(tmp_path):
     import anndata
     from scipy import sparse
@@ -255,6 +258,18 @@ def test_h5ad(tmp_path):
         read_matrix(path, layer="counts")
 
 
+@pytest.mark.extras
+def test_h5ad_in_the_old_layout(tmp_path):
+    import h5py
+
+    with h5py.File(path := tmp_path / "old.h5ad", "w") as file:
+        file["X"] = CLEAN.to_numpy()
+        for axis, names in (("obs", CLEAN.index), ("var", CLEAN.columns)):
+            file[axis] = np.array([(name,) for name in names], [("index", "S20")])
+    assert_clean(read_matrix(path))
+
+
+@pytest.mark.extras
 def test_size_limits(tmp_path):
     with pytest.raises(ValueError, match="limit of 100,000 bytes"):
         read(gzip.compress(TEXT.encode() * 1000), max_bytes=100_000)
