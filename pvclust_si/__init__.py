@@ -9,12 +9,23 @@ from typing import TYPE_CHECKING
 from ._version import __version__
 from .errors import PvClustWarning
 
-__all__ = ["PvClust", "PvClustWarning", "__version__", "fit_counts", "load", "load_lung", "read_matrix", "save_figure"]
+__all__ = [
+    "PvClust",
+    "PvClustWarning",
+    "__version__",
+    "fit_counts",
+    "load",
+    "load_leukaemia",
+    "load_lung",
+    "read_matrix",
+    "save_figure",
+]
 
 # These load on first use, so that a worker, which needs none of them, starts without pandas.
 _HOMES = {
     "PvClust": "estimator",
     "load": "estimator",
+    "load_leukaemia": "datasets",
     "load_lung": "datasets",
     "fit_counts": "scaling.fit",
     "read_matrix": "read",
@@ -22,7 +33,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from .datasets import load_lung
+    from .datasets import load_leukaemia, load_lung
     from .estimator import PvClust, load
     from .plot.files import save_figure
     from .read import read_matrix
