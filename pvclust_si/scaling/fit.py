@@ -12,14 +12,14 @@ from .._types import Bools, Floats
 from ..errors import check_fraction
 from . import wls
 from .curves import Curves
+from .intervals import bounds
 from .ml import fit_ml
 from .options import DEFAULT_MODELS, FitOptions
 from .values import SUPPORTS, Extrapolation
 
-FLAGGED = ("never", "rare", "outside")
+FLAGGED = ("few", "never", "rare", "outside")
 NO_MODEL = "none"
 _RARE_BELOW = 0.05
-_SMALLEST_WEIGHT = 1e-4
 
 
 class CountFit:
@@ -30,7 +30,7 @@ class CountFit:
         self.table: pd.DataFrame = fit.table()
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for the Monte Carlo error of each support, built on the z scale."""
+        """Intervals for the Monte Carlo error of each support, the choice of model included."""
         return self._fit.conf_int(level)
 
     def model_table(self, id: int) -> pd.DataFrame:
@@ -102,6 +102,7 @@ class ScalingFit:
     """Every model's curves for the rows that can be fitted, with each model's weight (models, those rows)."""
 
     share: Floats
+    n_boot: Floats
     scales: Floats
     options: FitOptions
     fitted: Bools
@@ -119,15 +120,9 @@ class ScalingFit:
         else:
             fit, fitted = fit_ml, (share > 0).any(axis=1) & (share < 1).any(axis=1)
         curves = tuple(fit(model, hits[fitted], total, scales) for model in options.models)
-        aic = np.array([each.aic for each in curves])
-        akaike = np.exp((aic.min(axis=0) - aic) / 2)
-        akaike /= akaike.sum(axis=0)
-        if options.select == "average":
-            weights = np.where(akaike < _SMALLEST_WEIGHT, 0, akaike)
-        else:
-            weights = np.eye(len(curves))[:, aic.argmin(axis=0)]
+        akaike, weights = options.weights(np.array([each.aic for each in curves]))
         extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at) for each in curves)
-        return cls(share, scales, options, fitted, curves, extrapolations, akaike, weights / weights.sum(axis=0))
+        return cls(share, total, scales, options, fitted, curves, extrapolations, akaike, weights)
 
     @property
     def _index(self) -> pd.Index:
@@ -169,15 +164,16 @@ class ScalingFit:
 
     def conf_int(self, level: float) -> pd.DataFrame:
         errors = ndtri((1 + check_fraction("level", level, ends=False)) / 2)
-        ends = {
-            end: [each.shifted(sign * errors) for each in self.extrapolations]
-            for end, sign in (("low", -1), ("high", 1))
-        }
-        columns = {
-            f"{name}_{end}": np.minimum(self._column([each[name] for each in shifted], self._limit), 1)
-            for name in SUPPORTS
-            for end, shifted in ends.items()
-        }
+        if self.options.fitting == "wls":  # one line, and nothing to choose
+            ends = [self.extrapolations[0].shifted(sign * errors) for sign in (-1, 1)]
+            found = np.array([[end[name] for end in ends] for name in SUPPORTS])
+        else:
+            found = bounds(self.curves, self.share[self.fitted], self.n_boot, self.scales, self.options, errors)
+        table, columns = self.table(), {}
+        for name, pair in zip(SUPPORTS, found, strict=True):
+            for end, values, outer in zip(("low", "high"), pair, (np.minimum, np.maximum), strict=True):
+                columns[f"{name}_{end}"] = column = table[name].to_numpy(copy=True)
+                column[self.fitted] = outer(column[self.fitted], values.clip(0, 1))
         return pd.DataFrame(columns, index=self._index)
 
     def position(self, id: int) -> int | None:

@@ -113,15 +113,31 @@ def _derivatives(problem: _Problem, beta: Floats, shape: Floats) -> tuple[Floats
     _, slope, weight = problem.likelihood(design, beta)
     if not problem.model.singular:
         return np.zeros(len(beta)), _hessian(design, weight)
-    root = np.sqrt(problem.scales) - 1
-    rate = -root / (1 + shape[:, None] * root)  # of each damped term, relative to itself
-    z_shape = rate * np.einsum("csj,cj->cs", design[:, :, 1:], beta[:, 1:])
+    rate, z_shape = _shape_slopes(design, beta, shape, problem.scales)
     hessian = _hessian(np.dstack([design, z_shape]), weight)
     mixed = np.einsum("cs,csj->cj", slope * rate, design[:, :, 1:])
     hessian[:, 1:-1, -1] += mixed
     hessian[:, -1, 1:-1] += mixed
     hessian[:, -1, -1] += 2 * (slope * rate * z_shape).sum(axis=1)
     return (slope * z_shape).sum(axis=1) + 2 * shape, hessian
+
+
+def count_slopes(model: Model, beta: Floats, scales: Floats) -> tuple[Floats, Floats]:
+    """How the loss (rows, scales) and its gradient (rows, scales, parameters) change with a miss turned into a hit."""
+    linear, shape = model.split(beta)
+    jacobian = model.basis(scales, shape) / np.sqrt(scales)[:, None]
+    z = np.einsum("csj,cj->cs", jacobian, linear)
+    if model.singular:
+        jacobian = np.dstack([jacobian, _shape_slopes(jacobian, linear, shape, scales)[1]])
+    log_hit, log_miss, density = log_ndtr(z), log_ndtr(-z), log_density(z)
+    return log_miss - log_hit, -(np.exp(density - log_hit) + np.exp(density - log_miss))[:, :, None] * jacobian
+
+
+def _shape_slopes(design: Floats, beta: Floats, shape: Floats, scales: Floats) -> tuple[Floats, Floats]:
+    """The slope in the shape of each damped term, relative to itself, and that of z."""
+    root = np.sqrt(scales) - 1
+    rate = -root / (1 + shape[:, None] * root)
+    return rate, rate * np.einsum("csj,cj->cs", design[:, :, 1:], beta[:, 1:])
 
 
 def _search_shape(problem: _Problem) -> Floats:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Floats
 from ..errors import check_choice, check_integer
 from .models import Model
 
 DEFAULT_MODELS = ("poly.1", "poly.2", "poly.3", "sing.3")
+_SMALLEST_WEIGHT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,16 @@ class FitOptions:
     def bends(self) -> bool:
         """Whether the extrapolation can be more than a straight line."""
         return (self.k is None or self.k >= 3) and any(model.n_params >= 3 for model in self.models)
+
+    def weights(self, aic: Floats) -> tuple[Floats, Floats]:
+        """Akaike's weights, and those that the selection gives, with the models on the first axis."""
+        akaike = np.exp((aic.min(axis=0) - aic) / 2)
+        akaike /= akaike.sum(axis=0)
+        if self.select == "average":
+            weights = np.where(akaike < _SMALLEST_WEIGHT, 0, akaike)
+        else:
+            weights = np.equal.outer(np.arange(len(aic)), aic.argmin(axis=0)).astype(float)
+        return akaike, weights / weights.sum(axis=0)
 
     def check_scales(self, count: int, remedy: str) -> None:
         if count < self.min_scales:

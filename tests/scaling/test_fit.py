@@ -131,6 +131,27 @@ def test_any_counts_give_values_inside_their_intervals(select, n_boot):
         assert (np.diff(chain, axis=0) >= -1e-12).all()
 
 
+def test_intervals_are_those_of_drawing_the_counts_anew_and_refitting(lung):
+    ids, draws = lung.table_.query("status == 'ok' and bp < 0.99").index[::3], 400
+    counts, bounds = lung.counts_[ids - 1], lung.conf_int(0.8).loc[ids]
+    again = np.random.default_rng(0).binomial(1000, counts.repeat(draws, axis=0) / 1000)
+    table = fit_counts(again, 1000, lung.scales_).table
+    for name in ("si", "au", "bp"):
+        values = table[name].to_numpy().reshape(-1, draws).T
+        inside = (bounds[f"{name}_low"].to_numpy() <= values) & (values <= bounds[f"{name}_high"].to_numpy())
+        # Each row has the error of its own draws; all share that of the 1,000 fixed ones.
+        assert inside.mean() == pytest.approx(0.8, abs=4 * np.sqrt(0.16 / inside.size + 0.16 / 1000))
+
+
+def test_a_cluster_that_is_hardly_ever_missed_has_a_narrow_interval(lung):
+    assert lung.conf_int().loc[lung.table_["si"] > 0.99, "si_low"].min() > 0.95
+
+
+def test_rare_means_under_one_in_twenty():
+    counts = [[600, count, 10] for count in (49, 50)]
+    assert [status == "rare" for status in fit_counts(counts, 1000, [0.1, 1, 2]).table["status"]] == [True, False]
+
+
 def test_intervals_cover_when_the_model_is_right():
     rows, t, gamma = 2000, 1.5, -0.3
     counts = np.random.default_rng(1).binomial(2000, stats.norm.cdf((t + gamma * WIDE) / np.sqrt(WIDE)), (rows, 13))
