@@ -11,8 +11,10 @@ from ._version import __version__
 from .bootstrap import workers
 from .bootstrap.clusters import ClusterJob, undefined_objects
 from .bootstrap.draws import resolve_seed
-from .bootstrap.scales import checked_scales, replicate_sizes
+from .bootstrap.replicates import Resampled
+from .bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from .bootstrap.tally import Tally
+from .data.inputs import Inputs
 from .data.matrix import Matrix
 from .distances import make_distance
 from .distances.base import Distance
@@ -21,7 +23,7 @@ from .errors import listing, warn
 from .export.console import say
 from .export.summary import announcement
 from .result.result import Result
-from .result.run import Run, fit_curves
+from .result.run import FEW_UNITS, Run, fit_curves
 from .settings import Settings
 from .store.checkpoint import Checkpoint
 from .trees.matching import Matcher
@@ -40,14 +42,15 @@ class Execution:
     verbose: bool = False
 
 
-def analyse(data: Any, settings: Settings, execution: Execution, hypotheses: Any, groups: Any) -> Result:
+def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
-    matrix = Matrix.of(data, settings, groups)
+    matrix = Matrix.of(inputs, settings)
     sizes, matrix = choose_sizes(matrix, settings)
     distance = distance_of(matrix, settings)
     tree = observe_tree(distance, matrix, settings)
-    run = empty_run(settings, matrix, tree, matrix.hypotheses(hypotheses), resolve_seed(execution.random_state), sizes)
-    for note in matrix.notes:
+    hypotheses, seed = matrix.hypotheses(inputs.hypotheses), resolve_seed(execution.random_state)
+    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
+    for note in [*settings.notes, *matrix.notes]:
         warn(note)
     return infer(run, distance, settings.tol, execution)
 
@@ -60,7 +63,7 @@ def infer(run: Run, distance: Distance, tol: float | None, execution: Execution)
             say(announcement(run, checkpoint.replicates))
         job = job_of(run, distance)
         for total in rounds(run.settings.n_boot, tol):
-            run = count_clusters(run, job, total, checkpoint, execution)
+            run = count_clusters(run, job, total, execution, checkpoint)
             curves = fit_curves(run)
             result = Result.of(run, curves)  # extrapolates them to σ² = −1 and 0, for AU and SI
             if tol is not None and result.largest_error <= tol:
@@ -70,13 +73,22 @@ def infer(run: Run, distance: Distance, tol: float | None, execution: Execution)
 
 def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, Matrix]:
     """Each scale's n′, and the matrix with any notes about them."""
-    n = len(matrix.feature_names)
-    sizes, notes = replicate_sizes(n, checked_scales(settings.scales))
+    n, unit = matrix.n_units, matrix.unit
+    if (worth := settings.effective_features or n) > n:
+        raise ValueError(f"effective_features is {worth:g}, but the data cannot be worth more than its {n:,} {unit}.")
+    unit = f"effective {unit}" if settings.effective_features else unit
+    sizes, notes = replicate_sizes(worth, checked_scales(settings.scales), matrix.unit)
     settings.fit_options.check_scales(
         len(sizes),
-        f"The data has {n} features ({settings.resampled}): check which way it is clustered, or give more scales.",
+        f"The data has {worth:g} {unit} ({settings.resampled}): check which way it is clustered, or give more scales.",
     )
-    return sizes, replace(matrix, notes=(*matrix.notes, *notes))
+    if worth >= FEW_UNITS:
+        return sizes, matrix.noted(*weak_theory(worth, unit), *notes)
+    return sizes, matrix.noted(
+        f"With {worth:g} {unit}, pure noise gets high supports, so every cluster has the status 'few' and none is "
+        f"picked. The method needs at least {FEW_UNITS} independent features: check which way the data is clustered, "
+        "measure more, or use a method that resamples the objects, such as R's clusterboot."
+    )
 
 
 def distance_of(matrix: Matrix, settings: Settings) -> Distance:
@@ -106,15 +118,15 @@ def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str
     )
 
 
-def empty_run(
-    settings: Settings, matrix: Matrix, tree: Tree, hypotheses: dict[str, tuple[int, ...]], seed: int, sizes: Ints
-) -> Run:
-    tally = ClusterJob.no_counts(len(sizes), len(tree.ids) + len(hypotheses), tree.n_objects)
-    return Run(settings, matrix, tree, hypotheses, seed, sizes, 0, tally.sums, __version__)
+def emptied(run: Run) -> Run:
+    tally = ClusterJob.no_counts(len(run.sizes), len(run.tree.ids) + len(run.hypotheses), run.tree.n_objects)
+    return replace(run, n_boot=0, counters=tally.sums)
 
 
-def job_of(run: Run, distance: Distance) -> ClusterJob:
-    return ClusterJob(distance, run.settings.linkage, Matcher(run.tree.n_objects, run.groups), run.sizes, run.seed)
+def job_of(run: Run, distance: Distance | None = None) -> ClusterJob:
+    replicates = Resampled(distance or distance_of(run.matrix, run.settings), run.matrix.blocks)
+    matcher = Matcher(run.tree.n_objects, run.groups)
+    return ClusterJob(replicates, run.settings.linkage, matcher, run.sizes, run.watched, run.seed)
 
 
 def rounds(n_boot: int, tol: float | None) -> Iterator[int]:
@@ -126,9 +138,28 @@ def rounds(n_boot: int, tol: float | None) -> Iterator[int]:
     yield n_boot
 
 
-def count_clusters(run: Run, job: ClusterJob, total: int, checkpoint: Checkpoint, execution: Execution) -> Run:
+def count_clusters(
+    run: Run, job: ClusterJob, total: int, execution: Execution, checkpoint: Checkpoint | None = None
+) -> Run:
     """Bring every scale up to ``total`` replicates."""
+    checkpoint = checkpoint or Checkpoint(None, run, seed_given=True)
     start = checkpoint.furthest(Tally(np.full(len(run.sizes), run.n_boot), run.counters), total)
-    tally = workers.run(job, start, total, execution.n_jobs, execution.verbose, checkpoint.record)
+    with job:
+        tally = workers.run(job, start, total, execution.n_jobs, execution.verbose, checkpoint.record)
     checkpoint.keep(tally)
     return replace(run, n_boot=total, counters=tally.sums)
+
+
+def with_near_matches(result: Result, execution: Execution) -> Result:
+    """A result of format 1 counted exact matches only, so its replicates are drawn again."""
+    run = result.run
+    if run.has_near_matches:
+        return result
+    try:
+        job = job_of(run)
+        run = count_clusters(emptied(run), job, run.n_boot, execution)
+    except ValueError as error:
+        raise ValueError(
+            f"Version {run.version} counted no near matches, and they cannot be drawn now. {error}"
+        ) from None
+    return Result.of(run, fit_curves(run))

@@ -8,20 +8,22 @@ import numpy as np
 
 from . import analysis
 from ._types import Floats, Ints, PathLike
+from .data.inputs import Inputs
 from .errors import check_integer, listing
 from .export.console import printable_here
 from .export.summary import html_summary, text_summary
-from .fitted import FittedModel
+from .fitted.outputs import Outputs
+from .fitted.questions import Questions
 from .result.result import Result
 from .result.run import fit_curves
-from .settings import Parameters, Role, Settings
-from .settings.parameters import DECLARED, REFITTABLE, check_names, documented, names_of
+from .settings import Parameters, Settings
+from .settings.parameters import DECLARED, REFITTABLE, check_names, documented
 from .store import pickles, saved
 
 R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 
 
-class PvClust(Parameters, FittedModel):
+class PvClust(Parameters, Questions, Outputs):
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
     Parameters
@@ -44,7 +46,13 @@ class PvClust(Parameters, FittedModel):
         return cls().set_params(**R_DEFAULTS | params)
 
     def fit(
-        self, X: Any, y: Any = None, *, hypotheses: Mapping[str, Iterable[Any]] | None = None, groups: Any = None
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        hypotheses: Mapping[str, Iterable[Any]] | None = None,
+        groups: Any = None,
+        blocks: Any = None,
     ) -> Self:
         """Cluster, resample, count and fit.
 
@@ -57,8 +65,12 @@ class PvClust(Parameters, FittedModel):
             Groups stated before looking at the tree. Their AU and BP go to ``hypotheses_``.
         groups : mapping, Series or DataFrame, optional
             Annotations by name, which the figures show as colour strips.
+        blocks : sequence or mapping by name, optional
+            A label for each feature. Features with equal labels, such as the probes of a gene, are drawn together.
         """
-        result = analysis.analyse(X, Settings(**self.get_params()), self._execution(), hypotheses, groups)
+        result = analysis.analyse(
+            Inputs(X, hypotheses, groups, blocks), Settings(**self.get_params()), self._execution()
+        )
         return self._adopt(result, result.count_warnings())
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
@@ -78,7 +90,8 @@ class PvClust(Parameters, FittedModel):
     def refit(self, **params: Any) -> Self:
         """A new model from the same counts, with no resampling.
 
-        It takes ``models``, ``select``, ``k``, ``fitting``, ``by``, ``threshold`` and ``include_flagged``.
+        It takes ``models``, ``select``, ``k``, ``fitting``, ``slack``, ``by``, ``threshold``,
+        ``include_flagged`` and ``adjust``.
         """
         check_names(params)
         if fixed := params.keys() - set(REFITTABLE):
@@ -86,8 +99,11 @@ class PvClust(Parameters, FittedModel):
                 f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. "
                 f"refit takes {listing(REFITTABLE)}."
             )
-        result = self._decided().changed(**params)
-        return type(self)(**self.get_params() | result.settings.as_params())._adopt(result, [])
+        near = self._decided().settings.changed(**params).slack
+        result = (self._with_near_matches() if near else self._decided()).changed(**params)
+        return type(self)(**self.get_params() | result.settings.as_params())._adopt(
+            result, result.settings.notes * ("k" in params)
+        )
 
     def replicate_trees(self, scale: float = 1.0, n_boot: int | None = None) -> Floats:
         """The counted replicates' trees at the scale nearest ``scale``, as (trees, p − 1, 4) linkage matrices.
@@ -99,11 +115,8 @@ class PvClust(Parameters, FittedModel):
         run = result.run
         stop = run.n_boot if n_boot is None else min(check_integer("n_boot", n_boot), run.n_boot)
         nearest = int(np.flatnonzero(run.kept)[np.abs(result.scales - scale).argmin()])
-        return analysis.job_of(run, analysis.distance_of(run.matrix, run.settings)).trees(nearest, 0, stop)[0]
-
-    def _execution(self) -> analysis.Execution:
-        checked = {name: DECLARED[name].rule.check(name, getattr(self, name)) for name in names_of(Role.EXECUTION)}
-        return analysis.Execution(**checked)
+        with analysis.job_of(run) as job:
+            return job.trees(nearest, 0, stop)[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return pickles.state_of(vars(self))

@@ -1,7 +1,7 @@
 import matplotlib
 import pytest
 
-from pvclust_si import PvClust, load_lung
+from pvclust_si import PvClust, load_leukaemia, load_lung
 from pvclust_si.bootstrap import workers
 from pvclust_si.bootstrap.clusters import ClusterJob
 
@@ -50,3 +50,9 @@ def counted(monkeypatch):
         ClusterJob, "count", lambda job, *block: sizes.append(block[2] - block[1]) or count(job, *block)
     )
     return sizes
+
+
+@pytest.fixture(scope="session")
+def leukaemia():
+    data, patients = load_leukaemia()
+    return PvClust(cluster="columns", top=500, center=True, slack=0.2, random_state=0).fit(data.T, groups=patients)

@@ -57,6 +57,18 @@ def clusters(tree):
     return sets[len(tree) + 1 : -1]
 
 
+def matches(groups, trees):
+    """Each group's moves in each tree, and how often each object was among them."""
+    moves, moved = np.zeros((len(trees), len(groups)), int), np.zeros((len(groups), trees.shape[1] + 1), int)
+    for t, tree in enumerate(trees):
+        candidates = sorted(clusters(tree), key=len)[::-1]
+        for g, group in enumerate(groups):
+            best = min(candidates, key=lambda other: len(group ^ other))
+            moves[t, g] = len(group ^ best)
+            moved[g, list(group ^ best if group & best else group)] += 1
+    return moves, moved
+
+
 def counts(values, model, groups, distance):
     """Copy the drawn features, cluster and compare sets, one replicate at a time."""
     found, valid = np.zeros((len(groups), len(model.sizes_)), int), np.zeros(len(model.sizes_), int)

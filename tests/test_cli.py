@@ -1,4 +1,5 @@
 import gzip
+import re
 import subprocess
 import sys
 
@@ -12,9 +13,8 @@ from pvclust_si.cli import main
 from .plain import DATA
 
 CLEAN = DATA / "inputs/clean.csv"
-FILES = {"clusters.csv", "labels.csv", "tree.nwk", "report.html", "result.pvclust"} | {
-    f"dendrogram.{kind}" for kind in ("png", "pdf", "svg")
-}
+FILES = {"clusters.csv", "labels.csv", "tree.nwk", "report.html", "result.pvclust"}
+FILES |= {"membership.csv", "instability.csv", "markers.csv"} | {f"dendrogram.{kind}" for kind in ("png", "pdf", "svg")}
 
 
 def run(*words):
@@ -141,3 +141,21 @@ def test_an_unforeseen_error_is_one_line_too(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("pvclust_si.bootstrap.workers.run", None)
     assert fit(tmp_path) == 1
     assert capsys.readouterr().err.splitlines()[-1].startswith("error: unexpected TypeError")
+
+
+def test_the_explanations_are_written_as_tables(tmp_path, capsys):
+    data = pd.read_csv(CLEAN, index_col=0)
+    (blocks := tmp_path / "blocks.csv").write_text("".join(f"{name},b{i // 2}\n" for i, name in enumerate(data.index)))
+    (groups := tmp_path / "groups.csv").write_text("".join(f"{name},={name[0]}\n" for name in data))
+    more = ["--blocks", blocks, "--groups", groups, "--cut", 2, "--sensitivity", "--adjust", "bh", "--slack", 0.1]
+    assert fit(tmp_path, *more, "--no-data") == 0
+    assert re.search("40 rows in 20 blocks.*holds even if the 20 blocks are", capsys.readouterr().out, re.DOTALL)
+    model, read = load(tmp_path), lambda name: pd.read_csv(tmp_path / f"{name}.csv", index_col=0)
+    assert list(read("cut")["label"]) == list(model.cut(2)["label"])
+    assert list(read("instability")["instability"]) == pytest.approx(list(model.instability_))
+    assert set(read("composition")["label"]) == {"'=c", "'=t"}
+    assert read("sensitivity")["min_features"].notna().sum() == len(model.pick(outermost=False)) > 0
+    assert set(read("markers").index) == set(read("clusters").index)
+    assert "p_adjusted" in read("clusters")
+    with pytest.raises(ValueError, match="without its data"):
+        model.markers(1)

@@ -23,9 +23,9 @@ MAY_IMPORT = {
     "result": {"settings", "data", "trees", "scaling"},
     "store": {"settings", "data", "result", *COMPUTING},
     "export": {"data", "result", "trees", "scaling"},
-    "plot": {"data", "result", "trees", "scaling", "store"},
+    "plot": {"data", "result", "trees", "scaling", "store", "export"},
 }
-WIRING = {"analysis", "estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"analysis", "estimator", "fitted", "sensitivity", "datasets", "cli", "__init__", "__main__"}
 
 
 def imports():

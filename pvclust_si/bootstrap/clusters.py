@@ -1,67 +1,83 @@
-"""The job of the cluster analysis: weights → distances → trees → counts."""
+"""The job of the cluster analysis: replicates → trees → counts."""
 
-from collections.abc import Iterator
+import threading
+import uuid
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Bools, Floats, Ints
-from ..distances.base import Distance, Scratch
 from ..distances.pairs import pair_objects
+from ..distances.scratch import Scratch
 from ..trees.linkage import Linkage
-from ..trees.matching import Matcher
+from ..trees.matching import SLACKS, Matcher
 from .draws import Draws
+from .replicates import Replicates
 from .tally import Counters, Tally
+
+# A worker gets a new copy of the job with each task, so the scratch stays with the thread, under the job's name.
+_THREAD = threading.local()
 
 
 @dataclass(frozen=True)
 class ClusterJob:
-    """Counts how often each group is a cluster, the valid replicates, and those that each object voided."""
+    """``Run`` describes the counters. Which objects moved is counted at the scale ``watched`` only."""
 
-    distance: Distance
+    replicates: Replicates
     linkage: Linkage
     matcher: Matcher
     sizes: Ints
+    watched: int | None
     seed: int
-    scratch: Scratch = field(default_factory=Scratch.for_a_new_job)
+    name: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @staticmethod
     def no_counts(n_scales: int, n_groups: int, n_objects: int) -> Tally:
-        return Tally.empty(n_scales, counts=(n_groups,), n_valid=(), culprits=(n_objects,))
+        shapes = {"counts": (n_groups,), "near": (len(SLACKS) - 1, n_groups), "moves": (n_groups,)}
+        tally = Tally.empty(n_scales, n_valid=(), culprits=(n_objects,), **shapes)
+        return Tally(tally.done, {**tally.sums, "moved": sparse.csr_array((n_groups, n_objects), dtype=np.int32)})
 
     @property
     def batch_size(self) -> int:
-        return self.distance.batch_size
+        return self.replicates.batch_size
 
     def count(self, scale: int, start: int, stop: int) -> Counters:
-        trees, _, culprits = self.trees(scale, start, stop)
-        return {"counts": self.matcher.count(trees), "n_valid": len(trees), "culprits": culprits}
+        trees, culprits = self.trees(scale, start, stop)
+        counters = {"n_valid": len(trees), "culprits": culprits}
+        if scale == self.watched:
+            moves, counters["moved"] = self.matcher.moves_and_moved(trees)
+        else:
+            moves = self.matcher.moves(trees)
+        held = (moves[:, None] <= self.matcher.allowances).sum(axis=0)
+        return counters | {"counts": held[0], "near": held[1:], "moves": moves.sum(axis=0)}
 
-    def trees(self, scale: int, start: int, stop: int) -> tuple[Floats, Bools, Ints]:
-        """The trees of the valid replicates, which replicates those are, and how many each object voided."""
-        p = self.distance.n_objects
-        trees, valid, culprits = [], [], np.zeros(p, np.int64)
-        draws = Draws(self.seed, self.sizes[scale], start)
-        for distances in self._distances(draws, int(self.sizes[scale]), stop - start):
+    def trees(self, scale: int, start: int, stop: int) -> tuple[Floats, Ints]:
+        """The trees of the valid replicates, and how many replicates each object voided."""
+        p, size, floor = len(self.matcher.signs), int(self.sizes[scale]), self.replicates.floor
+        trees, culprits, draws = [], np.zeros(p, np.int64), Draws(self.seed, size, start)
+        for distances in self.replicates.distances(self.seed, size, start, stop, self._scratch()):
             defined = np.isfinite(distances.max(axis=1))
             for row in np.flatnonzero(~defined):
                 culprits += undefined_objects(distances[row], p)
                 distances[row] = 1
-            if distances.min() < self.distance.floor:
-                np.maximum(distances, self.distance.floor, out=distances)
+            if distances.min() < floor:
+                np.maximum(distances, floor, out=distances)
             if not self.linkage.first_tie:
                 draws.break_ties(distances)
             trees.append(self.linkage.replicates(distances if defined.all() else distances[defined], p))
-            valid.append(defined)
-        return np.concatenate(trees), np.concatenate(valid), culprits
+        return np.concatenate(trees), culprits
 
-    def _distances(self, draws: Draws, size: int, replicates: int) -> Iterator[Floats]:
-        for at in range(0, replicates, self.batch_size):
-            shape = (min(self.batch_size, replicates - at), self.distance.n_features)
-            weights = draws.weights(size, self.scratch.array("weights", shape))
-            with np.errstate(all="ignore"):
-                distances = self.distance.compute(weights, self.scratch)
-            yield distances
+    def _scratch(self) -> Scratch:
+        if getattr(_THREAD, "name", None) != self.name:
+            _THREAD.name, _THREAD.scratch = self.name, Scratch()
+        return _THREAD.scratch
+
+    def __enter__(self) -> "ClusterJob":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        vars(_THREAD).clear()
 
 
 def undefined_objects(distances: Floats, n_objects: int) -> Bools:

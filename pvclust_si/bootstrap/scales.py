@@ -8,7 +8,7 @@ from .._types import Floats, Ints
 from ..errors import check_choice
 
 _NAMED = {"wide": 9.0 ** (np.arange(-6, 7) / 6), "narrow": 10 / np.arange(5, 15)}
-_MIN_SIZE = 5
+MIN_SIZE = 5
 _FEW_FEATURES = 20
 _SMALLEST_SCALE = 1e-3
 
@@ -28,19 +28,25 @@ def checked_scales(scales: Any) -> Floats:
     return np.array(list(dict.fromkeys(values.tolist())), dtype=float)
 
 
-def replicate_sizes(n: int, scales: Floats, unit: str = "features") -> tuple[Ints, list[str]]:
-    """Each scale's n′, without repeats or sizes too small to use, and what to tell the user about them."""
+def sizes_at(n: float, scales: Floats) -> Ints:
+    """Each scale's n′, without repeats."""
     # The guard keeps 916 · 9^(1/2) at 2748, and lets a σ² copied to ten digits give back its n′.
-    sizes = np.array(list(dict.fromkeys(np.floor(n / scales * (1 + 1e-9)).tolist())), dtype=np.int64)
-    notes = []
-    if n < _FEW_FEATURES:
+    return np.array(list(dict.fromkeys(np.floor(n / scales * (1 + 1e-9)).tolist())), dtype=np.int64)
+
+
+def replicate_sizes(n: float, scales: Floats, unit: str = "features") -> tuple[Ints, list[str]]:
+    """The n′ that are large enough to use, and what to tell the user about the others."""
+    sizes, notes = sizes_at(n, scales), []
+    if (sizes < MIN_SIZE).any():
         notes.append(
-            f"Only {n} {unit} are resampled. The theory behind AU and SI is weak below {_FEW_FEATURES}: "
-            "treat the values as rough."
+            f"The scales that would draw fewer than {MIN_SIZE} {unit} were dropped "
+            f"(n′ = {', '.join(map(str, sizes[sizes < MIN_SIZE]))})."
         )
-    if (sizes < _MIN_SIZE).any():
-        notes.append(
-            f"The scales that would draw fewer than {_MIN_SIZE} {unit} were dropped "
-            f"(n′ = {', '.join(map(str, sizes[sizes < _MIN_SIZE]))})."
-        )
-    return sizes[sizes >= _MIN_SIZE], notes
+    return sizes[sizes >= MIN_SIZE], notes
+
+
+def weak_theory(n: float, unit: str) -> list[str]:
+    return [
+        f"Only {n:g} {unit} are resampled. The theory behind AU and SI is weak below {_FEW_FEATURES}: "
+        "treat the values as rough."
+    ] * (n < _FEW_FEATURES)

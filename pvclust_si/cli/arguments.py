@@ -64,6 +64,8 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="DIR", help="the folder for the results")
     add("--force", action="store_true", default=False, help="overwrite earlier results")
     add("--quiet", action="store_true", default=False, help="print only warnings and errors")
+    add("--cut", type=int, metavar="N", help="write cut.csv: N flat groups, each with its supports")
+    add("--sensitivity", action="store_true", help="write sensitivity.csv: how few independent features would do")
     add("--no-data", action="store_true", default=False, help="leave the matrix out of the saved result")
 
 
@@ -78,6 +80,7 @@ def _options(command: argparse.ArgumentParser, sections: Sequence[str]) -> None:
             add("--r-compatible", action="store_true", default=False, help="R pvclust's defaults, estimator and names")
         if section == RESAMPLING:
             add("--dask", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is there")
+            add("--blocks", metavar="FILE", help="features to draw together: a line of feature and block for each")
             add("--hypotheses", metavar="FILE", help="groups named in advance: a line of object and group a member")
     _figures(command)
 

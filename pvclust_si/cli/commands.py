@@ -57,27 +57,28 @@ def lung(args: Namespace) -> None:
 
 
 def export(args: Namespace) -> None:
-    result = load(args.file).refit(**_given(args, REFITTABLE))._decided()
+    loaded = load(args.file).set_params(n_jobs=-1, verbose=not args.quiet)
     outputs = Outputs(args)
+    model = loaded.refit(**_given(args, REFITTABLE))
     if "groups" in args:
-        matrix = result.run.matrix
+        result, matrix = model._result, model._result.run.matrix
         groups = read_groups(args.groups, {*matrix.names, *matrix.feature_names})
-        result = replace(result, run=replace(result.run, matrix=matrix.regrouped(groups)))
-    for message in result.warnings():
+        model._result = replace(result, run=replace(result.run, matrix=matrix.regrouped(groups)))
+    for message in model.warnings_:
         warn(message)
-    outputs.write(result)
+    outputs.write(model)
 
 
 def _run(model: PvClust, data: pd.DataFrame, args: Namespace, outputs: Outputs) -> None:
     known = {*data.index, *data.columns}
     groups = read_groups(args.groups, known) if "groups" in args else None
+    blocks = read_groups(args.blocks, known).iloc[:, 0] if "blocks" in args else None
     hypotheses = None
     if "hypotheses" in args:
         stated = read_groups(args.hypotheses, known).stack().dropna().droplevel(1)
         hypotheses = {name: list(members.index) for name, members in stated.groupby(stated, sort=False)}
     with _backend(getattr(args, "dask", None)):
-        model.fit(data, hypotheses=hypotheses, groups=groups)
-    outputs.write(model._decided())
+        outputs.write(model.fit(data, hypotheses=hypotheses, groups=groups, blocks=blocks))
 
 
 @contextmanager

@@ -7,15 +7,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.figure import Figure
 
-from ..errors import check_choice, listing, warn
+from ..errors import check_choice, check_integer, listing, warn
+from ..estimator import PvClust
 from ..export import csv, newick, report, summary
 from ..export.console import say
 from ..plot import diagnostics
 from ..plot.dendrogram import Style, plot_dendrogram
 from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
+from ..result import describe, wandering
 from ..result.result import Result
 from ..store import saved
 from ..store.atomic import write_text
@@ -24,13 +27,19 @@ from .arguments import PLOTS
 
 _UNFINISHED = ".unfinished"
 _FORMATS = ("png", "pdf", "svg")
-_TEXTS: dict[str, Callable[[Result], str]] = {
-    "clusters.csv": lambda result: csv.table_text(result.table),
-    "labels.csv": csv.labels_text,
-    "hypotheses.csv": lambda result: csv.table_text(result.hypotheses),
-    "tree.nwk": lambda result: newick.newick_text(result) + "\n",
-    "report.html": report.report_text,
-}
+_TABLES = (
+    "clusters",
+    "labels",
+    "hypotheses",
+    "membership",
+    "instability",
+    "markers",
+    "composition",
+    "cut",
+    "sensitivity",
+)
+_TEXTS = (*(f"{name}.csv" for name in _TABLES), "tree.nwk", "report.html")
+_MARKERS = 20
 _FIGURES = ("dendrogram", *PLOTS, "curves")
 _ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
 
@@ -44,6 +53,9 @@ class Outputs:
         self.plots, self.curves = getattr(args, "plots", ()), getattr(args, "curves", ())
         for name in self.plots:
             check_choice("plot", name, PLOTS)
+        if "cut" in args:
+            check_integer("--cut", args.cut)
+        self.sensitivity: pd.Series | None = None
         self._check_folder()
 
     def _check_folder(self) -> None:
@@ -76,15 +88,15 @@ class Outputs:
         mark = self.folder / _UNFINISHED
         return mark.is_file() and mark.read_bytes() == self._command.encode()
 
-    def write(self, result: Result) -> None:
+    def write(self, model: PvClust) -> None:
+        result = model._decided()
         write_text(self.folder / _UNFINISHED, self._command)
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
         written = [SAVED]
-        for name, text in _TEXTS.items():
-            if name != "hypotheses.csv" or result.run.hypotheses:
-                write_text(self.folder / name, text(result))
-                written.append(name)
+        for name, text in self._texts(model, result):
+            write_text(self.folder / name, text)
+            written.append(name)
         for name, draw in self._figures(result):
             draw(figure := Figure())
             for kind in _FORMATS:
@@ -94,10 +106,41 @@ class Outputs:
         if stale := [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]:
             warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
         if not self.args.quiet:
-            say(summary.headline(result) + summary.table_lines(summary.picked_table(result)))
+            say(
+                summary.headline(result)
+                + summary.table_lines(summary.picked_table(result))
+                + summary.slack_hint(result)
+            )
             if result.run.hypotheses:
                 say("groups named in advance" + summary.table_lines(summary.hypothesis_table(result)))
+            if self.sensitivity is not None:
+                say(summary.sensitivity_lines(result, self.sensitivity))
             say(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
+
+    def _texts(self, model: PvClust, result: Result) -> Iterator[tuple[str, str]]:
+        yield "labels.csv", csv.labels_text(result)
+        yield "tree.nwk", newick.newick_text(result) + "\n"
+        yield "report.html", report.report_text(result)
+        yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(model, result))
+
+    def _tables(self, model: PvClust, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
+        run = result.run
+        yield "clusters", result.table
+        if run.hypotheses:
+            yield "hypotheses", result.hypotheses
+        if run.has_near_matches and run.n_valid[run.watched]:
+            yield "membership", wandering.wanderers(result)
+            yield "instability", model.instability_.to_frame()
+        if run.matrix.values is not None:
+            markers = pd.concat(dict(describe.top_markers(result, _MARKERS)), names=["id"])
+            yield "markers", markers.reset_index("feature").sort_index(kind="stable")
+        if run.matrix.object_groups:
+            yield "composition", model.composition()
+        if "cut" in self.args:
+            yield "cut", model.cut(self.args.cut)
+        if "sensitivity" in self.args:
+            yield "sensitivity", (table := model.sensitivity())
+            self.sensitivity = table["min_features"]
 
     def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)

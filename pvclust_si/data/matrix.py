@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import READING_NOTES, Floats
+from .._types import READING_NOTES, Bools, Floats, Ints
 from ..distances.names import NEED_VARIANCE
 from ..errors import listing, suggestion, warn
 from ..settings import Settings
+from .annotations import Groups, align_groups, block_codes, one_label_each
 from .frames import as_frame, digest_of, tabular
+from .inputs import Inputs
 from .prepare import prepare
-
-Groups = dict[str, tuple[str | None, ...]]
 
 _SMALLEST = 1e-30
 
@@ -25,6 +25,7 @@ class Matrix:
     """``values`` is None in a result that was saved without its data.
 
     ``digest`` identifies the input before preparation. It is None in a result of format 1.
+    ``blocks`` numbers each feature's block, where blocks are drawn whole.
     """
 
     values: Floats | None
@@ -38,31 +39,49 @@ class Matrix:
     feature_groups: Groups
     n_columns: int
     digest: str | None
+    blocks: Ints | None = None
 
     @classmethod
-    def of(cls, data: Any, settings: Settings, groups: Any = None) -> "Matrix":
-        data = tabular(data)
+    def of(cls, inputs: Inputs, settings: Settings) -> "Matrix":
+        data = tabular(inputs.data)
         _check_shape(data.shape, settings)
-        digest = digest_of(frame := as_frame(data))
-        frame, steps, notes = prepare(frame, settings)
         reading = tuple(data.attrs.get(READING_NOTES, ())) if isinstance(data, pd.DataFrame) else ()
-        frame = frame if settings.cluster == "rows" else frame.T
-        frame = _apply_missing_rule(frame, settings, notes)
+        frame, by_rows = as_frame(data), settings.cluster == "rows"
+        digest, given_features = digest_of(frame), frame.columns if by_rows else frame.index
+        frame, rows, steps, notes = prepare(frame, settings)
+        frame, positions = (frame, np.arange(frame.shape[1])) if by_rows else (frame.T, rows)
+        if not (usable := _usable_features(frame, settings, notes)).all():
+            frame, positions = frame.loc[:, usable], positions[usable]
+        blocks = None
+        if inputs.blocks is not None:
+            blocks = block_codes(one_label_each("blocks", inputs.blocks, given_features, "features").iloc[positions])
         values = np.ascontiguousarray(frame.to_numpy())
         values.flags.writeable = False
         names = _unique_names(list(frame.index), notes)
         _check_objects(values, names, settings)
         features = tuple(frame.columns)
-        annotations = _align_groups(groups, names, features, notes)
-        n_missing = int(np.isnan(values).sum())
+        annotations = align_groups(inputs.groups, names, features, notes)
+        texts = (reading, tuple(steps), tuple(notes))
         return cls(
-            values, names, features, n_missing, reading, tuple(steps), tuple(notes), *annotations, data.shape[1], digest
+            values, names, features, int(np.isnan(values).sum()), *texts, *annotations, data.shape[1], digest, blocks
         )
+
+    @property
+    def n_units(self) -> int:
+        """How many things there are to draw from."""
+        return len(self.feature_names) if self.blocks is None else int(self.blocks.max()) + 1
+
+    @property
+    def unit(self) -> str:
+        return "features" if self.blocks is None else "blocks"
+
+    def noted(self, *notes: str) -> "Matrix":
+        return replace(self, notes=(*self.notes, *notes))
 
     def regrouped(self, groups: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
         notes: list[str] = []
-        on_objects, on_features = _align_groups(groups, self.names, self.feature_names, notes)
+        on_objects, on_features = align_groups(groups, self.names, self.feature_names, notes)
         for note in notes:
             warn(note)
         return replace(self, object_groups=on_objects, feature_groups=on_features)
@@ -114,7 +133,7 @@ def _check_shape(shape: tuple[int, int], settings: Settings) -> None:
         raise ValueError(f"Resampling needs at least 2 features, but the data has {n} {settings.resampled}.")
 
 
-def _apply_missing_rule(frame: pd.DataFrame, settings: Settings, notes: list[str]) -> pd.DataFrame:
+def _usable_features(frame: pd.DataFrame, settings: Settings, notes: list[str]) -> Bools:
     missing = frame.isna().to_numpy()
     if missing.all(axis=1).any():
         raise ValueError(f"Every cell is missing in {listing(frame.index[missing.all(axis=1)])}: remove such objects.")
@@ -135,7 +154,7 @@ def _apply_missing_rule(frame: pd.DataFrame, settings: Settings, notes: list[str
         notes.append(
             f"{rule} leaves out the {incomplete.sum():,} of {len(incomplete):,} features that have missing cells."
         )
-    return frame.loc[:, ~incomplete] if settings.missing == "complete" else frame
+    return ~incomplete | (settings.missing != "complete")
 
 
 def _unique_names(names: list[str], notes: list[str]) -> tuple[str, ...]:
@@ -164,37 +183,3 @@ def _check_objects(values: Floats, names: Sequence[str], settings: Settings) -> 
             f"A constant object has no correlation: remove {listing(np.array(names)[constant])}, "
             "or use a metric such as 'euclidean'."
         )
-
-
-def _align_groups(
-    groups: Any, objects: Sequence[str], features: Sequence[str], notes: list[str]
-) -> tuple[Groups, Groups]:
-    """Annotations, indexed by name, as labels of the objects or else of the features."""
-    if groups is None:
-        return {}, {}
-    if isinstance(groups, pd.DataFrame):
-        table = groups
-    elif isinstance(groups, pd.Series | Mapping):
-        series = pd.Series(groups)
-        table = series.to_frame("group" if series.name is None else series.name)
-    elif isinstance(groups, Sequence | np.ndarray) and len(groups) == len(objects):
-        table = pd.DataFrame({"group": list(groups)}, index=list(objects))
-    else:
-        raise ValueError("groups must be a mapping, Series or DataFrame indexed by name, or one label an object.")
-    table = table.set_axis([str(name) for name in table.index])
-    if table.index.has_duplicates:
-        raise ValueError(f"groups lists {listing(table.index[table.index.duplicated()])} more than once.")
-    on_objects = table.index.isin(objects).sum() >= table.index.isin(features).sum()
-    names = pd.Index(objects if on_objects else features)
-    absent = names[~names.isin(table.index)]
-    if len(absent) == len(names):
-        raise ValueError(
-            f"groups names {listing(table.index, 3)}, but the data has {listing(objects, 3)}: make the names match."
-        )
-    if len(absent):
-        notes.append(f"groups has no entry for {listing(absent)}.")
-    aligned = {
-        str(title): tuple(None if pd.isna(label) else str(label) for label in column)
-        for title, column in table.astype(object).reindex(names).items()
-    }
-    return (aligned, {}) if on_objects else ({}, aligned)

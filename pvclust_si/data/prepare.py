@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ..errors import listing
 from ..settings import Settings
 
 
-def prepare(frame: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """The prepared table, the steps in words, and any warnings."""
-    steps, notes = [], []
+def prepare(frame: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, Ints, list[str], list[str]]:
+    """The prepared table, the positions of the rows kept, the steps in words, and any warnings."""
+    steps, notes, kept = [], [], np.arange(len(frame))
     if settings.log2:
         negative = np.argwhere(frame.to_numpy() < 0)
         if len(negative):
@@ -23,7 +23,7 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, list
         steps.append("values were transformed to log2(x + 1)")
     if settings.top is not None and settings.top < len(frame):
         steps.append(f"the {settings.top:,} most variable of {len(frame):,} rows were kept")
-        frame = frame.iloc[np.sort(np.argsort(-_variances(frame), kind="stable")[: settings.top])]
+        frame = frame.iloc[kept := np.sort(np.argsort(-_variances(frame), kind="stable")[: settings.top])]
     if settings.center or settings.standardize:
         variances = _variances(frame)
         frame = frame.sub(frame.mean(axis=1), axis=0).mul(variances > 0, axis=0)
@@ -34,7 +34,7 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, list
                     f"Constant rows cannot be standardised and were set to 0: {listing(frame.index[variances == 0])}."
                 )
         steps.append("each row was centred" + (" and scaled to unit variance" if settings.standardize else ""))
-    return frame, steps, notes
+    return frame, kept, steps, notes
 
 
 def _variances(frame: pd.DataFrame) -> Floats:

@@ -1,16 +1,14 @@
-"""What every distance offers."""
+"""What every distance offers: weights → moments → distances."""
 
-import math
-import threading
-import uuid
 from abc import ABC, abstractmethod
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from .._types import Floats
 from .pairs import n_pairs
+from .scratch import Scratch
+
+Moments = tuple[Floats, ...]
 
 _BATCH_BYTES = 2**27
 MAX_BATCH = 250  # not a power of two, whose strides collide in the cache
@@ -20,36 +18,6 @@ MANY_OBJECTS = 250
 
 # A difference of sums that keeps less than this share of them has lost three digits, and is computed anew.
 CANCELLED = 1e-3
-
-
-class Scratch(threading.local):
-    """Buffers and cached terms that last from one batch to the next, one set for each thread.
-
-    They never travel: a pickled scratch arrives as the one that the worker kept from the same job's last task.
-    """
-
-    def __init__(self, name: str = "") -> None:
-        self.name = name
-        self.cache: dict[Any, Any] = {}
-
-    @classmethod
-    def for_a_new_job(cls) -> "Scratch":
-        return cls(uuid.uuid4().hex)
-
-    def __reduce__(self) -> tuple[Any, tuple[str]]:
-        return _kept_scratch if self.name else Scratch, (self.name,)
-
-    def array(self, key: Any, shape: tuple[int, ...], dtype: Any = float) -> Floats:
-        """An uninitialised array. Reusing its memory saves the page faults of a new one."""
-        size = math.prod(shape)
-        if key not in self.cache or self.cache[key].size < size:
-            self.cache[key] = np.empty(size, dtype)
-        return self.cache[key][:size].reshape(shape)
-
-
-@lru_cache(maxsize=1)
-def _kept_scratch(name: str) -> Scratch:
-    return Scratch(name)
 
 
 class Distance(ABC):
@@ -65,7 +33,7 @@ class Distance(ABC):
 
     @abstractmethod
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
-        """Map weights (replicates, features), all with one sum, to distances (replicates, pairs).
+        """Map how often each feature was drawn (replicates, features) to distances (replicates, pairs).
 
         An undefined distance is NaN. The result is the caller's to overwrite, until the next call.
         """
@@ -80,3 +48,21 @@ class Distance(ABC):
             distances = self.compute(np.ones((1, self.n_features)), Scratch())[0]
         distances[distances < self.floor] = 0
         return distances
+
+
+class MomentDistance(Distance):
+    """A distance made of sums over the features. A subclass may give ``compute`` a shorter way for whole weights."""
+
+    # How many arrays of pairs the moments of a replicate amount to.
+    n_arrays = 1
+
+    @abstractmethod
+    def moments(self, weights: Floats, scratch: Scratch) -> Moments:
+        """Sums Σ_f weight_f · term_f, each with the replicates first. They are linear, and take weights of any sign."""
+
+    @abstractmethod
+    def finish(self, moments: Moments, scratch: Scratch) -> Floats:
+        """The distances of these moments, which it may overwrite."""
+
+    def compute(self, weights: Floats, scratch: Scratch) -> Floats:
+        return self.finish(self.moments(weights, scratch), scratch)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist, squareform
 
 from .._types import Floats
-from .base import Distance, Scratch
+from .base import Distance
 from .pairs import row_starts
+from .scratch import Scratch
 
 Metric = Callable[[Floats], ArrayLike]
 

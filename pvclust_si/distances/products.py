@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from .._types import Floats
-from .base import Scratch
 from .pairs import fill_by_stripes, n_pairs, row_starts
+from .scratch import Scratch
 
 # term(row, later_rows, out) writes each feature's term for the pairs of one object with the later ones.
 Term = Callable[[Floats, Floats, Floats], object]
@@ -28,10 +28,11 @@ def pair_sums(values: Floats, term: Term, weights: Floats, scratch: Scratch, key
     pairs, starts = n_pairs(n_objects), row_starts(n_objects)
     out = scratch.array((key, "sums"), (len(weights), pairs), values.dtype)
     if pairs * n_features <= CACHED_TERMS:
-        if (key, "terms") not in scratch.cache:
-            terms = np.empty((pairs, n_features), values.dtype)
-            scratch.cache[key, "terms"] = _fill_terms(values, term, 0, n_objects - 1, terms)
-        return np.matmul(weights, scratch.cache[key, "terms"].T, out=out)
+        terms = scratch.kept(
+            (key, "terms", values.dtype),
+            lambda: _fill_terms(values, term, 0, n_objects - 1, np.empty((pairs, n_features), values.dtype)),
+        )
+        return np.matmul(weights, terms.T, out=out)
     for top, bottom in _row_groups(n_objects):
         sums = out[:, starts[top] : starts[bottom]]
         for left in range(0, n_features, _TILE_FEATURES):
@@ -65,8 +66,9 @@ def gram(rows: Floats, out: Floats) -> None:
 def drawn_products(by_feature: Floats, weights: Floats, out: Floats) -> Floats:
     """Inner products over copies of the drawn features: for few objects, when most weights are zero."""
     n, p = by_feature.shape
-    above = np.flatnonzero(~np.tri(p, dtype=bool))
-    step = max(1, _DRAWN_CELLS // (p * (p + int(weights[0].sum()))))
+    above, sizes = np.flatnonzero(~np.tri(p, dtype=bool)), weights.sum(axis=1)
+    # Replicates of blocks differ in size, and cannot be stacked.
+    step = max(1, _DRAWN_CELLS // (p * (p + int(sizes[0])))) if sizes.min() == sizes.max() else 1
     for at in range(0, len(weights), step):
         times = weights[at : at + step].astype(np.intp)
         drawn = np.tile(np.arange(n), len(times)).repeat(times.ravel()).reshape(len(times), -1)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from .._types import Floats, Ints
-from .base import Distance, Scratch
-from .correlation import Correlation, two_pass
+from .base import Distance
+from .correlation import Correlation
 from .pairs import apply_to_pairs, pair_chunks, pair_objects
+from .pearson import two_pass
 from .products import gram
+from .scratch import Scratch
 
 _RANK_CELLS = 2**25
 _TILE_FEATURES = 512
@@ -68,7 +70,10 @@ class Spearman(Distance):
         by_feature = np.zeros((n, batch + batch % 2), np.int32)
         by_feature[:, :batch] = weights.T
         running = np.zeros((n + 1, by_feature.shape[1]), np.int32)
-        ranks, size = scratch.array("ranks", (batch, self.n_objects, n), np.int32), int(weights[0].sum())
+        ranks, size = (
+            scratch.array("ranks", (batch, self.n_objects, n), np.int32),
+            by_feature.sum(axis=0, dtype=np.int32),
+        )
         for i in range(self.n_objects):
             np.cumsum(by_feature.take(self.order[i], axis=0).view(np.int64), axis=0, out=running[1:].view(np.int64))
             doubled = running.take(self.below[i], axis=0)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._types import Floats
-from .base import CANCELLED, Distance, Scratch
+from .base import CANCELLED, MomentDistance, Moments
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
+from .scratch import Scratch
 
 _EXACT_IN_FLOAT32 = 2**24
 
@@ -68,9 +69,9 @@ def _first_on(a: Floats, b: Floats, out: Floats) -> None:
     out[...] = a > b
 
 
-def _scaled_root(root: float, size: float, shared: Floats | float, sums: Floats) -> Floats:
+def _scaled_root(root: float, size: Floats, shared: Floats, sums: Floats) -> Floats:
     """Scale a sum over the shared features up to all of them, as R does, and take its root."""
-    if np.ndim(shared):
+    if shared is not size:
         sums *= size
         sums /= shared
     if root != 1:
@@ -78,7 +79,7 @@ def _scaled_root(root: float, size: float, shared: Floats | float, sums: Floats)
     return sums
 
 
-def _ratio_or_zero(shared: Floats | float, above: Floats, below: Floats) -> Floats:
+def _ratio_or_zero(shared: Floats, above: Floats, below: Floats) -> Floats:
     return np.where(np.greater(shared, 0), above / np.maximum(below, 1), np.nan)
 
 
@@ -123,8 +124,11 @@ def _where_shared(term: Term, a: Floats, b: Floats, out: Floats) -> None:
     np.copyto(out, 0, where=np.isnan(a) | np.isnan(b))
 
 
-class SumDistance(Distance):
-    """A formula over the features that both objects have. No term is negative, so nothing cancels."""
+class SumDistance(MomentDistance):
+    """A formula over the features that both objects have. No term is negative, so nothing cancels.
+
+    The moments are the replicate's size, each pair's shared features if any are missing, and the terms' sums.
+    """
 
     def __init__(self, values: Floats, formula: Formula) -> None:
         super().__init__(values)
@@ -132,29 +136,38 @@ class SumDistance(Distance):
         missing = np.isnan(values)
         self.incomplete = np.flatnonzero(missing.any(axis=0))
         self.present = np.ascontiguousarray(~missing[:, self.incomplete], dtype=np.float32)
+        self.n_arrays = len(formula.terms) + bool(len(self.incomplete))
         self.batch_size = self.fitting_batch(len(formula.terms))
 
+    def moments(self, weights: Floats, scratch: Scratch) -> Moments:
+        return self._moments(weights, scratch, float)
+
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
-        size = weights[0].sum()
-        terms, shared = self.formula.terms, size
+        # Counts of features are whole numbers, and exact in single precision, which is twice as fast.
+        exact = weights.sum(axis=1).max() < _EXACT_IN_FLOAT32
+        return self.finish(self._moments(weights, scratch, np.float32 if exact else float), scratch)
+
+    def _moments(self, weights: Floats, scratch: Scratch, counting: Any) -> Moments:
+        terms, counts = self.formula.terms, [weights.sum(axis=1, keepdims=True)]
         if len(self.incomplete):
             terms = tuple(partial(_where_shared, term) for term in terms)
-            present = self.present if size < _EXACT_IN_FLOAT32 else self.present.astype(float)
-            drawn = weights[:, self.incomplete].astype(present.dtype)
-            shared = pair_sums(present, np.multiply, drawn, scratch, "shared")
-            shared += (size - drawn.sum(axis=1, keepdims=True)).astype(present.dtype)
-        sums = [pair_sums(self.values, term, weights, scratch, key) for key, term in enumerate(terms)]
-        return self.formula.finish(size, shared, *sums)
+            drawn = weights[:, self.incomplete].astype(counting)
+            shared = pair_sums(self.present.astype(counting, copy=False), np.multiply, drawn, scratch, "shared")
+            shared += (counts[0] - drawn.sum(axis=1, keepdims=True)).astype(counting)
+            counts.append(shared)
+        return *counts, *(pair_sums(self.values, term, weights, scratch, key) for key, term in enumerate(terms))
+
+    def finish(self, moments: Moments, scratch: Scratch) -> Floats:
+        first = len(moments) - len(self.formula.terms)
+        return self.formula.finish(moments[0], moments[first - 1], *moments[first:])
 
 
-class GramEuclidean(Distance):
+class GramEuclidean(SumDistance):
     """Euclidean distance among many complete objects, as |x|² + |y|² − 2x·y."""
 
-    batch_size = 1
-
     def __init__(self, values: Floats, *, squared: bool) -> None:
-        super().__init__(values)
-        self.values, self.squared = values, squared
+        super().__init__(values, FORMULAS["sqeuclidean" if squared else "euclidean"])
+        self.squared, self.batch_size = squared, 1
         self.by_feature = np.ascontiguousarray((values - np.median(values, axis=0)).T)
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:

@@ -13,10 +13,16 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if runs else text
 
 
+def _as_text(cell: object) -> object:
+    if isinstance(cell, tuple):
+        return json.dumps(cell, ensure_ascii=False)
+    return spreadsheet_text(cell) if isinstance(cell, str) else cell
+
+
 def table_text(table: pd.DataFrame) -> str:
-    table = table.rename(index=lambda name: spreadsheet_text(name) if isinstance(name, str) else name)
-    if "members" in table:
-        table["members"] = [json.dumps(members, ensure_ascii=False) for members in table["members"]]
+    table = table.rename(index=_as_text)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = [_as_text(cell) for cell in table[name]]
     text = table.to_csv(lineterminator="\r\n")
     # Without the mark, Excel reads UTF-8 as a legacy code page.
     return text if text.isascii() else "\ufeff" + text

@@ -1,7 +1,8 @@
-"""A result in words: for a terminal, a notebook, and the methods section of a manuscript."""
+"""A run and its result in brief, for a terminal or a notebook."""
 
 from html import escape
 
+import numpy as np
 import pandas as pd
 
 from ..errors import listing
@@ -9,26 +10,14 @@ from ..result.result import Result
 from ..result.run import Run
 
 _SHOWN = 20
-_PAPER = "Terada and Shimodaira, 2017"
-_UNLESS_FLAGGED = (
-    ", unless they appeared in under 5% of the replicates nearest the original size "
-    "or had a non-positive signed distance"
-)
-_REFERENCES = (
-    "Shimodaira, H. (2002). An approximately unbiased test of phylogenetic tree selection. "
-    "Systematic Biology 51, 492–508.",
-    "Suzuki, R. and Shimodaira, H. (2006). Pvclust: an R package for assessing the uncertainty in hierarchical "
-    "clustering. Bioinformatics 22, 1540–1542.",
-    "Terada, Y. and Shimodaira, H. (2017). Selective inference for the problem of regions via multiscale "
-    "bootstrap. arXiv:1711.00949.",
-)
 
 
 def announcement(run: Run, resumed: int) -> str:
     settings, matrix = run.settings, run.matrix
+    blocks = "" if matrix.blocks is None else f" in {matrix.n_units} blocks"
     return (
         f"clustering {len(matrix.names)} {settings.cluster}, "
-        f"resampling {len(matrix.feature_names)} {settings.resampled}\n"
+        f"resampling {len(matrix.feature_names)} {settings.resampled}{blocks}\n"
         f"  objects: {listing(matrix.names, 4)}\n"
         f"  {settings.metric_name} distance, {settings.method_name} linkage, {len(run.sizes)} scales × "
         f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} replicates, seed {run.seed}"
@@ -36,8 +25,28 @@ def announcement(run: Run, resumed: int) -> str:
     )
 
 
-def decision_text(result: Result) -> str:
-    return f"{result.settings.by.upper()} ≥ {result.settings.threshold:g}"
+ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini–Hochberg"}
+_HINTED_SLACK = 0.2
+
+
+def decision_text(result: Result, scale: float = 1) -> str:
+    settings = result.settings
+    terms = [f"slack {settings.slack:g}"] * bool(settings.slack)
+    terms += [f"{ADJUSTMENTS[settings.adjust]}-adjusted"] if settings.adjust else []
+    return f"{settings.by.upper()} ≥ {scale * settings.threshold:g}" + f" ({', '.join(terms)})" * bool(terms)
+
+
+def slack_hint(result: Result) -> str:
+    """A line, if larger clusters than the picked ones would pass with some slack."""
+    if result.settings.slack >= _HINTED_SLACK or not result.run.has_near_matches:
+        return ""
+    loose, labels = result.changed(slack=_HINTED_SLACK), result.labels()
+    members = [result.tree.members(id) for id in loose.pick()]
+    sizes = sorted((len(each) for each in members if labels[each].min() < 0 or np.ptp(labels[each])), reverse=True)
+    return (
+        f"\nWith slack={_HINTED_SLACK}, which lets a few members move, larger clusters would pass: "
+        f"{', '.join(map(str, sizes[:5]))}{' …' * (len(sizes) > 5)} objects."
+    ) * bool(sizes)
 
 
 def _brief(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -45,7 +54,10 @@ def _brief(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def picked_table(result: Result) -> pd.DataFrame:
-    return _brief(result.table.loc[result.pick()], ["size", "si", "au", "bp", "status"])
+    return _brief(
+        result.table.loc[result.pick()],
+        ["size", "si", "au", "bp", "status", *["p_adjusted"] * bool(result.settings.adjust)],
+    )
 
 
 def hypothesis_table(result: Result) -> pd.DataFrame:
@@ -79,52 +91,21 @@ def table_lines(table: pd.DataFrame, limit: int | None = None) -> str:
     return "".join(f"\n{line.rstrip()}" for line in text.splitlines())
 
 
+def sensitivity_lines(result: Result, least: pd.Series) -> str:
+    units = f"{result.run.matrix.n_units:,} {result.run.matrix.unit}"
+    lines = [
+        f"cluster {id} holds even if the {units} are worth only {least[id]:,.0f} independent ones"
+        for id in result.pick()
+    ]
+    return "\n".join(lines[:_SHOWN]) or "no cluster passes, whatever the features are worth"
+
+
 def text_summary(result: Result) -> str:
-    return _overview(result) + table_lines(picked_table(result), _SHOWN)
+    return _overview(result) + table_lines(picked_table(result), _SHOWN) + slack_hint(result)
 
 
 def html_summary(call: str, result: Result) -> str:
     picked = picked_table(result)
     table = picked.to_html(max_rows=_SHOWN, float_format="{:.3f}".format, classes="tex2jax_ignore mathjax_ignore")
-    return f"<p><code>{escape(call)}</code><br>{escape(_overview(result))}</p>{table * (not picked.empty)}"
-
-
-def methods_text(result: Result) -> tuple[str, tuple[str, ...]]:
-    """A paragraph that states every setting behind the numbers, and its references."""
-    run, settings, options = result.run, result.settings, result.fit.options
-    matrix, sizes = run.matrix, run.sizes[run.kept]
-    metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
-    sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
-    sentences.append(
-        f"The {len(matrix.names):,} {settings.cluster} of the matrix were clustered by {settings.method_name} linkage "
-        f"on {metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
-        f"{len(matrix.feature_names):,} features."
-    )
-    if settings.missing == "complete":
-        sentences.append("Features with missing values were removed.")
-    elif matrix.n_missing and not callable(settings.metric):
-        used = "complete features" if settings.distance == "uncentered" else "features present in both objects"
-        sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
-    sentences.append(
-        f"Support was assessed by multiscale bootstrap (Shimodaira, 2002; Suzuki and Shimodaira, 2006), resampling "
-        f"features at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,} with {run.n_boot:,} replicates "
-        f"each (random seed {run.seed}; ties broken {'at random' if settings.ties == 'random' else 'in input order'})."
-    )
-    if void := int((run.n_boot - run.n_valid[run.kept]).sum()):
-        sentences.append(f"Replicates with an undefined distance ({void:,}) were left out.")
-    if options.fitting == "wls":
-        sentences.append("A linear scaling law was fitted by weighted least squares.")
-    else:
-        choice = "the best by AIC was used" if options.select == "best" else "averaged by Akaike weights"
-        sentences.append(
-            f"The scaling models {', '.join(model.name for model in options.models)} were fitted by penalised maximum "
-            f"likelihood and {choice}, with "
-            + (f"a Taylor extrapolation of k = {options.k} terms." if options.k else "direct extrapolation.")
-        )
-    flagged = "" if settings.include_flagged else _UNLESS_FLAGGED
-    sentences.append(
-        "This gave each cluster's bootstrap probability (BP), approximately unbiased value (AU) and selective-"
-        f"inference value (SI; {_PAPER}). Clusters with {decision_text(result)} were considered supported{flagged}. "
-        f"The analysis used pvclust-si {run.version}."
-    )
-    return " ".join(sentences), _REFERENCES
+    hint = f"<p>{escape(line)}</p>" if (line := slack_hint(result).strip()) else ""
+    return f"<p><code>{escape(call)}</code><br>{escape(_overview(result))}</p>{table * (not picked.empty)}{hint}"

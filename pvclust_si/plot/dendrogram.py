@@ -14,6 +14,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from .._types import Floats
 from ..errors import check_choice
+from ..export.summary import decision_text
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from .branch_labels import label_branches, to_points
@@ -204,7 +205,7 @@ class Dendrogram:
             ax.text(x, y, printable(title), size=_KEY_SIZE - 1, **place | self.plain)
 
     def _box_kinds(self) -> list[tuple[Result, dict[str, Any]]]:
-        settings, compare = self.result.settings, self.style.compare
+        compare = self.style.compare
         kinds = [(self.result, "-", "")] * self.style.boxes
         if compare:
             kinds.append((self.result.changed(by=compare, include_flagged=True), ":", ", flagged included"))
@@ -216,7 +217,7 @@ class Dendrogram:
                     "edgecolor": COLORS[decided.settings.by],
                     "linestyle": line,
                     "linewidth": 1.1,
-                    "label": f"{decided.settings.by.upper()} ≥ {100 * settings.threshold:g}{remark}",
+                    "label": decision_text(decided, 100) + remark,
                 },
             )
             for decided, line, remark in kinds

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from .._types import Floats
-from ..data.matrix import Groups
+from ..data.annotations import Groups
 from .text import PALETTE, printable
 
 _MAX_LEVELS_IN_KEY = 20

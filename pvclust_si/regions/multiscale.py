@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._types import Floats, Ints
 from ..bootstrap.draws import resolve_seed
-from ..bootstrap.scales import checked_scales, replicate_sizes
+from ..bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from ..errors import check_integer, warn
 from ..scaling.fit import FLAGGED, ScalingFit
 from ..scaling.options import DEFAULT_MODELS, FitOptions
@@ -126,7 +126,7 @@ def data_pvalues(
     seed, h = resolve_seed(random_state), Region("in_h", in_h)
     s = selective_region(in_s, h, lambda region: region.holds_sample(data.copy()))
     sizes, notes = replicate_sizes(len(data), checked_scales(scales), "observations")
-    for note in notes:
+    for note in [*weak_theory(len(data), "observations"), *notes]:
         warn(note)
 
     def count(region: Region, stream: int) -> Ints:

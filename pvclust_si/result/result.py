@@ -1,6 +1,7 @@
 """The immutable outcome of an analysis, which every output reads."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..scaling.fit import FLAGGED, ScalingFit
 from ..settings import Role, Settings
 from ..settings.parameters import names_of
 from ..trees.tree import Tree
-from .run import Run, fit_curves
+from .adjust import adjusted
+from .run import FEW_UNITS, Run, fit_curves
 
 AU_BIAS = (
     "AU ignores that these clusters were picked by looking at the tree, and at k ≥ 3 it passes many clusters "
@@ -23,13 +25,16 @@ AU_BIAS = (
 class Result:
     run: Run
     fit: ScalingFit  # its rows are the clusters, then the hypotheses
-    table: pd.DataFrame
+    values: pd.DataFrame  # the table, as far as it does not depend on the decision
     hypotheses: pd.DataFrame
 
     @classmethod
     def of(cls, run: Run, fit: ScalingFit) -> "Result":
         tree, names = run.tree, np.array(run.matrix.names, object)
         values, nodes = fit.table(), slice(tree.node(1), -1)
+        if run.worth < FEW_UNITS:
+            values["status"] = "few"
+        moves, m = run.mean_moves, len(tree.ids)
         table = values.iloc[: len(tree.ids)].assign(members=[tuple(names[tree.members(id)]) for id in tree.ids])
         table.insert(0, "size", tree.sizes[nodes])
         table.insert(1, "height", tree.heights[nodes])
@@ -39,7 +44,12 @@ class Result:
         known = set(table["members"]) if members else set()
         stated.insert(0, "size", [len(group) for group in members])
         stated.insert(1, "in_tree", [group in known for group in members])
-        return cls(run, fit, table, stated.assign(members=pd.Series(members, stated.index, object)))
+        return cls(
+            run,
+            fit,
+            table.assign(moves=moves[:m]),
+            stated.assign(members=pd.Series(members, stated.index, object), moves=moves[m:]),
+        )
 
     def changed(self, **settings: Any) -> "Result":
         """The same counts under other settings of the fit or of the decision."""
@@ -65,13 +75,25 @@ class Result:
 
     @property
     def flagged(self) -> pd.Series:
-        return self.table["status"].isin(FLAGGED)
+        return self.values["status"].isin(FLAGGED)
+
+    @property
+    def eligible(self) -> pd.Series:
+        return self.settings.include_flagged | ~self.flagged
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        if self.settings.adjust is None:
+            return self.values
+        p = self.values[f"p_{self.settings.by}"].where(self.eligible, 1).to_numpy()
+        return self.values.assign(p_adjusted=adjusted(p, self.settings.adjust))
 
     def pick(self, *, outermost: bool = True, at_most: bool = False) -> list[int]:
         """The ids of the clusters that pass the settings' threshold."""
-        support, threshold = self.table[self.settings.by], self.settings.threshold
-        passed = support <= threshold if at_most else support >= threshold
-        ids = self.table.index[passed & (self.settings.include_flagged | ~self.flagged)].tolist()
+        settings = self.settings
+        support = self.table[settings.by] if settings.adjust is None else 1 - self.table["p_adjusted"]
+        passed = support <= settings.threshold if at_most else support >= settings.threshold
+        ids = self.table.index[passed & self.eligible].tolist()
         return self.tree.outermost(ids) if outermost else ids
 
     def labels(self) -> Ints:
@@ -126,4 +148,10 @@ class Result:
 
     def warnings(self) -> list[str]:
         matrix = self.run.matrix
-        return [*matrix.reading, *matrix.notes, *self.count_warnings(), *[AU_BIAS] * self.au_misleads]
+        return [
+            *matrix.reading,
+            *matrix.notes,
+            *self.settings.notes,
+            *self.count_warnings(),
+            *[AU_BIAS] * self.au_misleads,
+        ]

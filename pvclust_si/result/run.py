@@ -11,8 +11,10 @@ from ..data.matrix import Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
 from ..settings import Settings
+from ..trees.matching import SLACKS
 from ..trees.tree import Tree
 
+FEW_UNITS = 10
 _VALID_SHARE = 0.5
 
 
@@ -23,6 +25,11 @@ class Run:
     counts    (scales, groups)    the replicates in which the group is a cluster
     n_valid   (scales,)           the replicates in which all distances are defined
     culprits  (scales, objects)   the replicates that the object voided
+    near      (scales, 3, groups) the replicates in which the group holds with slack 0.1, 0.2 and 0.3
+    moves     (scales, groups)    the sum of the moves to its best match
+    moved     (groups, objects)   sparse: the replicates at the scale nearest 1 in which the object is among them
+
+    A run of format 1 lacks the last three.
     """
 
     settings: Settings
@@ -50,12 +57,35 @@ class Run:
 
     @property
     def counts(self) -> Ints:
-        """As (groups, kept scales)."""
-        return self.counters["counts"][self.kept].T
+        """Under the settings' slack, as (groups, kept scales)."""
+        level = SLACKS.index(self.settings.slack)
+        return (self.counters["near"][:, level - 1] if level else self.counters["counts"])[self.kept].T
+
+    @property
+    def has_near_matches(self) -> bool:
+        return "near" in self.counters
+
+    @property
+    def worth(self) -> float:
+        """The n of σ² = n/n′."""
+        return self.settings.effective_features or self.matrix.n_units
 
     @property
     def scales(self) -> Floats:
-        return len(self.matrix.feature_names) / self.sizes[self.kept]
+        return self.worth / self.sizes[self.kept]
+
+    @property
+    def watched(self) -> int:
+        """The scale nearest 1."""
+        return int(np.abs(self.worth / self.sizes - 1).argmin())
+
+    @property
+    def mean_moves(self) -> Floats:
+        """At the kept scale nearest 1."""
+        if not self.has_near_matches:
+            return np.full(len(self.counts), np.nan)
+        nearest = np.flatnonzero(self.kept)[np.abs(self.scales - 1).argmin()]
+        return self.counters["moves"][nearest] / self.n_valid[nearest]
 
     @property
     def culprit_names(self) -> str:

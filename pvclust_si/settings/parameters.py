@@ -53,7 +53,7 @@ class Parameters:
         "Take the model of lowest AIC, or average by Akaike weights.")
     k: int | None = declare(
         3, optional(integer(1)), FIT, VALUES,
-        "Terms of the Taylor extrapolation. None evaluates the model itself, for poly models only.")
+        "Terms of the Taylor extrapolation, and no number of clusters. None evaluates a poly model itself.")
     fitting: str = declare(
         "ml", choice("ml", "wls"), FIT, VALUES,
         "Maximum likelihood, or R pvclust's least squares, which fits poly.2 whatever the models are.")
@@ -110,6 +110,15 @@ class Parameters:
     max_objects: int = declare(
         10_000, integer(3), EXTENT, CLUSTERING,
         "Refuse more objects than this, which usually means that the matrix is the wrong way round.")
+    slack: float = declare(
+        0.0, rules.SLACK, FIT, VALUES,
+        "The share of a cluster's members that may move while it still counts as found: 0, 0.1, 0.2 or 0.3.")
+    adjust: str | None = declare(
+        None, optional(choice("holm", "bh")), DECISION, VALUES,
+        "Control the chance of any false pick in the tree (holm), or the false share of the picks (bh).")
+    effective_features: float | None = declare(
+        None, optional(rules.POSITIVE), COUNTS, RESAMPLING,
+        "How many independent features (or blocks) the data is worth, if that is fewer than it has.")
     # fmt: on
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..bootstrap.workers import check_n_jobs
 from ..distances.names import canonical_metric
 from ..errors import check_choice, check_fraction, check_integer
 from ..trees.linkage import canonical_method
+from ..trees.matching import SLACKS
 
 
 class Role(Enum):
@@ -99,6 +100,12 @@ def _positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def _slack(name: str, value: Any) -> float:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and round(float(value), 6) in SLACKS:
+        return abs(round(float(value), 6))
+    raise ValueError(f"{name} must be 0, 0.1, 0.2 or 0.3, the shares at which near matches are counted, not {value!r}.")
+
+
 def _path(name: str, value: Any) -> Any:
     if not isinstance(value, str | os.PathLike):
         raise ValueError(f"{name} must be the path of a file, not {value!r}.")
@@ -120,6 +127,7 @@ def _several(name: str, value: Any) -> tuple[Any, ...]:
 
 SWITCH = Rule("bool", _switch)
 POSITIVE = Rule("float", _positive, float)
+SLACK = Rule("{0, 0.1, 0.2, 0.3}", _slack, float)
 PATH = Rule("path", _path)
 SCALES = Rule("{'wide', 'narrow'} or sequence of float", _scales, scales)
 MODELS = Rule("sequence of str", _several, words)

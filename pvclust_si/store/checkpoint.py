@@ -1,5 +1,6 @@
 """The progress of a run, saved every few seconds so that the same call can resume it."""
 
+import hashlib
 import json
 import time
 from contextlib import suppress
@@ -28,12 +29,13 @@ def _one_spelling(metric: str) -> object:
 
 def _identity(run: Run) -> dict[str, Any]:
     """Everything but the seed that decides the counts, each in one spelling, as JSON gives it back."""
-    settings = run.settings
+    settings, blocks = run.settings, run.matrix.blocks
     identity = {name: getattr(settings, name) for name in names_of(COUNTS)} | {
         "metric": _one_spelling(settings.metric_name),
         "method": settings.method_name,
         "scales": run.sizes.tolist(),
         "data": run.matrix.digest,
+        "blocks": None if blocks is None else hashlib.sha256(blocks.astype("<i8").tobytes()).hexdigest(),
         "hypotheses": list(run.hypotheses.values()),
     }
     return json.loads(json.dumps(identity))
@@ -43,7 +45,7 @@ def _differences(identity: dict[str, Any], meta: Meta) -> list[str]:
     stored = {name: declared.default for name, declared in DECLARED.items()} | meta["identity"]
     stored["metric"] = _one_spelling(stored["metric"])
     unknown = [*meta.get("unknown", ()), *["data"] * (None in (stored["data"], identity["data"]))]
-    return [name for name, value in identity.items() if name not in unknown and stored[name] != value]
+    return [name for name, value in identity.items() if name not in unknown and stored.get(name) != value]
 
 
 def _same_tree(ours: Floats, theirs: Floats) -> bool:
@@ -91,6 +93,8 @@ class Checkpoint:
                 "It was left untouched: repeat the call that wrote it, or choose another path."
             )
         self.seed, self._n_boot, self._completed, self._unsaved = meta["seed"], meta["n_boot"], tallies, False
+        if run.settings.slack:  # which counts of format 1 cannot serve
+            self._completed = [tally for tally in tallies if "near" in tally.sums]
 
     @property
     def replicates(self) -> int:

@@ -46,6 +46,8 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     if data and matrix.values is not None:
         arrays["values"] = matrix.values
+    if matrix.blocks is not None:
+        arrays["blocks"] = matrix.blocks
     return meta, arrays
 
 
@@ -55,7 +57,7 @@ def decoded(meta: Meta, arrays: Arrays) -> Run:
         params["metric"] = UnsavedMetric(params["metric"])
     fields: dict[str, Any] = {name: meta[name] for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
     fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
-    matrix = Matrix(values=arrays.get("values"), **fields)
+    matrix = Matrix(values=arrays.get("values"), blocks=arrays.get("blocks"), **fields)
     if len(arrays["linkage"]) != len(matrix.names) - 1 or not is_valid_linkage(arrays["linkage"]):
         raise ValueError("its tree and names do not fit together")
     run = Run(

@@ -52,6 +52,14 @@ class Tree:
     def members(self, id: int) -> Ints:
         return np.sort(self.order[self.span(id)])
 
+    def below(self, node: int) -> Ints:
+        """The objects under any node, in the leaf order."""
+        return self.order[self.first[node] : self.first[node] + self.sizes[node]]
+
+    def sibling(self, node: int) -> int:
+        merge, side = np.argwhere(self.children == node)[0]
+        return int(self.children[merge, 1 - side])
+
     def outermost(self, ids: Iterable[int]) -> list[int]:
         """Those of these clusters that lie in no other of them."""
         covered, kept = np.zeros(self.n_objects, bool), []

@@ -5,9 +5,9 @@ from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
 from pvclust_si.distances import correlation, make_distance, pairs, products, spearman
-from pvclust_si.distances.base import Scratch
 from pvclust_si.distances.direct import Direct
 from pvclust_si.distances.names import canonical_metric
+from pvclust_si.distances.scratch import Scratch
 
 from .. import plain
 

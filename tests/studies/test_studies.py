@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from studies import calibration, planar, spheres, three_tissues
+from studies import calibration, picks, planar, spheres, three_tissues
 
 from ..plain import DATA
 
@@ -40,7 +40,9 @@ def test_three_tissues_and_calibration_run_at_a_small_size():
     rates = three_tissues.table(datasets=3, n_boot=30, n_jobs=1)
     assert set(rates["cluster"]) == {"{1,2}", "{1,3}"}
     assert len(three_tissues.figure(rates).axes) == 3
-    text = calibration.report(calibration.pass_rates(4, 10, 1), calibration.coverage(2, 10, 1))
+    text = calibration.report(calibration.pass_rates(4, 10, 1)) + calibration.coverage_report(
+        calibration.coverage(2, 10, 1)
+    )
     assert text.count("R-compatible") == 13
 
 
@@ -50,3 +52,15 @@ def test_the_planted_cluster_has_its_stated_correlation(correlated):
     data = calibration.simulate(np.random.default_rng(0), n, np.arctanh(rho) * np.sqrt(n), correlated)
     r = np.corrcoef(data)
     assert [r[0, 4], r[0, 5]] == pytest.approx([rho, 0], abs=4 / np.sqrt(n / 10))
+
+
+@pytest.mark.parametrize(
+    ("study", "rows"), [(picks.real, 24), (picks.hardest, 7), (picks.correlated, 8), (three_tissues.by_replicates, 2)]
+)
+def test_the_studies_of_picks_run_at_a_small_size(study, rows):
+    assert sum("±" in line for line in study(2, 5, 1).splitlines()) == rows
+
+
+def test_a_cluster_one_move_outside_the_allowance_is_false():
+    truth = [frozenset(range(size)) for size in (7, *[2] * 27)]
+    assert [picks.is_true(frozenset(range(10)), truth, slack) for slack in (0.2, 0.3)] == [False, True]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...result.result import Result
 from ...scaling.values import SUPPORTS
-from ..summary import methods_text
+from ..methods import REFERENCES, methods_parts
 
 _SCRIPTS = ("core.js", "tree.js", "details.js", "table.js", "main.js")
 _CURVE_POINTS = 30
@@ -43,7 +43,9 @@ def _data(result: Result) -> dict[str, Any]:
     clusters: dict[str, Any] = {name: _numbers(table[name]) for name in columns}
     clusters |= {name: table[name].tolist() for name in ("size", "height", "status", "model")}
     clusters |= {"flagged": result.flagged.tolist(), "curve": [_curve(result, id, grid) for id in tree.ids]}
-    methods, references = methods_text(result)
+    if settings.adjust:
+        clusters["p_adjusted"] = _numbers(table["p_adjusted"])
+    methods, references = " ".join(methods_parts(result)), REFERENCES
     stated = result.hypotheses[["size", "in_tree", "au", "bp", "status", "members"]]
     return {
         "names": result.names,

@@ -30,7 +30,7 @@ const members = (cluster, limit = Infinity) =>
 function pickOutermost() {
   const covered = new Uint8Array(leafCount);
   return [...clusters].reverse().filter((cluster) => {
-    const passes = cluster[state.by] >= state.threshold && (state.includeFlagged || !cluster.flagged);
+    const passes = ("p_adjusted" in cluster ? 1 - cluster.p_adjusted : cluster[state.by]) >= state.threshold && (state.includeFlagged || !cluster.flagged);
     if (!passes || covered[cluster.first]) return false;
     covered.fill(1, cluster.first, cluster.first + cluster.size);
     return true;

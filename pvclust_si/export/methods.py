@@ -1,0 +1,85 @@
+"""A paragraph for the methods section of a manuscript, which states every setting behind the numbers."""
+
+from ..result.result import Result
+from ..result.run import FEW_UNITS, Run
+
+REFERENCES = (
+    "Shimodaira, H. (2002). An approximately unbiased test of phylogenetic tree selection. "
+    "Systematic Biology 51, 492–508.",
+    "Suzuki, R. and Shimodaira, H. (2006). Pvclust: an R package for assessing the uncertainty in hierarchical "
+    "clustering. Bioinformatics 22, 1540–1542.",
+    "Terada, Y. and Shimodaira, H. (2017). Selective inference for the problem of regions via multiscale "
+    "bootstrap. arXiv:1711.00949.",
+)
+# The sentence on the decision comes in parts, which the report puts together again when its controls move.
+DECISION = {
+    "sentence": "{slack}Clusters with {by} ≥ {threshold}{adjust} were considered supported{flagged}.",
+    "slack": "A cluster of s among p objects counted as found in a replicate that had a cluster differing from it in "
+    "at most {share} × min(s, p − s) objects. ",
+    "holm": ", after Holm's adjustment of the p-values for all clusters of the tree,",
+    "bh": ", after Benjamini and Hochberg's adjustment of the p-values for all clusters of the tree,",
+    "flagged": ", unless they appeared in under 5% of the replicates nearest the original size "
+    "or had a non-positive signed distance",
+}
+
+
+def _clustering(run: Run) -> list[str]:
+    settings, matrix = run.settings, run.matrix
+    metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
+    sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
+    sentences.append(
+        f"The {len(matrix.names):,} {settings.cluster} of the matrix were clustered by {settings.method_name} linkage "
+        f"on {metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
+        f"{len(matrix.feature_names):,} features."
+    )
+    if settings.missing == "complete":
+        sentences.append("Features with missing values were removed.")
+    elif matrix.n_missing and not callable(settings.metric):
+        used = "complete features" if settings.distance == "uncentered" else "features present in both objects"
+        sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
+    return sentences
+
+
+def _resampling(run: Run) -> list[str]:
+    settings, matrix, sizes = run.settings, run.matrix, run.sizes[run.kept]
+    drawn = "features" if matrix.blocks is None else f"{matrix.n_units:,} whole blocks of features"
+    sentences = [
+        f"Support was assessed by multiscale bootstrap (Shimodaira, 2002; Suzuki and Shimodaira, 2006), resampling "
+        f"{drawn} at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,} with {run.n_boot:,} replicates "
+        f"each (random seed {run.seed}; ties broken {'at random' if settings.ties == 'random' else 'in input order'})."
+    ]
+    if settings.effective_features:
+        sentences.append(f"The data was taken to be worth {run.worth:g} independent {matrix.unit}.")
+    if void := int((run.n_boot - run.n_valid[run.kept]).sum()):
+        sentences.append(f"Replicates with an undefined distance ({void:,}) were left out.")
+    if run.worth < FEW_UNITS:
+        sentences.append(f"With under {FEW_UNITS} {matrix.unit}, all clusters were flagged as unreliable.")
+    return sentences
+
+
+def _fitting(run: Run) -> list[str]:
+    options = run.settings.fit_options
+    choice = "the best by AIC was used" if options.select == "best" else "averaged by Akaike weights"
+    return [
+        "A linear scaling law was fitted by weighted least squares."
+        if options.fitting == "wls"
+        else f"The scaling models {', '.join(model.name for model in options.models)} were fitted by penalised maximum "
+        f"likelihood and {choice}, with "
+        + (f"a Taylor extrapolation of k = {options.k} terms." if options.k else "direct extrapolation."),
+        "This gave each cluster's bootstrap probability (BP), approximately unbiased value (AU) and selective-"
+        "inference value (SI; Terada and Shimodaira, 2017).",
+    ]
+
+
+def methods_parts(result: Result) -> tuple[str, str, str]:
+    """What comes before the sentence on the decision, that sentence, and what follows it."""
+    run, settings = result.run, result.settings
+    decision = DECISION["sentence"].format(
+        slack=DECISION["slack"].format(share=settings.slack) * bool(settings.slack),
+        by=settings.by.upper(),
+        threshold=f"{settings.threshold:g}",
+        adjust=DECISION.get(settings.adjust or "", ""),
+        flagged=DECISION["flagged"] * (not settings.include_flagged),
+    )
+    before = " ".join([*_clustering(run), *_resampling(run), *_fitting(run)])
+    return before, decision, f"The analysis used pvclust-si {run.version}."

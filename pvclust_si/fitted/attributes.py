@@ -1,0 +1,130 @@
+"""The attributes of a fitted model."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import pandas as pd
+
+from .._types import Floats, Ints
+from ..analysis import Execution, with_near_matches
+from ..errors import NotFittedError, warn
+from ..result import wandering
+from ..result.result import AU_BIAS, Result
+from ..settings.parameters import DECISION, DECLARED, EXECUTION, names_of
+
+
+class Attributes:
+    _result: Result
+    _warned_of_au = False
+
+    def _adopt(self, result: Result, warnings: Iterable[str]) -> Self:
+        # The result is stored first, so that a warning raised as an error does not lose it.
+        self._result = result
+        for message in warnings:
+            warn(message)
+        self._deciding()
+        return self
+
+    def _decided(self, **given: Any) -> Result:
+        """The result under the model's decision, or under the parts of one that are given."""
+        if "_result" not in vars(self):
+            raise NotFittedError("This PvClust is not fitted yet: call fit first.")
+        decision = {
+            name: getattr(self, name) if given.get(name) is None else given[name] for name in names_of(DECISION)
+        }
+        return self._result.changed(**decision)
+
+    def _deciding(self, **given: Any) -> Result:
+        result = self._decided(**given)
+        if result.au_misleads and not self._warned_of_au:
+            self._warned_of_au = True
+            warn(AU_BIAS)
+        return result
+
+    def _execution(self) -> Execution:
+        return Execution(**{name: DECLARED[name].rule.check(name, getattr(self, name)) for name in names_of(EXECUTION)})
+
+    def _with_near_matches(self) -> Result:
+        self._result = with_near_matches(self._decided(), self._execution())
+        return self._result
+
+    @property
+    def table_(self) -> pd.DataFrame:
+        """One row for each cluster, indexed by id 1 … p − 2 in merge order."""
+        return self._decided().table.copy()
+
+    @property
+    def hypotheses_(self) -> pd.DataFrame:
+        """AU and BP of the groups that were named in advance."""
+        return self._decided().hypotheses.copy()
+
+    @property
+    def counts_(self) -> Ints:
+        """How many replicates held each cluster, within the slack, as (clusters, scales)."""
+        run = self._decided().run
+        return run.counts[: len(run.tree.ids)]
+
+    @property
+    def scales_(self) -> Floats:
+        """Each scale's σ² = n/n′."""
+        return self._decided().scales.copy()
+
+    @property
+    def sizes_(self) -> Ints:
+        """Each scale's n′."""
+        run = self._decided().run
+        return run.sizes[run.kept]
+
+    @property
+    def n_valid_(self) -> Ints:
+        """Each scale's replicates in which all distances were defined."""
+        run = self._decided().run
+        return run.n_valid[run.kept]
+
+    @property
+    def n_boot_(self) -> int:
+        """The replicates drawn at each scale."""
+        return self._decided().run.n_boot
+
+    @property
+    def seed_(self) -> int:
+        """The ``random_state`` that repeats this run."""
+        return self._decided().run.seed
+
+    @property
+    def linkage_(self) -> Floats:
+        """The tree, in SciPy's format."""
+        return self._decided().tree.linkage.copy()
+
+    @property
+    def names_(self) -> list[str]:
+        """The objects' names, as text; their positions if the data had none."""
+        return list(self._decided().names)
+
+    @property
+    def n_features_in_(self) -> int:
+        """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered."""
+        return self._decided().run.matrix.n_columns
+
+    @property
+    def labels_(self) -> Ints:
+        """Flat clusters 0, 1, … in the order of ``pick()``; −1 outside all of them."""
+        return self._deciding().labels()
+
+    @property
+    def instability_(self) -> pd.Series:
+        """By object: the largest share of replicates in which it leaves or joins a firm cluster.
+
+        A cluster is firm if its SI is at least 0.95 with slack 0.3. An object in none is judged by every cluster.
+        """
+        return wandering.instability(self._with_near_matches())
+
+    @property
+    def preparation_(self) -> list[str]:
+        """What was done to the data before resampling."""
+        return list(self._decided().run.matrix.preparation)
+
+    @property
+    def warnings_(self) -> list[str]:
+        """The run's warnings."""
+        return self._decided().warnings()

@@ -1,0 +1,65 @@
+"""Which objects move between a cluster and its best match in the replicates."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..trees.matching import SLACKS, allowances
+from .result import Result
+
+_MENTIONED_FROM = 0.05
+
+
+def _moved_shares(result: Result) -> Any:
+    run = result.run
+    if not run.n_valid[run.watched]:
+        raise ValueError("No replicate at the scale nearest 1 had all its distances defined: use another metric.")
+    return run.counters["moved"].astype(float) / int(run.n_valid[run.watched])
+
+
+def membership(result: Result, id: int | str) -> pd.Series:
+    row = result.row_of(id) - 1
+    share, members = _moved_shares(result)[[row]].toarray()[0], result.run.groups[row]
+    share[members] = 1 - share[members]
+    return pd.Series(share.clip(0, 1), pd.Index(result.names, name="name"), name="membership")
+
+
+def wanderers(result: Result) -> pd.DataFrame:
+    """For every cluster, the objects that leave or join it in at least 5 % of the replicates, most often first."""
+    tree, moved = result.tree, _moved_shares(result).tocoo()
+    shown = (moved.data >= _MENTIONED_FROM) & (moved.row < len(tree.ids))
+    order = np.lexsort((-moved.data[shown], moved.row[shown]))
+    rows, objects, share = (each[shown][order] for each in (moved.row, moved.col, moved.data.clip(0, 1)))
+    offset = tree.first[objects] - tree.first[tree.n_objects + rows]
+    member = (offset >= 0) & (offset < tree.sizes[tree.n_objects + rows])
+    columns = {"name": np.array(result.names, object)[objects], "member": member}
+    return pd.DataFrame(columns | {"membership": np.where(member, 1 - share, share)}, pd.Index(rows + 1, name="id"))
+
+
+def _firm_clusters(result: Result) -> list[int]:
+    """Those with SI ≥ 0.95 under the largest slack, but none that is merely a near match of a larger such one."""
+    tree = result.tree
+    loose = result.changed(slack=SLACKS[-1], by="si", threshold=0.95, include_flagged=False, adjust=None)
+    reach = tree.sizes + allowances(tree.sizes, tree.n_objects)[-1]
+    enclosing, firm = np.full(tree.n_objects, np.inf), []
+    for id in reversed(loose.pick(outermost=False)):
+        if enclosing[tree.span(id).start] > reach[tree.node(id)]:
+            firm.append(id)
+        enclosing[tree.span(id)] = tree.sizes[tree.node(id)]
+    return firm
+
+
+def instability(result: Result) -> pd.Series:
+    """Inside a real group all objects are shuffled among clusters that mean nothing, so only firm clusters count.
+
+    An object in none of them is judged by every cluster.
+    """
+    tree, moved = result.tree, _moved_shares(result).tocoo()
+    firm, held = _firm_clusters(result), np.zeros(tree.n_objects, bool)
+    for id in firm:
+        held[tree.members(id)] = True
+    counted = np.isin(moved.row + 1, firm) | (~held[moved.col] & (moved.row < len(tree.ids)))
+    share = np.zeros(tree.n_objects)
+    np.maximum.at(share, moved.col[counted], moved.data[counted])
+    return pd.Series(share.clip(0, 1), pd.Index(result.names, name="name"), name="instability")
