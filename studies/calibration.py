@@ -15,15 +15,15 @@ OBJECTS, PLANTED = 20, 5
 FEATURES = (20, 200, 2000)
 STRENGTHS = (2, 4, 6)
 SUPPORTS = ("si", "au", "bp")
-_BLOCK, _BLOCK_CORRELATION = 10, 0.5
+BLOCK, BLOCK_CORRELATION = 10, 0.5
 
 
 def simulate(rng: np.random.Generator, n: int, strength: float, correlated: bool) -> Floats:
     """Gaussian objects, of which the first five have correlation tanh(strength/√n) with each other."""
     draws = rng.standard_normal((OBJECTS + 1, n))
     if correlated:
-        common = rng.standard_normal((OBJECTS + 1, n // _BLOCK)).repeat(_BLOCK, axis=1)
-        draws = np.sqrt(1 - _BLOCK_CORRELATION) * draws + np.sqrt(_BLOCK_CORRELATION) * common
+        common = rng.standard_normal((OBJECTS + 1, n // BLOCK)).repeat(BLOCK, axis=1)
+        draws = np.sqrt(1 - BLOCK_CORRELATION) * draws + np.sqrt(BLOCK_CORRELATION) * common
     rho, data = np.tanh(strength / np.sqrt(n)), draws[1:]
     data[:PLANTED] = np.sqrt(1 - rho) * data[:PLANTED] + np.sqrt(rho) * draws[0]
     return data
@@ -96,7 +96,7 @@ def _with_errors(table: pd.DataFrame, name: str, digits: int = 1) -> list[str]:
     return [f"{mean:.{digits}f} ± {se:.{digits}f}" for mean, se in zip(table[name], table[f"{name} se"], strict=True)]
 
 
-def report(rates: pd.DataFrame, covered: pd.DataFrame) -> str:
+def report(rates: pd.DataFrame) -> str:
     noise, planted, keys = rates[rates["strength"] == 0], rates[rates["strength"] > 0], ["features", "n", "setting"]
     on_noise = noise[keys].assign(**{name.upper(): _with_errors(noise, name) for name in SUPPORTS})
     on_noise["trees with a pick"] = _with_errors(noise, "any pick", 0)
@@ -104,5 +104,8 @@ def report(rates: pd.DataFrame, covered: pd.DataFrame) -> str:
     for strength, rows in planted.groupby("strength"):
         cells = zip(*(_with_errors(rows, name, 0) for name in SUPPORTS), strict=True)
         on_planted[f"s = {strength}: SI / AU / BP"] = [" / ".join(cell).replace(" ± ", "±") for cell in cells]
-    intervals = covered[["setting"]].assign(**{name.upper(): _with_errors(covered, name) for name in SUPPORTS})
-    return "\n".join(map(markdown, (on_noise, on_planted, intervals)))
+    return "\n".join(map(markdown, (on_noise, on_planted)))
+
+
+def coverage_report(covered: pd.DataFrame) -> str:
+    return markdown(covered[["setting"]].assign(**{name.upper(): _with_errors(covered, name) for name in SUPPORTS}))

@@ -1,5 +1,6 @@
 """What the studies share: the tests that they compare, and their output."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 from tqdm import tqdm
 
-from pvclust_si import save_figure
+from pvclust_si import PvClust, PvClustWarning, save_figure
 
 Floats = NDArray[np.float64]
 ALPHA = 0.1
@@ -40,6 +41,31 @@ def exact_pvalues(psi: Callable[[float], Floats]) -> dict[str, Floats]:
 def in_parallel(function: Callable[..., Any], tasks: Sequence[Iterable[Any]], n_jobs: int) -> list[Any]:
     results = joblib.Parallel(n_jobs, return_as="generator")(joblib.delayed(function)(*task) for task in tasks)
     return list(tqdm(results, total=len(tasks), disable=None))
+
+
+def quietly(model: PvClust, data: Any, **arguments: Any) -> PvClust:
+    with warnings.catch_warnings(action="ignore", category=PvClustWarning):
+        return model.fit(data, **arguments)
+
+
+def clusters_of(linkage: Any) -> list[frozenset[int]]:
+    sets = [frozenset([i]) for i in range(len(linkage) + 1)]
+    for left, right in linkage[:, :2].astype(int):
+        sets.append(sets[left] | sets[right])
+    return sets[len(linkage) + 1 : -1]
+
+
+def rate(values: pd.Series, scale: float = 100, digits: int = 1) -> str:
+    """A mean over independent runs, in percent, ± its standard error."""
+    return f"{scale * values.mean():.{digits}f} ± {scale * values.astype(float).sem():.{digits}f}"
+
+
+def ratio(part: pd.Series, whole: pd.Series) -> str:
+    """Σ part / Σ whole in percent. Clusters of one tree are not independent, so the error is that between runs."""
+    if not whole.sum():
+        return "–"
+    share = part.sum() / whole.sum()
+    return rate(share + (part - share * whole) / whole.mean(), digits=2)
 
 
 def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
