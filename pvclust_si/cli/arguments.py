@@ -45,7 +45,9 @@ def parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="cluster a matrix and assess its clusters")
     fit.add_argument(
-        "file", metavar="FILE", help="text table, xlsx, GCT, GEO series matrix or h5ad; - for standard input"
+        "file",
+        metavar="FILE",
+        help="a table, as text, xlsx, Parquet, h5ad or a usual tool's output; - for standard input",
     )
     _options(fit, SECTIONS)
     _reading(fit)
@@ -101,7 +103,7 @@ def _option(declared: Declaration) -> dict[str, Any]:
 
 def _figures(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("figures").add_argument
-    add("--groups", metavar="FILE", help="annotations for colour strips: names in the first column, labels in the rest")
+    add("--groups", metavar="FILE", help="annotations for colour strips: a column of names, and columns of labels")
     add("--values", type=words, help="supports to print at each branch (default: si,au,bp), or none")
     add("--orientation", choices=("vertical", "horizontal"), help="default: vertical")
     add("--compare", choices=("si", "au", "bp"), help="add dotted boxes for this support")
@@ -122,6 +124,13 @@ def _reading(command: argparse.ArgumentParser) -> None:
     add("--names", type=column, metavar="COLUMN", help="the column that names the rows, or none")
     add("--drop", action="append", metavar="COLUMN", help="set this column aside; may be repeated")
     add("--keep", action="append", metavar="COLUMN", help="read this column as data; may be repeated")
+    add(
+        "--samples",
+        action="append",
+        metavar="PATTERN",
+        help="the columns to read, such as 'LFQ intensity *'; may be repeated",
+    )
+    add("--blank", type=float, metavar="X", help="the number that an empty cell stands for, such as 0")
     add("--na", dest="na_values", action="append", metavar="TEXT", help="another spelling of missing; may be repeated")
     add("--sheet", help="a workbook's sheet, by name or number")
     add("--layer", help="an h5ad file's layer")

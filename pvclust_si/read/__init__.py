@@ -5,20 +5,25 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 
 from .._types import READING_NOTES, PathLike
 from ..errors import warn
-from . import binary
 from .body import Body
 from .cells import MISSING, NumberStyle
+from .containers import read_container
 from .formats import declared_table
+from .guard import doubts
+from .hdf5 import HDF5
 from .layout import find_layout
 from .options import MAX_BYTES, ReadOptions
+from .parquet import PARQUET, parquet_lines
 from .records import Line, Records, numbered_lines
 from .source import decode, read_content
+from .workbook import XLSX, workbook_lines
 
 
 def read_matrix(
@@ -37,10 +42,12 @@ def read_matrix(
     sheet: str | int | None = None,
     layer: str | None = None,
     max_bytes: int = MAX_BYTES,
+    samples: str | Iterable[str] | None = None,
+    blank: float | None = None,
 ) -> pd.DataFrame:
     """Read a matrix as a DataFrame of floats, oriented as in the file.
 
-    It reads delimited text, xlsx, GCT, GEO series matrices, featureCounts output and h5ad, compressed or not.
+    It reads delimited text, xlsx, Parquet, h5ad and the layouts of the usual tools, compressed or not.
     What it sets aside or has to guess, it warns of; where a file is ambiguous, it raises a ValueError.
     Each option overrides one guess. Lines, columns and sheets are numbered from 1.
 
@@ -59,7 +66,7 @@ def read_matrix(
     names : str, int or False, optional
         The column that names the rows, by heading or number; False for none.
     drop, keep : iterable of str or int
-        Columns to set aside, and columns to read as data whatever their heading.
+        Columns to set aside, and columns or rows to read as data whatever they are called.
     na_values : iterable of str
         More spellings of a missing value.
     sheet : str or int, optional
@@ -68,6 +75,10 @@ def read_matrix(
         An h5ad file's layer, instead of X.
     max_bytes : int
         The limit on the content's size, after decompression.
+    samples : str or iterable of str, optional
+        The columns to read, by heading or by a pattern such as "LFQ intensity *".
+    blank : float, optional
+        The number that an empty cell stands for, such as 0. By default it is missing.
     """
     spellings = tuple(str(word) for word in _several(na_values))
     options = ReadOptions(
@@ -84,15 +95,28 @@ def read_matrix(
         sheet,
         layer,
         max_bytes,
+        () if samples is None else tuple(map(str, _several(samples))),
+        blank,
     )
     notes: list[str] = []
     with file_named(path):
-        frame = _read(read_content(path, max_bytes), options, notes)
+        frame = _read(_matrix_in(path), options, notes)
+    notes += doubts(frame)
     if notes:
         frame.attrs[READING_NOTES] = notes
     for note in notes:
         warn(note)
     return frame
+
+
+def _matrix_in(path: Any) -> Any:
+    """The folder that 10x Genomics' software writes stands for its matrix."""
+    inside = (
+        [Path(path).expanduser() / name for name in ("matrix.mtx.gz", "matrix.mtx")]
+        if isinstance(path, str | os.PathLike)
+        else []
+    )
+    return next((each for each in inside if each.is_file()), path)
 
 
 def _several(value: Any) -> tuple[Any, ...]:
@@ -109,25 +133,31 @@ def file_named(path: Any) -> Iterator[None]:
 
 
 def text_lines(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[list[Line], ReadOptions]:
-    """The lines of a text file or a workbook, and the options to read them by."""
-    if content.startswith(binary.XLS):
-        raise ValueError("this is an old xls workbook, or one with a password. Save it as xlsx or CSV.")
-    if content.startswith(binary.XLSX):
-        return binary.workbook_lines(content, options, notes), replace(options, sep=",")
+    """The lines of a text file, a workbook or a Parquet table, and the options to read them by."""
+    if content.startswith(XLSX):
+        return workbook_lines(content, options, notes), replace(options, sep=",")
+    if content.startswith(PARQUET) and content.endswith(PARQUET):
+        return parquet_lines(content, options), replace(options, sep=",", decimal=".", header=1, comment="")
     return numbered_lines(decode(content, options.encoding, notes), options.skip), options
 
 
-def _read(content: bytes, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
-    for option, magic, kind in (("sheet", binary.XLSX, "an xlsx workbook"), ("layer", binary.HDF5, "an h5ad file")):
+def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    """The guesses, in their order."""
+    content = read_content(path, options.max_bytes)
+    for option, magic, kind in (("sheet", XLSX, "an xlsx workbook"), ("layer", HDF5, "an h5ad file")):
         if getattr(options, option) is not None and not content.startswith(magic):
             raise ValueError(f"{option} was given, but this is not {kind}.")
-    if content.startswith(binary.HDF5):
-        return binary.read_h5ad(content, options)
+    # 1. A container, known by its first bytes.
+    if (frame := read_container(content, options, path, notes)) is not None:
+        return frame
     lines, options = text_lines(content, options, notes)
     style = NumberStyle(MISSING | {word.strip().lower() for word in options.na_values})
+    # 2. A text format that declares its layout, unless the user does.
     if declared := None if options.header is not None else declared_table(lines, options, notes):
         records, layout = declared
+    # 3. Any table: its delimiter; then its titles, header, rows of annotations and footer.
     else:
         records = Records.of(lines, options)
         layout = find_layout(records, options, style, notes)
+    # 4. In both, the block of samples, the decimal mark, the names, and the columns and rows to set aside.
     return Body(records, layout, options, style, notes).frame()

@@ -1,35 +1,23 @@
 """The rows of a table → a DataFrame of floats: which column names the rows, which are data, and their values."""
 
-import io
-from functools import partial
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._names import numbered
+from .._types import READ_GROUPS, Floats
 from ..errors import check_cells, listing, suggestion
-from .cells import NumberStyle, is_number, number_style
+from . import samples
+from .cells import NumberStyle, is_no_label, is_number, is_whole
 from .column import Column
-from .headings import annotates, names_rows
+from .headings import annotates, is_design, is_size, names_rows, sizes_are_traits, summary_rows
 from .layout import Layout
 from .options import ReadOptions
-from .records import Records, spread
+from .parse import parse
+from .records import Records
 
-# Before 3.1, pandas' usual parser can miss the 16th digit, and its exact one is three times slower.
-_EXACT_PARSER = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
-_EXACT_UP_TO_CELLS = 1_000_000
-_SENTINELS = (-999, -9999)
-
-
-class _LineStream(io.TextIOBase):
-    """Hands lines to pandas a few at a time, which spares two copies of a large table."""
-
-    def __init__(self, lines: list[str]) -> None:
-        self._lines = iter(lines)
-
-    def read(self, size: int | None = -1) -> str:
-        return "\n".join([*islice(self._lines, 200), ""])
+_NO_PROTEINS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
 
 
 class Body:
@@ -40,9 +28,45 @@ class Body:
         self.records, self.layout, self.options, self.notes = records, layout, options, notes
         self.headings = layout.header or [""] * layout.width
         self.labels = [repr(name) if name else str(j) for j, name in enumerate(self.headings, 1)]
-        self.dropped, self.kept = ({self._position(key) for key in keys} for keys in (options.drop, options.keep))
+        self.dropped = {self._position(key) for key in options.drop}
+        self.kept = {self._position(key) for key in options.keep if key in self.headings or not self._is_row(key)}
         self.named = None if isinstance(options.names, bool | None) else self._position(options.names)
-        self.columns = self._parse(style)
+        self.samples, self.traits = self._samples(), self._traits()
+        self.kept |= set(self.samples or ()) if options.samples else set()
+        unwanted = self.dropped | {self.named}
+        candidates = [
+            j for j in range(layout.width) if j not in unwanted and (j in self.kept or not self._annotates(j))
+        ]
+        table, self.style = parse(
+            records, replace(layout, samples=self._wanted), candidates, options, style, self._place, notes
+        )
+        self.columns = [Column(self.headings[j], self.labels[j], table[j], self.style) for j in range(layout.width)]
+
+    def _samples(self) -> list[int] | None:
+        if self.options.samples and not self.layout.chosen:
+            found = samples.matching(self.options.samples, self.headings)
+            first_is_names = names_rows(self.headings[0]) or not self.headings[0] or self.layout.annotations
+            if found[0] == 0 and (first_is_names or not is_number(self.records.cells(self.layout.rows[0])[0])):
+                found = found[1:]  # a pattern such as "*" does not mean the names
+            return found
+        return self.layout.samples or samples.guessed(self.headings, self.notes)
+
+    @property
+    def _wanted(self) -> list[int]:
+        return (
+            list(range(self.layout.width)) if self.samples is None else list(dict.fromkeys([*self.samples, *self.kept]))
+        )
+
+    def _traits(self) -> set[int]:
+        sizes = {j for j, heading in enumerate(self.headings) if is_size(heading)}
+        cells = [
+            cell
+            for i in self.layout.rows[:20] * bool(sizes)
+            for j, cell in enumerate(self.records.cells(i))
+            if j in sizes
+        ]
+        whole = all(is_whole(cell) for cell in cells if is_number(cell))
+        return sizes if sizes and sizes_are_traits(self.headings, whole) else set()
 
     def _position(self, key: str | int) -> int:
         if key in self.headings:
@@ -51,75 +75,29 @@ class Body:
             return int(key) - 1
         raise ValueError(f"there is no column {key!r} among {listing(self.headings)}.{suggestion(key, self.headings)}")
 
+    def _is_row(self, key: str | int) -> bool:
+        return (
+            isinstance(key, str)
+            and not key.isdigit()
+            and any(
+                text.lstrip('" ').startswith(key) and self.records.cells(i)[0] == key
+                for i, text in enumerate(self.records.texts)
+            )
+        )
+
     def _place(self, row: int, column: int) -> str:
         return f"line {self.records.numbers[self.layout.rows[row]]}, column {self.labels[column]}"
 
-    def _even_text(self, record: int) -> str:
-        """The record with exactly the table's number of cells."""
-        records, width = self.records, self.layout.width
-        text, extra = records.texts[record], records.widths[record] - width
-        if extra > 0:
-            text, *surplus = text.rsplit(records.sep, extra)
-            extra *= any(cell.strip() not in ("", '""') for cell in surplus)
-        if extra:
-            raise ValueError(
-                f"line {records.numbers[record]} has {records.widths[record]} cells, but the table has {width} "
-                "columns. Mend the line, writing missing values as NA, or list it in skip (--skip)."
-            )
-        return text
-
-    def _parse(self, style: NumberStyle) -> list[Column]:
-        layout, sep = self.layout, self.records.sep
-        lines = list(map(self._even_text, layout.rows))
-        sample = {row: self.records.cells(layout.rows[row]) for row in spread(len(layout.rows), 40)}
-        numeric = [
-            j
-            for j in range(layout.width)
-            if j != self.named
-            and j not in self.dropped
-            and (j in self.kept or not self._annotates(j))
-            and not any(style.is_text(cells[j]) for cells in sample.values())
-        ]
-        numbers = (
-            (cells[j], partial(self._place, row, j))
-            for row, cells in sample.items()
-            for j in numeric
-            if is_number(cells[j])
-        )
-        style = number_style(numbers, style.missing, self.options.decimal, sep, self.notes)
-        floats = set(numeric) - {0}  # the first column may hold names such as 007
-        spellings = {form for word in style.missing for form in (word, word.upper(), word.title())} | {"NaN"}
-
-        def parsed(dtype: dict[int, type]) -> pd.DataFrame:
-            return pd.read_csv(
-                _LineStream(lines),
-                sep=sep,
-                header=None,
-                names=range(layout.width),
-                index_col=False,
-                dtype=dtype,
-                decimal=style.decimal,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                keep_default_na=False,
-                na_values=dict.fromkeys(floats, spellings),
-                low_memory=len(dtype) == layout.width,
-                **_EXACT_PARSER if len(layout.rows) * layout.width <= _EXACT_UP_TO_CELLS else {},
-            )
-
-        texts: dict[int, type] = {j: str for j in range(layout.width) if j not in floats}
-        try:
-            table = parsed(texts | dict.fromkeys(floats, float))
-        except ValueError:  # some cell needs a closer look
-            table = parsed(texts)
-        return [Column(self.headings[j], self.labels[j], table[j], style) for j in range(layout.width)]
-
     def _annotates(self, j: int) -> bool:
-        return j < self.layout.annotations if self.layout.annotations else annotates(self.headings[j])
+        if self.layout.annotations:
+            return j < self.layout.annotations
+        return annotates(self.headings[j]) and j not in self.traits
 
     def _names_column(self) -> int | None:
         if self.options.names is not None:
             return 0 if self.options.names is True else self.named
+        if self.layout.names is not None:
+            return self.layout.names
         free = [j for j in range(self.layout.width) if j not in self.dropped | self.kept]
         if free[:2] == [0, 1] and self._first_is_unnamed and self._only_counts_rows():
             self.dropped.add(0)
@@ -169,7 +147,8 @@ class Body:
         names = self._names_column()
         data: list[int] = []
         aside: dict[str, list[str]] = {}
-        for j, column in enumerate(self.columns):
+        for j in self._wanted:
+            column = self.columns[j]
             if j == names or j in self.dropped:
                 continue
             if j not in self.kept and (self._annotates(j) or column.is_text):
@@ -187,16 +166,52 @@ class Body:
             self.notes.append(
                 f"Set aside as {reason}: {listing(headings, 20)}. To use a column as data, list it in keep (--keep)."
             )
-        values = np.stack([self.columns[j].values for j in data]).T
+        values = np.stack([self.columns[j].filled(self.options.blank) for j in data]).T
         self._doubt(data, values)
         index = pd.Index([str(row) for row in range(1, len(values) + 1)])
         if names is not None:
-            cells = self.columns[names].cells
-            if cells.dtype.kind != "O":
-                cells = pd.Series([self.records.cells(record)[names] for record in self.layout.rows])
-            index = pd.Index(cells.str.strip().tolist(), name=self.headings[names] or None)
+            index = pd.Index(self._texts(names), name=self.headings[names] or None)
         columns = [self.headings[j] or str(number) for number, j in enumerate(data, 1)]
-        return pd.DataFrame(values, index=index, columns=columns, copy=False)
+        frame = pd.DataFrame(values, index=index, columns=columns, copy=False)
+        if groups := self._groups(frame, data, names):
+            frame.attrs[READ_GROUPS] = groups
+        return self._without_bookkeeping(frame)
+
+    def _texts(self, j: int) -> list[str]:
+        cells = self.columns[j].cells
+        if cells.dtype.kind == "O":
+            return cells.str.strip().tolist()
+        return [self.records.cells(record)[j] for record in self.layout.rows]
+
+    def _groups(self, frame: pd.DataFrame, data: list[int], names: int | None) -> dict[str, dict[str, str]]:
+        """The annotations in rows above the numbers, and in columns named for a design."""
+        rows = [[*self.records.cells(i), *[""] * self.layout.width] for i in self.layout.labels]
+        found = [(cells[0], frame.columns, [cells[j] for j in data]) for cells in rows]
+        if rows:
+            self.notes.append(
+                f"Read as the columns' annotations, and not as data: {listing((cells[0] for cells in rows), 20)}. "
+                "To use such a row as data, list its name in keep (--keep)."
+            )
+        design = [j for j, heading in enumerate(self.headings) if is_design(heading) and not self.layout.annotations]
+        found += [
+            (self.headings[j], frame.index, self._texts(j)) for j in design if j not in {names, *data, *self.dropped}
+        ]
+        return {
+            title: {name: label for name, label in zip(axis, labels, strict=True) if not is_no_label(label)}
+            for title, (_, axis, labels) in zip(numbered([title for title, *_ in found]), found, strict=True)
+        }
+
+    def _without_bookkeeping(self, frame: pd.DataFrame) -> pd.DataFrame:
+        rows = summary_rows(frame.index)
+        if "Protein IDs" in self.headings:  # MaxQuant marks its decoys and contaminants
+            marks = [j for j, heading in enumerate(self.headings) if heading in _NO_PROTEINS]
+            rows += [row for j in marks for row, mark in enumerate(self._texts(j)) if mark == "+"]
+        if not (rows := sorted({row for row in rows if frame.index[row] not in self.options.keep})):
+            return frame
+        self.notes.append(
+            f"Set aside as bookkeeping: the rows {listing(frame.index[rows])}. To use one, list it in keep (--keep)."
+        )
+        return frame.iloc[np.delete(np.arange(len(frame)), rows)]
 
     def _check_data(self, j: int) -> None:
         column = self.columns[j]
@@ -222,11 +237,18 @@ class Body:
                 f"Only {listing(odd)} hold whole numbers throughout, and were kept as data. "
                 "If they are annotations, list them in drop (--drop)."
             )
-        if len(empty := np.flatnonzero(np.isnan(values).all(axis=1))):
+        missing = np.isnan(values)
+        if len(empty := np.flatnonzero(missing.all(axis=1))):
             lines = listing(self.records.numbers[self.layout.rows[row]] for row in empty).replace("'", "")
             self.notes.append(
                 f"Rows with no values were kept (line {lines}). To leave one out, list it in skip (--skip)."
             )
-        smallest = np.fmin.reduce(values, axis=None)
-        if smallest in _SENTINELS:
-            self.notes.append(f"{smallest:g} was read as a number. If it means missing, list it in na_values (--na).")
+        if self.options.blank is None and missing.mean() > 0.02 and (np.fmin.reduce(values, axis=None) > 0):
+            row, column = np.argwhere(missing)[0]
+            counts = np.nanmin(values) < 100 and (missing | (values == values.round())).all()
+            shares = np.ptp(np.nansum(values, axis=0)) < 1e-3 * np.nansum(values[:, 0])
+            if (counts or shares) and not self.records.cells(self.layout.rows[row])[data[column]]:
+                self.notes.append(
+                    f"{missing.mean():.0%} of the cells are empty and were read as missing, and no cell is 0. "
+                    "If an empty cell means zero, give blank=0 (--blank 0)."
+                )

@@ -29,6 +29,11 @@ def is_number(cell: str) -> bool:
     return _NUMBER_LIKE.fullmatch(cell) is not None
 
 
+def is_no_label(cell: str) -> bool:
+    """Among labels, "none" is a treatment and "-" a test's result."""
+    return cell.lower() in MISSING and cell.lower() not in ("none", "-")
+
+
 def is_whole(cell: str) -> bool:
     return _WHOLE.fullmatch(cell) is not None
 

@@ -36,6 +36,11 @@ class Column:
     def text(self) -> Bools:
         return self._parsed[1]
 
+    def filled(self, blank: float | None) -> Floats:
+        if blank is None or self.cells.dtype.kind in "fiu":
+            return self.values
+        return np.where(self.cells.str.strip().eq("").to_numpy(bool, na_value=False), blank, self.values)
+
     @property
     def numbers(self) -> Floats:
         return self.values[~np.isnan(self.values)]

@@ -1,24 +1,47 @@
-"""Text formats that declare their own layout: GCT and GEO series matrices."""
+"""Text formats that declare their own layout. Each is an entry of ``FORMATS``."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import listing
+from .cells import is_number
 from .layout import Layout
 from .options import ReadOptions
 from .records import Line, Records
+from .samples import matching, preference
+
+Table = tuple[Records, Layout]
+_HEAD_LINES = 5000
 
 
-def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> tuple[Records, Layout] | None:
-    starts = [text[:40].lstrip('" ') for _, text in lines]
-    first = next((i for i, start in enumerate(starts) if start.strip()), 0)
-    if version := re.match(r'#1\.([23])(["\s,;]|$)', starts[first] if starts else ""):
-        return _gct(lines[first + 1 :], version[1] == "3", options, notes)
-    if any(start.startswith(("!Series_", "!series_matrix_table_begin")) for start in starts[:5000]):
-        return _geo(lines, starts, options)
+class Format(NamedTuple):
+    """``mark`` is looked for in the start of the first lines, which have no quotes and one tab between their cells."""
+
+    name: str
+    mark: str
+    lay_out: Callable[[list[Line], ReadOptions, list[str]], Table]
+
+
+def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table | None:
+    head = re.sub(
+        r"[ ]*[,;|\t][ ]*|[ ]{2,}", "\t", "\n".join(text[:80] for _, text in lines[:_HEAD_LINES]).replace('"', "")
+    )
+    for each in FORMATS:
+        if found := re.search(each.mark, head, re.MULTILINE):
+            return each.lay_out(
+                lines[head.count("\n", 0, found.start() + len(found[0]) - len(found[0].lstrip())) :], options, notes
+            )
     return None
 
 
-def _gct(lines: list[Line], with_metadata: bool, options: ReadOptions, notes: list[str]) -> tuple[Records, Layout]:
+def _whole(records: Records, first_row: int = 1) -> Layout:
+    return Layout(header := records.filled(0), list(range(first_row, len(records.texts))), len(header), 1)
+
+
+def _gct(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    with_metadata, lines = "1.3" in lines[0][1], lines[1:]
     at = next((i for i, (_, text) in enumerate(lines) if text.strip()), None)
     sizes = [] if at is None else [int(size) for size in re.findall(r"\d+", lines[at][1])]
     if at is None or len(sizes) != 2 + 2 * with_metadata:
@@ -32,26 +55,92 @@ def _gct(lines: list[Line], with_metadata: bool, options: ReadOptions, notes: li
             f"line {lines[at][0]} declares {n_rows:,} rows and {n_columns:,} columns, but the table has {found[0]:,} "
             f"and {found[1]:,}. The file may be cut short: fetch it again, or correct that line."
         )
-    if column_fields:
-        fields = (records.cells(i)[0] for i in range(1, 1 + column_fields))
-        notes.append(f"Set aside as the columns' annotations: {listing(fields, 20)}.")
-    return records, Layout(header, rows, len(header), 1 + row_fields)
+    return records, Layout(header, rows, len(header), 1 + row_fields, labels=list(range(1, 1 + column_fields)))
 
 
-def _geo(lines: list[Line], starts: list[str], options: ReadOptions) -> tuple[Records, Layout]:
+def _geo(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    """A series matrix, or a data set in SOFT format."""
+    marks = [text[:40].lstrip('" ').lower() for _, text in lines]
     begin, end = (
-        next((i for i, start in enumerate(starts) if start.startswith(f"!series_matrix_table_{mark}")), None)
-        for mark in ("begin", "end")
+        next(
+            (
+                i
+                for i, text in enumerate(marks)
+                if text.startswith((f"!series_matrix_table_{at}", f"!dataset_table_{at}"))
+            ),
+            None,
+        )
+        for at in ("begin", "end")
     )
     if begin is None or end is None:
-        raise ValueError(
-            "this GEO series matrix lacks the start or the end of its table. It is cut short: fetch it again."
-        )
-    if sum(bool(start.strip()) for start in starts[begin + 1 : end]) < 2:
+        raise ValueError("this GEO file lacks the start or the end of its table. It is cut short: fetch it again.")
+    if sum(bool(text.strip()) for text in marks[begin + 1 : end]) < 2:
         raise ValueError(
             "this GEO series matrix holds no values, as is usual for sequencing studies. "
             "Use the counts in the series' supplementary files."
         )
-    records = Records.of(lines[begin + 1 : end], options)
-    header = records.filled(0)
-    return records, Layout(header, list(range(1, len(records.texts))), len(header), 1)
+    layout = _whole(records := Records.of(lines[begin + 1 : end], options))
+    # The full form of a data set has a score of annotations after the samples, some of them numbers.
+    samples = [j for j, heading in enumerate(records.filled(0)) if re.fullmatch(r"GSM\d+", heading)]
+    return records, replace(layout, samples=samples if samples and "dataset" in marks[begin] else None)
+
+
+def _geo_family(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    raise ValueError("this GEO SOFT file has a table for each sample. Use the series matrix file of the same study.")
+
+
+def _cluster(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    """The PCL and CDT files of Cluster 3.0. A CDT file starts with the nodes of its gene tree."""
+    header = (records := Records.of(lines, options)).filled(0)
+    last = max(j for j, heading in enumerate(header) if heading.upper() in ("NAME", "GWEIGHT", "GORDER"))
+    layout = replace(_whole(records), annotations=last + 1, names=int(header[0] == "GID"))
+    books = {i: name for i in layout.rows[:3] if (name := records.cells(i)[0]) in ("AID", "EWEIGHT", "EORDER")}
+    if books:
+        notes.append(f"Set aside as bookkeeping: the rows {listing(books.values())}.")
+    return records, replace(layout, rows=[i for i in layout.rows if i not in books])
+
+
+def _tcga(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    """The first line names each column's sample, and the second its measure."""
+    layout = _whole(records := Records.of(lines, options), 2)
+    names, measures = records.filled(0), records.filled(1) if len(records.texts) > 1 else []
+    if len(measures) != len(names) or any(map(is_number, measures)):
+        return records, _whole(records)
+    if options.samples:
+        both = [f"{name} {measure}" for name, measure in zip(names, measures, strict=True)]
+        wanted = [each for pattern in options.samples for each in ([pattern] if " " in pattern else [f"{pattern} *"])]
+        chosen = [j for j in matching(wanted, both) if j]
+    else:
+        chosen = list(range(1, len(names)))
+    best = min((measures[j] for j in chosen), key=preference)
+    if len(kinds := dict.fromkeys(measures[j] for j in chosen)) > 1:
+        other = sorted(kinds, key=preference)[1]
+        notes.append(f"Of each sample, {best!r} was read. For another measure, give samples, such as '* {other}'.")
+    return records, replace(layout, samples=[j for j in chosen if measures[j] == best], chosen=True)
+
+
+def _mothur(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    """A shared file may repeat all samples at several cut-offs."""
+    layout = _whole(records := Records.of(lines, options))
+    cutoffs = [records.texts[i].split(records.sep, 1)[0] for i in layout.rows]
+    chosen = max(dict.fromkeys(cutoffs), key=cutoffs.count, default="")
+    if len(set(cutoffs)) > 1:
+        notes.append(f"Only the rows with the label {chosen!r} were read. For another label, remove those rows.")
+    rows = [i for i, cutoff in zip(layout.rows, cutoffs, strict=True) if cutoff == chosen]
+    return records, replace(layout, rows=rows, annotations=3, names=1)
+
+
+FORMATS = (
+    Format("GCT", r"\A\s*#1\.[23](\s|$)", _gct),
+    Format("GEO family", r"^\^(SERIES|PLATFORM|SAMPLE) =", _geo_family),
+    Format(
+        "GEO series matrix or data set", r"^\s*(!Series_|!series_matrix_table_begin|\^DATASET\b|!dataset_table_)", _geo
+    ),
+    Format(
+        "Cluster PCL or CDT",
+        r"^(GID[\t ])?[^\t\n]*[\t ](NAME[\t ])?(GWEIGHT|GORDER)\b|^GID\t[^\t\n]*\tNAME\t",
+        _cluster,
+    ),
+    Format("TCGA", r"^Hybridization REF\b", _tcga),
+    Format("mothur shared", r"^label[\t ]Group[\t ]num(Otus|OTUs|ASVs|Phylos)\b", _mothur),
+)

@@ -1,33 +1,87 @@
-"""Small tables of text: sample annotations, and groups named in advance."""
+"""Sample sheets, and other small tables of labels."""
+
+import csv
+from collections.abc import Collection
+from contextlib import suppress
 
 import pandas as pd
 
+from .._names import folded, numbered, respelled
 from .._types import PathLike
-from ..errors import warn
+from ..errors import listing, warn
 from . import file_named, text_lines
+from .cells import is_no_label
+from .containers import read_container
 from .options import ReadOptions
-from .records import Records
+from .records import DELIMITERS, Line, Records, split_cells
 from .source import read_content
 
 
-def read_groups(path: PathLike, known: set[str]) -> pd.DataFrame:
-    """Names in the first column and labels in the others. A first line that starts with a known name is no header."""
+def read_groups(path: PathLike, known: Collection[str]) -> pd.DataFrame:
+    """Labels by name. The column of names, the delimiter and the header are all told by the known names."""
     notes: list[str] = []
+    keys = set(map(folded, known))
     with file_named(path):
-        lines, options = text_lines(read_content(path, ReadOptions.max_bytes), ReadOptions(), notes)
-        filled = [text for _, text in lines if text.strip() and not text.startswith("#")]
-        sep = options.sep or next((sep for sep in "\t;," if all(sep in text for text in filled[1:] or filled)), " ")
-        records = Records.of(lines, ReadOptions(sep=sep))
-        rows = [records.filled(i) for i in range(len(records.texts))]
-        header = [] if rows[0][0] in known else rows.pop(0)
-        width = max(map(len, rows), default=0)
-        if width < 2:
+        content = read_content(path, ReadOptions.max_bytes)
+        if read_container(content, ReadOptions(), path, notes) is not None:
+            raise ValueError("this is a matrix, and no sheet of labels. Use CSV, TSV or xlsx.")
+        lines, options = text_lines(content, ReadOptions(), notes)
+        records, rows, column = _table(lines, [options.sep] if options.sep else DELIMITERS, keys)
+        named = [i for i, row in enumerate(rows) if folded(_cell(row, column)) in keys]
+        if len(named) < (2 if len(rows) > 2 else 1):
+            raise ValueError(
+                f"it has {listing((row[0] for row in rows), 3)}, but the data has {listing(sorted(known), 3)}: "
+                "make the names match."
+            )
+        if (width := max(len(rows[i]) for i in named)) < 2:
             raise ValueError("each line needs a name and at least one label, such as 'sample_1,control'.")
-    for note in notes:
+    header, first = _header(records, rows, named[0], width)
+    rows = [row for row in rows[first:] if _cell(row, column)]
+    width = max(width, len(header))
+    spellings, said = respelled((row[column] for row in rows), known)
+    for note in [*notes, *said]:
         warn(note)
-    titles = header if len(header) == width - 1 else header[1:]
-    titles = [*titles, *("group" if width == 2 else f"group {j}" for j in range(len(titles) + 1, width))][: width - 1]
-    labels = [
-        [cell if cell not in ("", "NA") else None for cell in row[1:]] + [None] * (width - len(row)) for row in rows
-    ]
-    return pd.DataFrame(labels, index=[row[0] for row in rows], columns=titles)
+    others = [j for j in range(width) if j != column]
+    titles = [_cell(header, j) or ("group" if width == 2 else f"group {number}") for number, j in enumerate(others, 1)]
+    labels = [[None if is_no_label(cell := _cell(row, j)) else cell for j in others] for row in rows]
+    return pd.DataFrame(labels, [spellings.get(row[column], row[column]) for row in rows], numbered(titles), object)
+
+
+def _cell(row: list[str], j: int) -> str:
+    return row[j] if j < len(row) else ""
+
+
+def _table(lines: list[Line], delimiters: Collection[str], keys: set[str]) -> tuple[Records, list[list[str]], int]:
+    """Under the delimiter, and with the column, that show the most known names."""
+    found, failure = [], None
+    for sep in delimiters:
+        try:
+            records = Records.of(lines, ReadOptions(sep=sep))
+            rows = [records.filled(i) for i in range(len(records.texts))]
+        except (ValueError, csv.Error) as error:
+            failure = error
+            continue
+        for j in range(max(map(len, rows))):
+            names = {folded(_cell(row, j)) for row in rows} & keys
+            if all(map(str.isdigit, names)) and len(names) < min(len(rows), len(keys)) / 2:
+                names = set()
+            # Row numbers can pass for the numbers of features, where the real names stand beside them.
+            merit = (not all(map(str.isdigit, names)), len(names), max(map(len, rows)) > 1)
+            found.append((merit, records, rows, j))
+    if not found:
+        raise failure or ValueError("it is empty.")
+    return max(found, key=lambda each: each[0])[1:]
+
+
+def _header(records: Records, rows: list[list[str]], first_named: int, width: int) -> tuple[list[str], int]:
+    """The headings, perhaps none, and the first row below them. Narrower lines above are titles."""
+    for i, row in enumerate(rows[:first_named]):
+        if len(row) >= width and (i + 1 == first_named or records.numbers[i + 1] == records.numbers[i] + 1):
+            return row, i + 1
+    if first_named and len(rows[first_named - 1]) == width - 1:  # R writes no heading above the row names
+        return ["", *rows[first_named - 1]], first_named
+    for number, text in records.comments:  # QIIME's starts with "#"
+        with suppress(csv.Error):
+            if number < records.numbers[first_named] and len(cells := split_cells(text, records.sep)) == width:
+                return cells, first_named
+    return [], first_named

@@ -1,6 +1,7 @@
-"""Column headings that mark names or annotations, whatever their cells look like."""
+"""Headings that mark names or annotations, whatever their cells look like."""
 
 import re
+from collections.abc import Sequence
 
 _NAMES = re.compile(
     r"(gene|probe|probeset|feature|transcript|protein|sample|tissue|row|tracking|target|entrez|entrezgene|ensembl|"
@@ -8,10 +9,24 @@ _NAMES = re.compile(
     r"idref|index|accession|locus|locustag|barcode|unnamed0"
 )
 _ANNOTATIONS = re.compile(
-    r"(gene|tx|transcript|exon|exonic|feature|chrom|cds|eff|effective)?(start|end|stop|length|len|width)(bp|position|pos)?|"
-    r"chr|chrom|chromosome(name)?|seqnames?|strand|pos|position|gc|gccontent|percentgc|gweight|taxid|"
-    r"description|desc|notes?|comments?|annotation|(gene)?biotype|"
+    r"(gene|tx|transcript|exon|exonic|feature|chrom|cds|eff|effective|protein|genomic)?"
+    r"(start|end|stop|length|len|width|coordinate)(bp|position|pos)?|"
+    r"chr|chrom|chromosome(name)?|seqnames?|strand|pos|position|gc|gccontent|percentgc|gweight|gorder|taxid|numotus|"
+    r"description|desc|notes?|comments?|annotation|(gene)?biotype|detectionp(val|value)?\d*|"
     r"basemean|aveexpr|log2?(fc|foldchange|cpm)|lfcse|pval(ue)?|padj|adjpval|fdr|qval(ue)?"
+)
+_SIZES = re.compile("length|len|width")
+_GENOMIC = re.compile(r"chr|chrom.*|seqnames?|strand|start|end|(gene|transcript|exon|ensembl|entrez|target).*")
+_TRAITS = re.compile(r"height|weight|mass|depth|girth|diameter|thickness|area|volume")
+_DESIGN = re.compile(
+    r"(sample|cell|tissue)?(label|class|group|condition|batch|phenotype|treatment|genotype|replicate|type|factor)s?\d?|"
+    r"(injection|run)order|timepoint"
+)
+_COVARIATES = re.compile(r"sex|gender|age|time|day|dose|bmi|stage|grade|status|subject|patient|donor|plate|order")
+_SUMMARY_ROW = re.compile(
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|"
+    r"(__)?(no_feature|too_low_aQual|not_aligned|alignment_not_unique)|__ambiguous|E(WEIGHT|ORDER)",
+    re.IGNORECASE,
 )
 
 
@@ -28,4 +43,32 @@ def names_rows(heading: str) -> bool:
 
 
 def annotates(heading: str) -> bool:
-    return names_rows(heading) or _ANNOTATIONS.fullmatch(_folded(heading)) is not None
+    return names_rows(heading) or _ANNOTATIONS.fullmatch(_folded(heading)) is not None or is_design(heading)
+
+
+def is_design(heading: str) -> bool:
+    """Whether it is a usual heading for the samples' groups."""
+    return _DESIGN.fullmatch(_folded(heading)) is not None
+
+
+def is_covariate(heading: str) -> bool:
+    """Whether it describes samples where it stands beside their groups, though alone it may be a measurement."""
+    return _COVARIATES.fullmatch(_folded(heading)) is not None
+
+
+def is_size(heading: str) -> bool:
+    return _SIZES.fullmatch(_folded(heading)) is not None
+
+
+def sizes_are_traits(headings: Sequence[str], whole_numbers: bool) -> bool:
+    """Whether a bare "Length" or "Width" is measured, and not that of a gene."""
+    folded = [_folded(heading) for heading in headings]
+    if any(map(_GENOMIC.fullmatch, folded)):
+        return False
+    return not whole_numbers or any(map(_TRAITS.fullmatch, folded)) or {"length", "width"} <= set(folded)
+
+
+def summary_rows(names: Sequence[str]) -> list[int]:
+    """The rows in which STAR, HTSeq, featureCounts or Cluster keep their books. They stand first or last."""
+    ends = sorted({*range(min(20, len(names))), *range(max(0, len(names) - 20), len(names))})
+    return [i for i in ends if _SUMMARY_ROW.fullmatch(names[i]) or (i == ends[-1] and names[i].lower() == "total")]

@@ -1,20 +1,19 @@
 """Records → which is the header, and which are the rows of the table."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..errors import listing
 from .cells import NumberStyle, is_number, is_whole
-from .headings import names_rows
+from .headings import is_covariate, is_design, names_rows
 from .options import ReadOptions
-from .records import Records, split_cells, spread
+from .records import Records, split_cells
+from .shape import Shape
 
-_SUMMARY_ROW = re.compile(
-    r"(grand )?totals?:?|sum:?|__(no_feature|ambiguous|too_low_aqual|not_aligned|alignment_not_unique)"
-)
+_SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum:?")
+_UNDETECTED = re.compile(r"[<>].*|n\.?d\.?|bdl|b?l?lo[dq]|undetermined", re.IGNORECASE)
 _HEADER_REMEDY = (
     "Give the header's line number (header=N, --header N), or say that there is none (header=False, --header none)."
 )
@@ -28,100 +27,117 @@ class Layout:
     rows: list[int]
     width: int
     annotations: int = 0  # leading columns that the format declares to be no data
-
-
-class _Sample:
-    """What some of the records show of the table's shape."""
-
-    def __init__(self, records: Records, style: NumberStyle, start: int) -> None:
-        self.style = style
-        rows = [(i, records.filled(i)) for i in spread(len(records.texts), 40) if i >= start]
-        rows = [(i, cells) for i, cells in rows if any(map(is_number, cells))]
-        if not rows:
-            raise ValueError("it holds no rows of numbers. Check the file, or give its delimiter (sep, --sep).")
-        # Of equally common widths the later wins, since titles come first.
-        self.raw_width = Counter(records.widths[i] for i, _ in reversed(rows)).most_common(1)[0][0]
-        self.rows = [cells for i, cells in rows if records.widths[i] == self.raw_width]
-        self.width = max(map(len, self.rows))
-        columns = [[cells[j] for cells in self.rows if j < len(cells)] for j in range(self.width)]
-        self.numeric = [
-            j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > sum(map(style.is_text, cells))
-        ]
-
-    def kinds(self, cells: list[str]) -> tuple[int, int]:
-        """How many numbers and how many texts a record has in the numeric columns."""
-        mine = [cells[j] for j in self.numeric if j < len(cells)]
-        return sum(map(is_number, mine)), sum(map(self.style.is_text, mine))
+    names: int | None = None  # the column that it declares to name the rows
+    samples: list[int] | None = None  # and the only columns that it declares to be data
+    chosen: bool = False  # whether the option ``samples`` has gone into those already
+    labels: list[int] = field(default_factory=list)  # the records that annotate the columns
 
 
 def find_layout(records: Records, options: ReadOptions, style: NumberStyle, notes: list[str]) -> Layout:
     if isinstance(options.header, bool | None):
-        sample = _Sample(records, style, 0)
-        at = 0 if options.header is not None else _first_of_table(records, sample)
-        has_header = _is_header(records, at, sample) if options.header is None else options.header
+        shape = Shape(records, style, 0)
+        above, at = ([], 0) if options.header is not None else _first_of_table(records, shape)
+        has_header = _is_header(records, at, shape) if options.header is None else options.header
     elif options.header in records.numbers:
-        at, has_header = records.numbers.index(options.header), True
-        sample = _Sample(records, style, at + 1)
+        above, at, has_header = [], records.numbers.index(options.header), True
+        shape = Shape(records, style, at + 1)
     else:
         raise ValueError(f"line {options.header}, given as the header, is empty or past the end.")
     header = records.filled(at) if has_header else None
     if header is None and options.header is None:
-        header = _header_in_comment(records, at, sample, notes)
-    if at and options.header is None:
-        notes.append(f"The text above line {records.numbers[at]} was skipped as a title: {records.cells(0)[0][:60]!r}.")
-    if header is not None and _one_cell_short(header, sample):
+        header = _header_in_comment(records, at, shape, notes)
+    if (top := min([at, *above])) and options.header is None:
+        notes.append(
+            f"The text above line {records.numbers[top]} was skipped as a title: {records.cells(0)[0][:60]!r}."
+        )
+    if header is not None and _one_cell_short(header, shape):
         header = ["", *header]
-    width = max(sample.width, len(header or ()))
-    rows = _without_footer(records, list(range(at + has_header, len(records.texts))), sample, notes)
+    width = max(shape.width, len(header or ()))
+    rows = _without_footer(records, list(range(at + has_header, len(records.texts))), shape, options, notes)
+    below = _annotation_rows(records, rows, shape, options) if header is not None else []
     if options.comment is None:
-        _check_comments(records, records.numbers[at], sample)
-    return Layout(None if header is None else header + [""] * (width - len(header)), rows, width)
+        _check_comments(records, records.numbers[at], shape)
+    return Layout(
+        None if header is None else header + [""] * (width - len(header)),
+        rows[len(below) :],
+        width,
+        labels=above + below,
+    )
 
 
-def _first_of_table(records: Records, sample: _Sample) -> int:
-    """The first record below any titles: the header, or else the first row."""
+def _first_of_table(records: Records, shape: Shape) -> tuple[list[int], int]:
+    """Below any titles: the records that annotate the columns from above, and the header or else the first row."""
 
     def wide(i: int) -> bool:
         cells = records.filled(i)
-        spans = len(cells) >= sample.width - 1 and sum(map(bool, cells)) > 1
-        return spans or (records.widths[i] >= sample.raw_width and sample.kinds(cells)[0] > len(sample.numeric) / 2)
+        spans = len(cells) >= shape.width - 1 and sum(map(bool, cells)) > 1
+        return spans or (records.widths[i] >= shape.raw_width and shape.kinds(cells)[0] > len(shape.numeric) / 2)
 
     def all_text(i: int) -> bool:
-        numbers, texts = sample.kinds(records.filled(i))
-        return wide(i) and texts > len(sample.numeric) / 2 and texts > numbers
+        numbers, texts = shape.kinds(records.filled(i))
+        return wide(i) and texts > len(shape.numeric) / 2 and texts > numbers
 
     at = next((i for i in range(len(records.texts)) if wide(i)), 0)
+    above: list[int] = []
     while at + 1 < len(records.texts) and all_text(at + 1):
         apart = records.numbers[at + 1] > records.numbers[at] + 1
-        if not apart and len(records.filled(at)) <= sample.width:
-            first, second = records.numbers[at : at + 2]
-            raise ValueError(
-                f"lines {first} and {second} both look like headers. Give the header's line number "
-                "(header=N, --header N), and list any such line below it in skip (--skip)."
-            )
+        if not apart and len(records.filled(at)) <= shape.width:
+            first, second = (_could_be_header(records.cells(i), shape) for i in (at, at + 1))
+            if first and not second and records.cells(at + 1)[0]:
+                break
+            if first or not records.cells(at)[0]:
+                raise ValueError(
+                    f"lines {records.numbers[at]} and {records.numbers[at + 1]} both look like headers. Give the "
+                    "header's line number (header=N, --header N), and list any such line below it in skip (--skip)."
+                )
+            above.append(at)
         at += 1
-    return at
+    return above, at
 
 
-def _is_header(records: Records, at: int, sample: _Sample) -> bool:
+def _could_be_header(cells: list[str], shape: Shape) -> bool:
+    mine = [cells[j] for j in shape.numeric if j < len(cells)]
+    return len(set(mine)) == len(mine) and not is_design(cells[0]) and not is_covariate(cells[0])
+
+
+def _annotation_rows(records: Records, rows: list[int], shape: Shape, options: ReadOptions) -> list[int]:
+    """The first rows, for as long as they hold text or are named for a property of the samples."""
+    found, sure = list[int](), False
+    for i in rows:
+        cells = records.filled(i)
+        numbers, texts = shape.kinds(cells)
+        named = 0 not in shape.numeric and cells[0] and cells[0] not in options.keep
+        codes = len({cell for cell in cells[1:] if is_number(cell)}) < numbers or all(
+            map(is_whole, filter(is_number, cells))
+        )
+        # A row of "<LOD" or "n.d." is a feature that was not detected.
+        labels = texts > numbers and not any(_UNDETECTED.fullmatch(cell) for cell in cells[1:])
+        certain = labels or (is_design(cells[0]) and codes)
+        if not named or not (certain or is_covariate(cells[0])):
+            break
+        found, sure = [*found, i], sure or certain
+    return found * sure
+
+
+def _is_header(records: Records, at: int, shape: Shape) -> bool:
     cells, line = records.filled(at), records.numbers[at]
-    numbers, texts = sample.kinds(cells)
-    if (not cells[0] and 0 not in sample.numeric) or names_rows(cells[0]) or (texts and texts >= numbers):
+    numbers, texts = shape.kinds(cells)
+    if (not cells[0] and 0 not in shape.numeric) or names_rows(cells[0]) or (texts and texts >= numbers):
         return True
     if texts:
-        column = next(j for j in sample.numeric if j < len(cells) and sample.style.is_text(cells[j]))
+        column = next(j for j in shape.numeric if j < len(cells) and shape.style.is_text(cells[j]))
         raise ValueError(
             f"line {line}, column {column + 1} holds {cells[column]!r} among numbers, so the line is neither "
             f"clearly a header nor clearly data. {_HEADER_REMEDY}"
         )
-    labels = [cells[j] for j in sample.numeric if j < len(cells)]
-    numbered_rows = all(is_whole(row[0]) for row in sample.rows if row[0])
-    short = records.widths[at] == sample.raw_width - 1 and all(map(is_number, cells))
+    labels = [cells[j] for j in shape.numeric if j < len(cells)]
+    numbered_rows = all(is_whole(row[0]) for row in shape.rows if row[0])
+    short = records.widths[at] == shape.raw_width - 1 and all(map(is_number, cells))
     if short or (not cells[0] and numbered_rows and len(set(labels)) == len(labels)):
         return True
     if len(labels) > 2 and all(map(is_whole, labels)):
         steps = np.diff([int(label.replace("−", "-")) for label in labels])
-        later = [row[j] for row in sample.rows[1:] for j in sample.numeric if j < len(row) and is_number(row[j])]
+        later = [row[j] for row in shape.rows[1:] for j in shape.numeric if j < len(row) and is_number(row[j])]
         stands_out = sum(map(is_whole, later)) < len(later) / 2
         if (steps == 1).all() and labels[0] in ("0", "1") and stands_out:
             return True
@@ -130,34 +146,37 @@ def _is_header(records: Records, at: int, sample: _Sample) -> bool:
     if any(sum(map(bool, records.cells(i))) > 1 for i in range(at)):
         raise ValueError(
             f"line {records.numbers[at - 1]} has {len(records.filled(at - 1))} cells, but the rows below it have "
-            f"{sample.width}. Make the header match the rows, or check the delimiter (sep, --sep). {_HEADER_REMEDY}"
+            f"{shape.width}. Make the header match the rows, or check the delimiter (sep, --sep). {_HEADER_REMEDY}"
         )
     return False
 
 
-def _header_in_comment(records: Records, at: int, sample: _Sample, notes: list[str]) -> list[str] | None:
+def _header_in_comment(records: Records, at: int, shape: Shape, notes: list[str]) -> list[str] | None:
     first = records.numbers[at]
     for number, text in [line for line in records.comments if line[0] < first][-1:]:
         cells = split_cells(text.rstrip(records.sep), records.sep)
-        if len(cells) == sample.width or (len(cells) == sample.width - 1 and 0 not in sample.numeric):
+        if len(cells) == shape.width or (len(cells) == shape.width - 1 and 0 not in shape.numeric):
             notes.append(f"The comment on line {number} was read as the header. If it is none, give header=False.")
             return cells
     notes.append(f"Line {first} was read as data, and the columns numbered. If it is a header, give header={first}.")
     return None
 
 
-def _one_cell_short(header: list[str], sample: _Sample) -> bool:
+def _one_cell_short(header: list[str], shape: Shape) -> bool:
     """R writes no heading above the row names."""
-    heads_names = not header[0] or (names_rows(header[0]) and 1 in sample.numeric)
-    return len(header) == sample.width - 1 and not heads_names
+    heads_names = not header[0] or (names_rows(header[0]) and 1 in shape.numeric)
+    return len(header) == shape.width - 1 and not heads_names
 
 
-def _without_footer(records: Records, rows: list[int], sample: _Sample, notes: list[str]) -> list[int]:
+def _without_footer(
+    records: Records, rows: list[int], shape: Shape, options: ReadOptions, notes: list[str]
+) -> list[int]:
     def is_footer(i: int) -> bool:
         cells = records.filled(i)
         apart = i > 0 and records.numbers[i] > records.numbers[i - 1] + 1
-        remark = len(cells) == 1 and sample.width > 1 and not is_number(cells[0]) and (apart or " " in cells[0])
-        prose = records.sep == " " and sample.kinds(cells)[1] > len(sample.numeric) / 2
+        remark = len(cells) == 1 and shape.width > 1 and not is_number(cells[0]) and (apart or " " in cells[0])
+        remark &= options.blank is None or records.widths[i] < shape.width
+        prose = records.sep == " " and shape.kinds(cells)[1] > len(shape.numeric) / 2
         return remark or prose or bool(cells and _SUMMARY_ROW.fullmatch(cells[0].lower()))
 
     footer: list[int] = []
@@ -171,11 +190,11 @@ def _without_footer(records: Records, rows: list[int], sample: _Sample, notes: l
     return rows
 
 
-def _check_comments(records: Records, first: int, sample: _Sample) -> None:
+def _check_comments(records: Records, first: int, shape: Shape) -> None:
     for number, text in records.comments:
         cells = split_cells(text, records.sep)
-        numbers, texts = sample.kinds(cells)
-        if number >= first - 1 and len(cells) >= sample.width and numbers and not texts:
+        numbers, texts = shape.kinds(cells)
+        if number >= first - 1 and len(cells) >= shape.width and numbers and not texts:
             raise ValueError(
                 f"line {number} starts with '#' but looks like a row of data. Give comment='#' (--comment '#') "
                 "to skip such lines, or comment='' to read them."

@@ -1,5 +1,7 @@
 """The overrides of the reader's guesses."""
 
+import math
+import numbers
 from dataclasses import dataclass
 
 from ..errors import check_choice, check_integer
@@ -24,6 +26,8 @@ class ReadOptions:
     sheet: str | int | None = None
     layer: str | None = None
     max_bytes: int = MAX_BYTES
+    samples: tuple[str, ...] = ()
+    blank: float | None = None
 
     def __post_init__(self) -> None:
         if self.sep is not None and (not isinstance(self.sep, str) or len(self.sep) != 1 or self.sep in '"\r\n'):
@@ -34,4 +38,6 @@ class ReadOptions:
             check_integer("header, a line number,", self.header)
         for line in self.skip:
             check_integer("Each line in skip", line)
+        if self.blank is not None and not (isinstance(self.blank, numbers.Real) and math.isfinite(self.blank)):
+            raise ValueError(f"blank must be the number that an empty cell stands for, such as 0, not {self.blank!r}.")
         check_integer("max_bytes", self.max_bytes)

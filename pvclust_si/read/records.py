@@ -11,7 +11,7 @@ from .options import ReadOptions
 
 Line = tuple[int, str]
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
+DELIMITERS = ("\t", ";", ",", "|", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|REF!|VALUE!|NUM!|DIV/0!)")
 _MAX_CELL_LINES = 50
 
@@ -56,12 +56,12 @@ def _guess_delimiter(lines: list[Line]) -> str:
         plain = (cell for cell in cells if cell and (" " not in cell or sep != ","))
         return sum(is_number(cell) or cell.lower() in MISSING for cell in plain) * (len(cells) > 1)
 
-    found = {sep: [numbers(text, sep) for text in sample] for sep in _DELIMITERS}
+    found = {sep: [numbers(text, sep) for text in sample] for sep in DELIMITERS}
     for needed in (2, 1):
         rows = {sep: sum(count >= needed for count in counts) for sep, counts in found.items()}
         if max(rows.values()) > 0.2 * len(sample):
-            return next(sep for sep in _DELIMITERS if rows[sep] >= 0.6 * max(rows.values()))
-    return max(_DELIMITERS[:-1], key=lambda sep: sum(sep in text for text in sample))
+            return next(sep for sep in DELIMITERS if rows[sep] >= 0.6 * max(rows.values()))
+    return max(DELIMITERS[:-1], key=lambda sep: sum(sep in text for text in sample))
 
 
 @dataclass

@@ -8,9 +8,11 @@ import lzma
 import re
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
+
+from ..errors import check_cells
 
 _CHUNK = 2**24
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {
@@ -34,6 +36,12 @@ def check_size(size: int, max_bytes: int) -> None:
             f"the content is past the limit of {max_bytes:,} bytes, decompressed. "
             "Cut the table down, or raise max_bytes (--max-bytes)."
         )
+
+
+def check_dense(shape: Sequence[int], max_bytes: int) -> None:
+    rows, columns = map(int, shape)
+    check_cells((rows, columns))
+    check_size(8 * rows * columns, max_bytes)
 
 
 def _read_source(source: Any, max_bytes: int) -> bytes:

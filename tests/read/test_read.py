@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pvclust_si import PvClustWarning, read_matrix
-from pvclust_si.read.groups import read_groups
 
 from ..plain import DATA
 
@@ -168,7 +167,7 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         (TEXT[:-15], "line 41 has", None),
         (TEXT.replace("GENE3,", '"GENE3,').replace("GENE9,", 'GENE9",'), "line 4 opens a quote", None),
         (TEXT.replace("GENE3,", "#GENE3,"), "line 4 starts with '#'", {"comment": ""}),
-        (f"{HEAD}\ngroup,a,a,a,b,b,b\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
+        (f"{HEAD}\nalias,a,b,c,d,e,f\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
         (f"hours,0,1,2,4,8,24\n{BODY}", "line 1 could be data", {"header": 1}),
         (f"gene,a,b,c,d,e\n{BODY}", "column 7 holds numbers but has no heading", {"drop": [7]}),
         (f"a,b,c\n{BODY}", "line 1 has 3 cells", None),
@@ -212,6 +211,7 @@ def test_overrides():
 def test_suspicious_data_is_pointed_out():
     assert "'tally'" in read(CLEAN.assign(tally=range(40)).to_csv())[1]
     assert "no values were kept (line 2)" in read(f"{HEAD}\nx,-,-,-,-,-,-\n{BODY}")[1]
+    assert "-9999" in read(CLEAN.fillna(-9999).to_csv())[1]
     assert "-999" in read(CLEAN.fillna(-999).to_csv())[1]
     assert_clean(read(CLEAN.fillna(-999).to_csv(), na_values=[-999])[0])
 
@@ -280,11 +280,3 @@ def test_size_limits(tmp_path):
         file.truncate(2**30 + 1)
     with pytest.raises(ValueError, match=r"huge\.csv.*limit"):
         read_matrix(path)
-
-
-@pytest.mark.parametrize(
-    "text", ["name,arm\na,x y\nb,z\n", "a\tx y\nb\tz\n", "arm\na;x y\nb;z", '"arm"\n"a" "x y"\n"b" "z"']
-)
-def test_groups(text, tmp_path):
-    (path := tmp_path / "groups.txt").write_text(text)
-    assert read_groups(path, {"a", "b"}).iloc[:, 0].to_dict() == {"a": "x y", "b": "z"}

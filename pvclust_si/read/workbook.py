@@ -1,4 +1,4 @@
-"""Files that are not text: xlsx workbooks, which become lines of CSV, and h5ad."""
+"""Workbooks, which become lines of CSV."""
 
 import datetime
 import io
@@ -6,15 +6,13 @@ import warnings
 import zipfile
 from typing import Any
 
-import pandas as pd
-
 from ..errors import check_cells, import_extra, listing
 from .cells import is_number
 from .options import ReadOptions
 from .records import Line, join_cells
 from .source import check_size
 
-XLSX, XLS, HDF5 = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x89HDF"
+XLSX = b"PK\x03\x04"
 
 
 def workbook_lines(content: bytes, options: ReadOptions, notes: list[str]) -> list[Line]:
@@ -82,35 +80,3 @@ def _cell_text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return "" if value is None else str(value)
-
-
-def read_h5ad(content: bytes, options: ReadOptions) -> pd.DataFrame:
-    """Observations × variables, as AnnData stores them."""
-    anndata, h5py = import_extra("anndata", "anndata"), import_extra("h5py", "anndata")
-    try:
-        with h5py.File(io.BytesIO(content)) as file:
-            key = "X" if options.layer is None else f"layers/{options.layer}"
-            if key not in file or "obs" not in file:
-                layers = listing(file.get("layers", ())) or "none"
-                raise ValueError(
-                    f"this HDF5 file has no AnnData matrix {key!r}. Its layers (layer, --layer): {layers}."
-                )
-            stored = file[key]
-            shape = getattr(stored, "shape", None) or stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
-            check_cells(shape := tuple(map(int, shape)))
-            check_size(8 * shape[0] * shape[1], options.max_bytes)
-            if "encoding-type" in file.attrs:
-                rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))
-                values = anndata.io.read_elem(stored)
-            else:  # written before anndata 0.8, in layouts that only the whole reader knows
-                with warnings.catch_warnings(action="ignore"):
-                    old = anndata.read_h5ad(io.BytesIO(content))
-                rows, columns, values = (
-                    old.obs_names,
-                    old.var_names,
-                    old.layers[options.layer] if options.layer else old.X,
-                )
-    except (OSError, KeyError, TypeError, AttributeError) as error:
-        raise ValueError(f"this h5ad file is damaged or cut short ({error}). Fetch it again.") from None
-    values = values.toarray() if hasattr(values, "toarray") else values
-    return pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)

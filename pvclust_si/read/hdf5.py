@@ -1,0 +1,79 @@
+"""The formats that live in HDF5 files."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import READ_GENES
+from ..errors import import_extra, listing
+from .options import ReadOptions
+from .source import check_dense
+
+HDF5 = b"\x89HDF"
+_REFUSED = {
+    "observation/matrix": "a BIOM 2 table. Convert it with `biom convert --to-tsv -i FILE -o table.tsv`",
+    "0/DATA": "a GCTX file. Convert it to GCT, with cmapPy's `gctx2gct`",
+    "matrix/barcodes": "a 10x Genomics matrix. Use its matrix.mtx, or scanpy's `read_10x_h5` and `write_h5ad`",
+}
+
+
+def read_hdf5(content: bytes, options: ReadOptions, path: Any, notes: list[str]) -> pd.DataFrame:
+    h5py = import_extra("h5py", "anndata")
+    try:
+        with h5py.File(io.BytesIO(content)) as file:
+            if "row_attrs" in file and "matrix" in file:
+                return _loom(file, options)
+            for key, what in _REFUSED.items():
+                if (
+                    key.partition("/")[0] in file
+                    and isinstance(file[key.partition("/")[0]], h5py.Group)
+                    and key in file
+                ):
+                    raise ValueError(f"this is {what}.")
+            return _h5ad(file, content, options)
+    except (OSError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"this HDF5 file is damaged or cut short ({error}). Fetch it again.") from None
+
+
+def _matrix(file: Any, main: str, options: ReadOptions) -> Any:
+    key = main if options.layer is None else f"layers/{options.layer}"
+    if key not in file:
+        layers = listing(file.get("layers", ())) or "none"
+        raise ValueError(
+            f"this HDF5 file has no AnnData or loom matrix {key!r}. Its layers (layer, --layer): {layers}."
+        )
+    stored = file[key]
+    shape = getattr(stored, "shape", None) or stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
+    check_dense(shape, options.max_bytes)
+    return stored
+
+
+def _loom(file: Any, options: ReadOptions) -> pd.DataFrame:
+    """Genes × cells."""
+    values = np.asarray(_matrix(file, "matrix", options), float)
+
+    def names(group: str, keys: tuple[str, ...], count: int) -> list[str]:
+        found = next((file[group][key][:] for key in keys if key in file[group]), range(1, count + 1))
+        return [name.decode() if isinstance(name, bytes) else str(name) for name in found]
+
+    rows = names("row_attrs", ("Gene", "var_names", "gene_names", "Accession"), len(values))
+    return pd.DataFrame(values, rows, names("col_attrs", ("CellID", "obs_names", "cell_names"), values.shape[1]))
+
+
+def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
+    """Observations × variables."""
+    anndata, stored = import_extra("anndata", "anndata"), _matrix(file, "X", options)
+    if "encoding-type" in file.attrs:
+        rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))
+        values = anndata.io.read_elem(stored)
+    else:  # written before anndata 0.8, in layouts that only the whole reader knows
+        with warnings.catch_warnings(action="ignore"):
+            old = anndata.read_h5ad(io.BytesIO(content))
+        rows, columns, values = old.obs_names, old.var_names, old.layers[options.layer] if options.layer else old.X
+    values = values.toarray() if hasattr(values, "toarray") else values
+    frame = pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)
+    frame.attrs[READ_GENES] = len(columns), list(frame.columns[:20])
+    return frame
