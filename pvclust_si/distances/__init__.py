@@ -2,24 +2,38 @@
 
 import numpy as np
 
-from .._types import Floats
-from . import sums
+from .._types import Bools, Floats, Ints
+from . import formulas, sums
 from .base import MANY_OBJECTS, Distance
 from .correlation import Correlation
-from .direct import Direct, Metric, maximum, scipy_metric
+from .direct import Direct, Metric, UsersFunction, maximum, scipy_metric
 from .spearman import Spearman
 
 
-def make_distance(values: Floats, metric: str | Metric, power: float = 2, convention: str = "scipy") -> Distance:
+def make_distance(
+    values: Floats,
+    metric: str | Metric,
+    power: float = 2,
+    convention: str = "scipy",
+    *,
+    positions: Ints | None = None,
+    categorical: Bools | None = None,
+) -> Distance:
     """Prepare a canonical metric for a matrix (objects, features) in which NaN is a missing cell."""
     if callable(metric):
-        return Direct(values, metric)
+        return UsersFunction(values, metric, np.arange(values.shape[1]) if positions is None else positions)
     if metric == "mahalanobis":
         raise ValueError(
             "The metric 'mahalanobis' cannot be resampled: a replicate repeats features, which makes their covariance "
             "singular. Use 'seuclidean', or whiten the data yourself and use 'euclidean'."
         )
     missing = np.isnan(values)
+    if metric in ("hellinger", "ruzicka") and (values < 0).any():
+        raise ValueError(f"The metric {metric!r} is for abundances, but some values are negative: do not centre them.")
+    if metric == "gower":
+        low = np.fmin.reduce(values)
+        spread = np.fmax.reduce(values) - low
+        values = (values - low) / np.where((spread > 0) & (True if categorical is None else ~categorical), spread, 1)
     if metric in ("correlation", "abscor"):
         return Correlation(values, absolute=metric == "abscor")
     if metric == "uncentered":
@@ -29,15 +43,15 @@ def make_distance(values: Floats, metric: str | Metric, power: float = 2, conven
     if metric == "maximum" or (metric == "minkowski" and power == np.inf):
         return Direct(values, maximum, repeats=False)
     if metric == "minkowski":
-        return sums.SumDistance(values, sums.minkowski(power, power))
+        return sums.SumDistance(values, formulas.minkowski(power, power))
     if metric == "canberra" and convention == "r":
-        return sums.SumDistance(values, sums.R_CANBERRA)
+        return sums.SumDistance(values, formulas.R_CANBERRA)
     if metric in ("euclidean", "sqeuclidean") and len(values) >= MANY_OBJECTS and not missing.any():
         return sums.GramEuclidean(values, squared=metric == "sqeuclidean")
-    if metric in sums.FORMULAS:
-        return sums.SumDistance(values, sums.FORMULAS[metric])
-    if metric in sums.BOOLEAN_FORMULAS and (missing | (values == 0) | (values == 1)).all():
-        return sums.SumDistance(values, sums.BOOLEAN_FORMULAS[metric])
+    if metric in formulas.FORMULAS:
+        return sums.SumDistance(values, formulas.FORMULAS[metric])
+    if metric in formulas.BOOLEAN_FORMULAS and (missing | (values == 0) | (values == 1)).all():
+        return sums.SumDistance(values, formulas.BOOLEAN_FORMULAS[metric])
     if missing.any():
         raise ValueError(f"The metric {metric!r} has no rule for missing cells: use missing='complete'.")
     if metric == "seuclidean":

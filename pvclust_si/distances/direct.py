@@ -1,18 +1,20 @@
 """Distances that are no sums over features, computed on each replicate's own copy of the data."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist, squareform
 
-from .._types import Floats
+from .._types import Floats, Ints
 from .base import Distance
 from .pairs import row_starts
 from .scratch import Scratch
 
-Metric = Callable[[Floats], ArrayLike]
+Metric = Callable[..., ArrayLike]
 
 
 class Direct(Distance):
@@ -27,8 +29,11 @@ class Direct(Distance):
         distances = scratch.array("distances", (len(weights), self.n_pairs))
         for row, out in zip(weights, distances, strict=True):
             times = (row if self.repeats else row > 0).astype(np.intp)
-            out[:] = self._condensed(self.function(np.repeat(np.asarray(self.values), times, axis=1)))
+            out[:] = self._condensed(self._call(np.repeat(np.asarray(self.values), times, axis=1), times))
         return distances
+
+    def _call(self, drawn: Floats, times: Ints) -> ArrayLike:
+        return self.function(drawn)
 
     def _condensed(self, returned: ArrayLike) -> Floats:
         distances, p = np.asarray(returned, dtype=float), self.n_objects
@@ -48,6 +53,26 @@ class Direct(Distance):
         if (distances < -noise).any():
             raise ValueError("The metric returned a negative distance: return distances, not similarities.")
         return distances
+
+
+class UsersFunction(Direct):
+    """A function of the matrix, or of two objects. One with a parameter ``features`` is told which were drawn."""
+
+    def __init__(self, values: Floats, function: Metric, positions: Ints) -> None:
+        super().__init__(values, function)
+        try:
+            parameters = dict(inspect.signature(function).parameters)
+        except (TypeError, ValueError):  # a compiled function may not say
+            parameters = {}
+        self.positions = positions if parameters.pop("features", None) else None
+        needed = [
+            each for each in parameters.values() if each.kind < each.VAR_POSITIONAL and each.default is each.empty
+        ]
+        self.of_pairs = len(needed) == 2
+
+    def _call(self, drawn: Floats, times: Ints) -> ArrayLike:
+        told: dict[str, Any] = {} if self.positions is None else {"features": np.repeat(self.positions, times)}
+        return pdist(drawn, partial(self.function, **told)) if self.of_pairs else self.function(drawn, **told)
 
 
 def maximum(values: Floats) -> Floats:

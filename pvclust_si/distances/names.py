@@ -10,7 +10,7 @@ from .direct import Metric
 
 _USUAL = (
     *("correlation", "abscor", "uncentered", "spearman", "euclidean", "sqeuclidean", "manhattan", "minkowski"),
-    *("maximum", "canberra", "binary", "braycurtis", "hamming"),
+    *("maximum", "canberra", "binary", "braycurtis", "hamming", "hellinger", "ruzicka", "gower"),
 )
 _OTHERS = (
     *("seuclidean", "jensenshannon", "mahalanobis"),
@@ -37,15 +37,23 @@ _SHORT = {
     "hamming": "h ha matching",
     "seuclidean": "s se",
     "jensenshannon": "js",
+    "ruzicka": "ružička soergel",
 }
 _SPELLINGS = {short: name for name, shorts in _SHORT.items() for short in shorts.split()}
 _WHOLE = (*_USUAL, *_OTHERS, *_SYNONYMS)
+PRESENCE_ONLY = ("binary", "dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
+NOT_RESAMPLED = (
+    "A distance or correlation matrix cannot be resampled, only the features behind it: pass the objects × features "
+    "table, with the metric's name or a function that computes the distances."
+)
 NEED_VARIANCE = ("correlation", "abscor", "spearman")
 
 
 def full_name(metric: object) -> str:
     if isinstance(metric, str):
         folded = re.sub(r"[-_. ]", "", metric.lower().removeprefix("test_"))
+        if folded == "precomputed":
+            raise ValueError(f"There is no metric {metric!r}. {NOT_RESAMPLED}")
         begun = [name for name in _WHOLE if name.startswith(folded)]
         if folded in _SPELLINGS:
             return _SPELLINGS[folded]
