@@ -17,7 +17,7 @@ test: $(DEV)/.installed
 
 # The tests that need only the base install, on the lowest stated versions and on the newest.
 CORE := -q -n 2 -m "not extras" --ignore tests/bootstrap/test_dask.py \
-	$(addprefix tests/,release scaling distances trees bootstrap result store read test_estimator.py test_settings.py)
+	$(addprefix tests/,release scaling distances trees bootstrap result store read preparation test_estimator.py test_settings.py)
 
 test-versions:
 	$(PYTHON) -m venv .venv-lowest

@@ -8,12 +8,14 @@ import numpy as np
 
 from ._types import Floats, Ints, PathLike
 from ._version import __version__
-from .bootstrap import workers
+from .bootstrap import cost, workers
 from .bootstrap.clusters import ClusterJob, undefined_objects
 from .bootstrap.draws import resolve_seed
 from .bootstrap.replicates import Resampled
 from .bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from .bootstrap.tally import Tally
+from .data.build import build_matrix
+from .data.doubts import about_heights
 from .data.inputs import Inputs
 from .data.matrix import Matrix
 from .distances import make_distance
@@ -30,6 +32,7 @@ from .trees.matching import Matcher
 from .trees.tree import Tree
 
 _FIRST_ROUND = 250
+_MANY_OBJECTS, _OBJECTS_A_FEATURE = 200, 20
 
 
 @dataclass(frozen=True)
@@ -44,14 +47,14 @@ class Execution:
 
 def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
-    matrix = Matrix.of(inputs, settings)
-    sizes, matrix = choose_sizes(matrix, settings)
-    distance = distance_of(matrix, settings)
-    tree = observe_tree(distance, matrix, settings)
+    matrix = build_matrix(inputs, settings)
     hypotheses, seed = matrix.hypotheses(inputs.hypotheses), resolve_seed(execution.random_state)
-    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
+    sizes, matrix = choose_sizes(matrix.noted(*wrong_way_round(matrix, settings)), settings)
     for note in [*settings.notes, *matrix.notes]:
         warn(note)
+    distance = distance_of(matrix, settings)
+    tree, matrix = observe_tree(distance, matrix, settings)
+    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
     return infer(run, distance, settings.tol, execution)
 
 
@@ -69,6 +72,18 @@ def infer(run: Run, distance: Distance, tol: float | None, execution: Execution)
             if tol is not None and result.largest_error <= tol:
                 break
     return result
+
+
+def wrong_way_round(matrix: Matrix, settings: Settings) -> list[str]:
+    p, n = len(matrix.names), len(matrix.feature_names)
+    if p < max(_MANY_OBJECTS, _OBJECTS_A_FEATURE * n) or settings.genes == settings.cluster:
+        return []
+    seconds = settings.n_boot * len(checked_scales(settings.scales)) * cost.seconds_each(p, n)
+    return [
+        f"Clustering {p:,} {settings.cluster} by only {n} {settings.resampled} will take roughly "
+        f"{cost.in_words(seconds)} on one core. To cluster the {n} {settings.resampled}, as is usual for samples, give "
+        f"cluster={settings.resampled!r} (--cluster {settings.resampled})."
+    ]
 
 
 def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, Matrix]:
@@ -92,14 +107,24 @@ def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, Matrix]:
 
 
 def distance_of(matrix: Matrix, settings: Settings) -> Distance:
-    return make_distance(matrix.data("resampling"), settings.distance, settings.power, settings.convention)
+    return make_distance(
+        matrix.data("resampling"),
+        settings.distance,
+        settings.power,
+        settings.convention,
+        positions=matrix.positions,
+        categorical=matrix.categorical,
+    )
 
 
-def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> Tree:
+def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> tuple[Tree, Matrix]:
     distances = distance.observed()
     if not np.isfinite(distances).all():
         raise ValueError(_why_undefined(distances, matrix, settings))
-    return Tree.of(settings.linkage.observed(distances))
+    linkage = settings.linkage.observed(distances)
+    for note in (notes := about_heights(linkage[:, 2])):
+        warn(note)
+    return Tree.of(linkage), matrix.noted(*notes)
 
 
 def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str:

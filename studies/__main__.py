@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import calibration, comparison, picks, planar, spheres, three_tissues
+from . import calibration, comparison, depth, picks, planar, spheres, three_tissues
 from .common import markdown, write
 
 _TABLES: dict[str, Callable[..., str]] = {
@@ -13,6 +13,7 @@ _TABLES: dict[str, Callable[..., str]] = {
     "real": picks.real,
     "hardest": picks.hardest,
     "correlated": picks.correlated,
+    "depth": depth.table,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
 _CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))

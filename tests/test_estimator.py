@@ -3,6 +3,7 @@ import pickle
 import re
 import subprocess
 import sys
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -144,6 +145,7 @@ def test_repeated_names_are_numbered():
         assert quick().fit(planted(4).set_axis(["a", "a", "a.1", "a"])).names_ == ["a", "a.2", "a.1", "a.3"]
 
 
+@pytest.mark.filterwarnings("ignore:These look like counts", "ignore:Sequencing depth")
 def test_preparation_equals_doing_it_by_hand():
     counts = np.exp(planted(8, 100).T + 3).round()
     logged = np.log2(counts + 1)
@@ -229,6 +231,9 @@ def test_deciding_by_au_warns_once(model):
 def test_find(model):
     assert model.find(["s0", "s1", "s2", "s3"])["size"] == 4
     assert model.find("s0").name == min(id for id, members in model.table_["members"].items() if "s0" in members)
+    for pair in combinations(model.names_, 2):
+        holding = [id for id, members in model.table_["members"].items() if set(pair) <= set(members)]
+        assert not holding or model.find(pair).name == holding[0]
     with pytest.raises(ValueError, match="root"):
         model.find(model.names_)
     with pytest.raises(ValueError, match="No object is named 's00'"):

@@ -6,8 +6,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from .._names import numbered, respelled
 from .._types import Floats, Ints
 from ..errors import listing
+from .doubts import about_labels
 
 Labels = tuple[str | None, ...]
 Groups = dict[str, Labels]
@@ -48,7 +50,11 @@ def align_groups(
         table = pd.DataFrame({"group": list(groups)}, index=list(objects))
     else:
         raise ValueError("groups must be a mapping, Series or DataFrame indexed by name, or one label an object.")
-    table = table.set_axis([str(name) for name in table.index])
+    given = [str(name) for name in table.index]
+    spellings, said = respelled(given, objects if not set(given).isdisjoint(objects) else [*objects, *features])
+    notes += said
+    titles = numbered([str(title) for title in table.columns])
+    table = table.set_axis([spellings.get(name, name) for name in given]).set_axis(titles, axis=1)
     if table.index.has_duplicates:
         raise ValueError(f"groups lists {listing(table.index[table.index.duplicated()])} more than once.")
     on_objects = table.index.isin(objects).sum() >= table.index.isin(features).sum()
@@ -63,6 +69,7 @@ def align_groups(
     aligned = {
         str(title): tuple(map(label_text, column)) for title, column in table.astype(object).reindex(names).items()
     }
+    notes += [note for title, labels in aligned.items() for note in about_labels(title, labels)]
     return (aligned, {}) if on_objects else ({}, aligned)
 
 

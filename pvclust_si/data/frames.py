@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..errors import check_cells
 
 _LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
 
 
-def _from_library(data: Any, name: str) -> bool:
+def from_library(data: Any, name: str) -> bool:
     return any(kind.__module__.partition(".")[0] == name for kind in type(data).__mro__)
 
 
@@ -22,7 +22,7 @@ def tabular(data: Any) -> Any:
     """The data with a two-dimensional ``shape``, and as yet neither copied nor made dense."""
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise ValueError(f"fit takes a matrix, not the path {data!r}: pass read_matrix(path).")
-    if _from_library(data, "polars"):
+    if from_library(data, "polars"):
         data = _from_polars(data.collect() if hasattr(data, "collect") else data)
     elif not hasattr(data, "shape"):
         data = np.array(data, dtype=object)
@@ -45,7 +45,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     """Floats with NaN for missing, named by text, from the output of ``tabular``."""
     check_cells(data.shape)
     names: tuple[Any, Any] = (range(data.shape[0]), range(data.shape[1]))
-    if _from_library(data, "anndata"):
+    if from_library(data, "anndata"):
         if data.X is None:
             raise ValueError("The AnnData has no X: pass one of its layers, with adata.to_df(layer).")
         names, data = (data.obs_names, data.var_names), data.X[:, :] if _on_disk(data.X) else data.X
@@ -64,8 +64,24 @@ def as_frame(data: Any) -> pd.DataFrame:
     return pd.DataFrame(values, index=rows, columns=columns, copy=False)
 
 
+def coded(frame: pd.DataFrame) -> tuple[pd.DataFrame, Bools]:
+    """Columns of categories or text as codes, and which of them have no order."""
+    frame, columns, unordered = frame.infer_objects(), [], []
+    for _, column in frame.items():
+        ordered = getattr(column.dtype, "ordered", False)
+        is_numeric = column.dtype.kind in "biuf" or (
+            column.dtype == object and all(isinstance(cell, numbers.Real) for cell in column.dropna())
+        )
+        if not is_numeric:
+            codes = column.cat.codes.to_numpy() if ordered else pd.factorize(column)[0]
+            column = pd.Series(np.where(codes < 0, np.nan, codes))
+        columns.append(column.to_numpy(float, na_value=np.nan))
+        unordered.append(not is_numeric and not ordered)
+    return pd.DataFrame(np.transpose(columns), frame.index, frame.columns), np.array(unordered)
+
+
 def _on_disk(matrix: Any) -> bool:
-    return _from_library(matrix, "h5py") or _from_library(matrix, "zarr") or hasattr(matrix, "to_memory")
+    return from_library(matrix, "h5py") or from_library(matrix, "zarr") or hasattr(matrix, "to_memory")
 
 
 def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
@@ -87,16 +103,17 @@ def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
                 raise ValueError(
                     f"The cell in row {rows[i]!r}, column {columns[j]!r} holds {str(cell)!r} as "
                     f"{type(cell).__name__}, not as a number: convert it, or move names to the index "
-                    "and drop annotation columns."
+                    "and drop annotation columns. Categories need metric='gower'."
                 )
     if np.ma.isMaskedArray(data):
         values[np.ma.getmaskarray(data)] = np.nan
     return values
 
 
-def digest_of(frame: pd.DataFrame) -> str:
-    """The same for the same names and numbers, whatever held them and on any machine."""
-    digest, values = hashlib.sha256(json.dumps([list(frame.index), list(frame.columns)]).encode()), frame.to_numpy()
+def digest_of(frame: pd.DataFrame, *meaning: Any) -> str:
+    """The same for the same names, numbers and meaning, whatever held them and on any machine."""
+    about = [list(frame.index), list(frame.columns), *(np.asarray(each).tolist() for each in meaning)]
+    digest, values = hashlib.sha256(json.dumps(about).encode()), frame.to_numpy()
     step = max(1, 2**20 // values.shape[1])
     for at in range(0, len(values), step):
         rows = values[at : at + step]

@@ -31,7 +31,7 @@ class Questions(Attributes):
     def find(self, objects: Iterable[Any]) -> pd.Series:
         """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id."""
         result = self._decided()
-        positions = result.run.matrix.positions(objects)
+        positions = result.run.matrix.find(objects)
         id = result.tree.smallest_holding(positions)
         if id is None:
             raise ValueError(

@@ -41,6 +41,8 @@ def _contrast(inside: _Spread, sibling: _Spread) -> dict[str, Floats]:
 
 
 def _ranked(result: Result, columns: dict[str, Floats], count: int | None) -> pd.DataFrame:
+    if (categorical := result.run.matrix.categorical) is not None:  # codes have no mean
+        columns = {name: np.where(categorical, np.nan, column) for name, column in columns.items()}
     key = -np.nan_to_num(np.abs(columns["score"]), nan=-1)
     best = np.arange(len(key)) if count is None or count >= len(key) else np.sort(key.argpartition(count)[:count])
     best = best[key[best].argsort(kind="stable")]

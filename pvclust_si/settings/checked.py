@@ -25,6 +25,8 @@ class Settings(Parameters):
 
     def _check_together(self) -> None:
         FitOptions.checked(self.models, self.select, self.k, self.fitting)
+        if self.log2 and self.normalize in ("vst", "thin"):
+            raise ValueError(f"normalize={self.normalize!r} gives values on a log2 scale already: leave log2 out.")
         if self.power != 2 and self.distance != "minkowski":
             raise ValueError("power belongs to metric='minkowski': choose that metric, or leave power out.")
 
@@ -69,6 +71,10 @@ class Settings(Parameters):
     @property
     def method_name(self) -> str:
         return canonical_method(self.method)
+
+    @property
+    def prepares(self) -> bool:
+        return bool(self.normalize or self.log2 or self.top or self.center or self.standardize)
 
     @property
     def resampled(self) -> str:

@@ -95,6 +95,12 @@ class Parameters:
     convention: str = declare(
         "scipy", choice("scipy", "r"), COUNTS, CLUSTERING,
         "Whose meaning ward, centroid, median and canberra have.")
+    genes: str | None = declare(
+        None, optional(choice("rows", "columns")), COUNTS, PREPARATION,
+        "Where the preparation finds the genes: by default the rows, or an AnnData's variables.")
+    normalize: str | None = declare(
+        None, optional(choice("thin", "vst", "proportions")), COUNTS, PREPARATION,
+        "For counts: thin to equal depth and stabilise the variance (thin), stabilise only (vst), or take proportions.")
     log2: bool = declare(
         False, SWITCH, COUNTS, PREPARATION,
         "Take log2(x + 1).")

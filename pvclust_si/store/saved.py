@@ -15,6 +15,7 @@ from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
 _PLAIN = ("n_missing", "n_columns", "digest")
+_OPTIONAL = ("positions", "blocks", "categorical", "depths")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
 _GROUPS = ("object_groups", "feature_groups")
 
@@ -46,8 +47,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     if data and matrix.values is not None:
         arrays["values"] = matrix.values
-    if matrix.blocks is not None:
-        arrays["blocks"] = matrix.blocks
+    arrays |= {name: array for name in _OPTIONAL if (array := getattr(matrix, name)) is not None}
     return meta, arrays
 
 
@@ -57,7 +57,8 @@ def decoded(meta: Meta, arrays: Arrays) -> Run:
         params["metric"] = UnsavedMetric(params["metric"])
     fields: dict[str, Any] = {name: meta[name] for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
     fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
-    matrix = Matrix(values=arrays.get("values"), blocks=arrays.get("blocks"), **fields)
+    fields |= {name: arrays.get(name) for name in ("values", *_OPTIONAL)}
+    matrix = Matrix(**fields)
     if len(arrays["linkage"]) != len(matrix.names) - 1 or not is_valid_linkage(arrays["linkage"]):
         raise ValueError("its tree and names do not fit together")
     run = Run(

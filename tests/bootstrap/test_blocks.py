@@ -88,13 +88,13 @@ def test_sensitivity_is_fitting_with_ever_fewer_effective_features(slack):
     ("data", "params", "given"),
     [
         (pd.read_csv(DATA / "inputs/traps/noise_three_features.csv", index_col=0), {}, {}),
-        (planted(), {}, {"blocks": np.arange(60) // 7}),
-        (planted(), {"effective_features": 9.9}, {}),
+        (planted(strength=3), {}, {"blocks": np.arange(60) // 7}),
+        (planted(strength=3), {"effective_features": 9.9}, {}),
     ],
 )
 def test_under_ten_features_nothing_is_picked(data, params, given):
     with pytest.warns(PvClustWarning) as caught:
-        model = quick(n_boot=100, **params).fit(data, **given)
+        model = quick(n_boot=1000, **params).fit(data, **given)
     assert "status 'few'" in str(caught[0].message)
     assert set(model.table_["status"]) == {"few"}
     assert model.pick().empty

@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 
 import joblib
 import numpy as np
@@ -24,6 +25,7 @@ def test_scales():
         return list(replicate_sizes(n, checked_scales(scales))[0])
 
     assert sizes(916, "wide") == [8244, 5716, 3963, 2748, 1905, 1321, 916, 635, 440, 305, 211, 146, 101]
+    assert sizes(916, [916 / 2748 * (1 + 1e-10)]) == [2748]
     assert sizes(90, "narrow") == list(range(45, 127, 9))
     assert sizes(100, [0.5, 1, 1.001, 1.002, 2]) == [200, 100, 99, 50]
 
@@ -135,6 +137,16 @@ def test_undefined_replicates_are_left_out_and_named():
     assert_array_equal(model.n_valid_, valid)
     with pytest.raises(ValueError, match="Too few scales.*'s4'"):
         PvClust(n_boot=60, scales=[1, 8, 9, 10], random_state=0).fit(data)
+
+
+def test_a_scale_is_kept_down_to_half_of_its_replicates(model):
+    run = replace(model._result.run, counters={"n_valid": np.array([99, 100, 101])})
+    assert list(run.kept) == [False, True, True]
+
+
+def test_flagged_clusters_do_not_hold_up_tol(lung):
+    noisy = lung._result.values.assign(se_si=np.where(lung._result.flagged, 0.5, 0.01))
+    assert replace(lung._result, values=noisy).largest_error == 0.01
 
 
 def test_few_features():

@@ -29,6 +29,14 @@ def test_no_cell_is_a_formula(awkward):
     assert "\n'=h" in tables.table_text(awkward.hypotheses_)
 
 
+def test_excel_is_told_of_utf_8_where_it_matters(awkward, model):
+    assert [tables.table_text(each.table_)[0] for each in (awkward, model)] == ["\ufeff", "i"]
+
+
+def test_newick_labels_the_deciding_support(model):
+    assert all(f"){bp:.6g}[&id={id}," in model.refit(by="bp").to_newick() for id, bp in model.table_["bp"].items())
+
+
 def test_newick_reads_back(awkward):
     tree = dendropy.Tree.get(data=awkward.to_newick(), schema="newick", extract_comment_metadata=True)
     assert sorted(leaf.taxon.label for leaf in tree.leaf_nodes()) == sorted(AWKWARD_NAMES)

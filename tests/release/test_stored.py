@@ -13,6 +13,7 @@ from pvclust_si import PvClust, load
 
 from .stored import CASES, COUNTS, FOLDER, NAMES, cityblock, fitted
 
+pytestmark = pytest.mark.filterwarnings("ignore:These look like counts", "ignore:Sequencing depth")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 
 

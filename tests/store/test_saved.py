@@ -222,6 +222,12 @@ def test_a_setting_that_a_file_lacks_has_its_default(model, tmp_path):
     assert load(tmp_path).k == 3
 
 
+def test_a_checkpoint_knows_its_hypotheses(tmp_path):
+    model = PvClust(n_boot=2, checkpoint=tmp_path / "c").fit(planted(), hypotheses={"h": ["s0", "s1"]})
+    with pytest.raises(ValueError, match="differs in hypotheses"):
+        model.fit(planted(), hypotheses={"h": ["s0", "s2"]})
+
+
 def test_a_folder_without_a_result(tmp_path):
     with pytest.raises(ValueError, match="is a folder"):
         load(tmp_path)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from studies import calibration, picks, planar, spheres, three_tissues
+from studies import calibration, depth, picks, planar, spheres, three_tissues
 
 from ..plain import DATA
 
@@ -64,3 +64,7 @@ def test_the_studies_of_picks_run_at_a_small_size(study, rows):
 def test_a_cluster_one_move_outside_the_allowance_is_false():
     truth = [frozenset(range(size)) for size in (7, *[2] * 27)]
     assert [picks.is_true(frozenset(range(10)), truth, slack) for slack in (0.2, 0.3)] == [False, True]
+
+
+def test_the_depth_study_runs_at_a_small_size():
+    assert depth.table(1, 2, 1).count("normalize") == 4

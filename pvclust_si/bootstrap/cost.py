@@ -1,0 +1,13 @@
+"""A guess at how long a run will take, before any of it is done."""
+
+
+def seconds_each(n_objects: int, n_features: int) -> float:
+    """For one exact replicate of a distance made of sums, on one core of a recent machine. Good to a factor of 3."""
+    return n_objects**2 * (8e-9 + 1.5e-11 * n_features) + 1e-8 * n_features
+
+
+def in_words(seconds: float) -> str:
+    unit, length = next(
+        (unit, n) for unit, n in (("hours", 3600), ("minutes", 60), ("seconds", 1)) if seconds >= 2 * n or n == 1
+    )
+    return f"{max(2, round(seconds / length))} {unit}"

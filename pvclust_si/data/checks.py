@@ -1,0 +1,80 @@
+"""What makes a matrix unfit for clustering."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._names import numbered
+from .._types import Bools, Floats
+from ..distances.names import NEED_VARIANCE
+from ..errors import listing
+from ..settings import Settings
+
+_SMALLEST = 1e-30
+
+
+def check_shape(shape: tuple[int, int], genes: str, settings: Settings) -> None:
+    kept = [
+        min(side, settings.top or side) if axis == genes else side
+        for side, axis in zip(shape, ("rows", "columns"), strict=True)
+    ]
+    p, n = kept if settings.cluster == "rows" else kept[::-1]
+    if p < 3:
+        raise ValueError(f"Clustering needs at least 3 objects, but the data has {p} {settings.cluster}.")
+    if p > settings.max_objects:
+        hint = (
+            'A genes × samples table probably wants cluster="columns" (--cluster columns).'
+            if settings.cluster == "rows"
+            else 'A samples × genes table probably wants cluster="rows" (--cluster rows).'
+        )
+        raise ValueError(
+            f"Refusing to cluster {p:,} {settings.cluster}: the limit is {settings.max_objects:,}. {hint} "
+            "Otherwise keep fewer objects, or raise max_objects (--max-objects)."
+        )
+    if n < 2:
+        raise ValueError(f"Resampling needs at least 2 features, but the data has {n} {settings.resampled}.")
+
+
+def usable_features(frame: pd.DataFrame, settings: Settings, notes: list[str]) -> Bools:
+    missing = frame.isna().to_numpy()
+    if missing.all(axis=1).any():
+        raise ValueError(f"Every cell is missing in {listing(frame.index[missing.all(axis=1)])}: remove such objects.")
+    incomplete = missing.any(axis=0)
+    if incomplete.any() and settings.missing == "raise":
+        i, j = np.argwhere(missing)[0]
+        raise ValueError(
+            f"{missing.sum():,} cells are missing, the first for object {frame.index[i]!r}, feature "
+            f"{frame.columns[j]!r}: fill them in, or use missing='pairwise' or 'complete'."
+        )
+    if incomplete.any() and (settings.missing == "complete" or settings.distance == "uncentered"):
+        rule = "missing='complete'" if settings.missing == "complete" else f"The {settings.metric_name} distance"
+        if (~incomplete).sum() < 2:
+            raise ValueError(
+                f"{rule} uses complete features only, and the data has {(~incomplete).sum()}: "
+                "use missing='pairwise' with a metric such as correlation."
+            )
+        notes.append(
+            f"{rule} leaves out the {incomplete.sum():,} of {len(incomplete):,} features that have missing cells."
+        )
+    return ~incomplete | (settings.missing != "complete")
+
+
+def unique_names(names: list[str], notes: list[str]) -> tuple[str, ...]:
+    repeated = [name for name, times in Counter(names).items() if times > 1]
+    if repeated:
+        notes.append(f"Repeated object names were numbered, as in {repeated[0] + '.1'!r}: {listing(repeated)}.")
+    return tuple(numbered(names))
+
+
+def check_objects(values: Floats, names: Sequence[str], settings: Settings) -> None:
+    highest, lowest = np.nanmax(values, axis=1), np.nanmin(values, axis=1)
+    if 0 < (largest := max(highest.max(), -lowest.min())) < _SMALLEST:
+        raise ValueError(f"The largest value is {largest:g}, too small to tell distances from 0: rescale the data.")
+    constant = highest == lowest
+    if constant.any() and settings.distance in NEED_VARIANCE:
+        raise ValueError(
+            f"A constant object has no correlation: remove {listing(np.array(names)[constant])}, "
+            "or use a metric such as 'euclidean'."
+        )

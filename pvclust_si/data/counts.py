@@ -1,0 +1,102 @@
+"""Sequencing counts, as (genes, samples) → values in which depth matters less.
+
+Size factors and the variance-stabilising transformation are those of Anders and Huber (2010), with each gene's
+dispersion estimated as in Love, Huber and Anders (2014).
+"""
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.special import gammaln
+
+from .._types import Bools, Floats
+
+MIN_READS = 10
+_THINNING_SEED = 20171102
+_LEAST_DISPERSION = 1e-8
+_NEARLY_POISSON = 1e-4
+_TREND_CELLS = 2**20
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def size_factors(counts: Floats) -> tuple[Floats, str]:
+    """Each sample's median ratio to the genes' geometric means, and how they were found.
+
+    That needs genes with no zero. Where those are few they are not typical either, and the totals serve.
+    """
+    whole = counts.all(axis=1)
+    if whole.sum() < max(5, 0.05 * len(counts)):
+        logs = np.log(counts.sum(axis=0))
+        return np.exp(logs - logs.mean()), "size factors from the totals"
+    logs = np.log(counts[whole])
+    return np.exp(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)), "median-of-ratios size factors"
+
+
+def expressed(counts: Floats) -> Bools:
+    return counts.sum(axis=1) >= MIN_READS
+
+
+def thinned(counts: Floats, factors: Floats) -> Floats:
+    """Each read is kept with the chance that brings its sample down to the shallowest."""
+    # NumPy promises that this generator, unlike its newer ones, will always give the same numbers.
+    generator = np.random.RandomState(_THINNING_SEED)
+    return generator.binomial(np.ascontiguousarray(counts, np.int64), factors.min() / factors).astype(float)
+
+
+def shallow(factors: Floats) -> Bools:
+    """The samples that stand apart at the bottom, and would cost a typical one most of its reads."""
+    ordered, typical = np.sort(factors), np.median(factors)
+    low = ordered[: max(1, len(factors) // 4) + 1]
+    apart = low[:-1][low[1:] > 2 * low[:-1]].max(initial=0)
+    return (factors <= apart) | (factors < typical / 5)
+
+
+def stabilised(counts: Floats, factors: Floats) -> Floats:
+    """∫ dq/√v(q) for the variance v(q) = (1 + b)·q + a·q², scaled and shifted to become log2(q) at large q."""
+    a, b = _trend(counts, factors)
+    q = counts / factors
+    return np.log2((1 + b + 2 * a * q + 2 * np.sqrt(a * q * (1 + b + a * q))) / (4 * a))
+
+
+def _dispersions(counts: Floats, factors: Floats) -> Floats:
+    """Each gene's maximum of the negative binomial likelihood, with Cox and Reid's adjustment for its one mean."""
+    mean = np.maximum((counts / factors).mean(axis=1, keepdims=True) * factors, 0.5)
+
+    def likelihood(log_dispersion: Floats) -> Floats:
+        r = np.exp(-log_dispersion)[:, None]
+        terms = gammaln(counts + r) - gammaln(r) - counts * np.log(mean + r) - r * np.log1p(mean / r)
+        return terms.sum(axis=1) - np.log((mean * r / (mean + r)).sum(axis=1)) / 2
+
+    # A golden-section search, for all genes at once. Below its lower end the likelihood is flat to rounding.
+    start, end = np.log(1e-6), np.log(max(10, counts.shape[1]))
+    low, high = np.full(len(counts), start), np.full(len(counts), end)
+    inner = low + _GOLDEN * (high - low)
+    best = likelihood(inner)
+    for _ in range(22):
+        trial = low + high - inner
+        better = (found := likelihood(trial)) > best
+        inner, worse, best = np.where(better, trial, inner), np.where(better, inner, trial), np.maximum(found, best)
+        low, high = np.where(worse < inner, worse, low), np.where(worse < inner, high, worse)
+    return np.where(inner < start + 1, _LEAST_DISPERSION, np.exp(inner))
+
+
+def _trend(counts: Floats, factors: Floats) -> tuple[float, float]:
+    """Dispersion = a + b/mean, by a gamma regression that leaves out the genes far from it."""
+    order = np.argsort(counts.sum(axis=1), kind="stable")
+    counts = counts[order[:: max(1, min(counts.size // _TREND_CELLS, len(counts) // 500))]]
+    mean, variance = (counts / factors).mean(axis=1), (counts / factors).var(axis=1, ddof=1)
+    dispersion = _dispersions(counts, factors)
+    # A gene that varies no more than Poisson counts would says nothing about the trend.
+    beyond = (variance > mean * np.mean(1 / factors)) & (dispersion > _LEAST_DISPERSION)
+    dispersion, mean = dispersion[beyond], mean[beyond]
+    design, coefficients = np.column_stack([np.ones(len(mean)), 1 / mean]), np.array([0.1, 1])
+    for _ in range(100):
+        fitted = design @ coefficients
+        used = (dispersion > 1e-4 * fitted) & (dispersion < 15 * fitted)
+        if used.sum() < 3:
+            break
+        before, coefficients = coefficients, nnls(design[used] / fitted[used, None], (dispersion / fitted)[used])[0]
+        coefficients[0] = max(coefficients[0], _NEARLY_POISSON)
+        if np.allclose(before, coefficients, rtol=1e-6, atol=0):
+            break
+    # With no gene beyond Poisson's variance, a tiny dispersion makes the transformation a square root.
+    return (float(coefficients[0]), float(coefficients[1])) if used.sum() >= 3 else (_NEARLY_POISSON, 0.0)
