@@ -6,7 +6,8 @@ from .._types import Bools, Floats, Ints
 from . import formulas, sums
 from .base import MANY_OBJECTS, Distance
 from .correlation import Correlation
-from .direct import Direct, Metric, UsersFunction, maximum, scipy_metric
+from .direct import Direct, Metric, UsersFunction, scipy_metric
+from .maximum import Maximum
 from .spearman import Spearman
 
 
@@ -41,7 +42,7 @@ def make_distance(
     if metric == "spearman":
         return Spearman(values)
     if metric == "maximum" or (metric == "minkowski" and power == np.inf):
-        return Direct(values, maximum, repeats=False)
+        return Maximum(values)
     if metric == "minkowski":
         return sums.SumDistance(values, formulas.minkowski(power, power))
     if metric == "canberra" and convention == "r":

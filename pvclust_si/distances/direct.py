@@ -11,7 +11,6 @@ from scipy.spatial.distance import pdist, squareform
 
 from .._types import Floats, Ints
 from .base import Distance
-from .pairs import row_starts
 from .scratch import Scratch
 
 Metric = Callable[..., ArrayLike]
@@ -20,15 +19,15 @@ Metric = Callable[..., ArrayLike]
 class Direct(Distance):
     """Any function from a matrix (objects, features) to condensed or square distances."""
 
-    def __init__(self, values: Floats, function: Metric, *, repeats: bool = True) -> None:
+    def __init__(self, values: Floats, function: Metric) -> None:
         super().__init__(values)
-        self.values, self.function, self.repeats = values, function, repeats
+        self.values, self.function = values, function
         self.batch_size = min(8, self.fitting_batch(1))
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         distances = scratch.array("distances", (len(weights), self.n_pairs))
         for row, out in zip(weights, distances, strict=True):
-            times = (row if self.repeats else row > 0).astype(np.intp)
+            times = row.astype(np.intp)
             out[:] = self._condensed(self._call(np.repeat(np.asarray(self.values), times, axis=1), times))
         return distances
 
@@ -73,17 +72,6 @@ class UsersFunction(Direct):
     def _call(self, drawn: Floats, times: Ints) -> ArrayLike:
         told: dict[str, Any] = {} if self.positions is None else {"features": np.repeat(self.positions, times)}
         return pdist(drawn, partial(self.function, **told)) if self.of_pairs else self.function(drawn, **told)
-
-
-def maximum(values: Floats) -> Floats:
-    """The largest gap over the features that both objects have."""
-    if not np.isnan(values).any():
-        return pdist(values, "chebyshev")
-    starts = row_starts(len(values))
-    out = np.empty(starts[-1])
-    for i, row in enumerate(values[:-1]):
-        np.fmax.reduce(np.abs(values[i + 1 :] - row), axis=1, out=out[starts[i] : starts[i + 1]])
-    return out
 
 
 def scipy_metric(name: str) -> Metric:

@@ -6,9 +6,9 @@ from .._types import Floats, Ints
 from .base import Distance
 from .correlation import Correlation
 from .pairs import apply_to_pairs, pair_chunks, pair_objects
-from .pearson import two_pass
 from .products import gram
 from .scratch import Scratch
+from .shared_ranks import SharedRanks
 
 _RANK_CELLS = 2**25
 _TILE_FEATURES = 512
@@ -21,8 +21,9 @@ class Spearman(Distance):
 
     def __init__(self, values: Floats) -> None:
         super().__init__(values)
-        self.batch_size = max(2, min(32, self.fitting_batch(1), _RANK_CELLS // values.size))
         self.present = ~np.isnan(values)
+        most, cells = (32, _RANK_CELLS) if self.present.all() else (50, _RANK_CELLS // 4)
+        self.batch_size = max(2, min(most, self.fitting_batch(1), cells // values.size))
         self.order = np.argsort(values, axis=1).astype(np.int32)
         # Positions in an object's running weights, of which there is one more than it has features.
         self.below, self.up_to = np.empty((2, *values.shape), np.int32)
@@ -36,10 +37,10 @@ class Spearman(Distance):
         incomplete = self._incomplete_pairs()
         if len(incomplete) < self.n_pairs:
             self._correlate_complete(weights, scratch, r)
-        for row, out in zip(weights, r, strict=True):
+        if len(incomplete):
+            ranks = SharedRanks(self.present, self.order, self.below, self.up_to, weights, scratch)
             for pairs, i, j in pair_chunks(self.n_objects, incomplete, self.n_features):
-                shared = row * (self.present[i] & self.present[j])
-                out[pairs] = two_pass(self._ranks(i, shared), self._ranks(j, shared), shared)
+                r[:, pairs] = ranks.correlations(i, j).T
         return np.subtract(1, r, out=r)
 
     def _incomplete_pairs(self) -> Ints:
@@ -81,11 +82,3 @@ class Spearman(Distance):
             doubled -= size
             ranks[:, i] = doubled[:, :batch].T
         return ranks
-
-    def _ranks(self, objects: Ints, weights: Floats) -> Floats:
-        """Twice the mid-ranks of each object, under its own row of weights."""
-        rows = np.arange(len(objects))[:, None]
-        running = np.zeros((len(objects), self.n_features + 1))
-        np.cumsum(weights.take(self.order[objects] + self.n_features * rows), axis=1, out=running[:, 1:])
-        offset = (self.n_features + 1) * rows
-        return running.take(self.below[objects] + offset) + running.take(self.up_to[objects] + offset)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
-from pvclust_si.distances import correlation, make_distance, pairs, products, spearman
+from pvclust_si.distances import correlation, make_distance, maximum, pairs, products, shared_ranks, spearman
 from pvclust_si.distances.direct import Direct
 from pvclust_si.distances.names import canonical_metric
 from pvclust_si.distances.scratch import Scratch
@@ -28,6 +28,12 @@ def route(request, monkeypatch):
         monkeypatch.setattr(products, "CACHED_TERMS", 0)
         monkeypatch.setattr(products, "_TILE_PAIRS", 5)
         monkeypatch.setattr(pairs, "_CACHE_CELLS", 8)
+        monkeypatch.setattr(correlation, "_TILE_CELLS", 50)
+        monkeypatch.setattr(correlation, "CACHED_TERMS", 0)
+        monkeypatch.setattr(maximum, "_UNSETTLED", 0.3)
+    if request.param == "gram":
+        monkeypatch.setattr(shared_ranks, "_CACHED_CELLS", 0)
+        monkeypatch.setattr(maximum, "_KEPT_GAPS", 0)
     if request.param == "many objects":
         monkeypatch.setattr(correlation, "MANY_OBJECTS", 0)
         monkeypatch.setattr(registry, "MANY_OBJECTS", 0)
@@ -110,7 +116,7 @@ def test_other_scipy_metrics(metric):
     assert_fast_is_plain(rng.random((7, 40)), metric, rng, lambda x: pdist(x, metric))
 
 
-@pytest.mark.parametrize("metric", [name for name in METRICS if name != "maximum"])
+@pytest.mark.parametrize("metric", METRICS)
 def test_sums_over_features_are_batched(metric):
     assert not isinstance(make_distance(np.eye(4), metric), Direct)
 
