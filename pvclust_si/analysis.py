@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from . import advice
 from ._types import Floats, Ints, PathLike
 from ._version import __version__
-from .bootstrap import cost, workers
+from .bootstrap import workers
 from .bootstrap.clusters import ClusterJob, undefined_objects
 from .bootstrap.draws import resolve_seed
-from .bootstrap.replicates import Resampled
+from .bootstrap.normal import NormalFeatures
+from .bootstrap.replicates import Replicates, Resampled
 from .bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from .bootstrap.tally import Tally
 from .data.build import build_matrix
@@ -19,7 +21,7 @@ from .data.doubts import about_heights
 from .data.inputs import Inputs
 from .data.matrix import Matrix
 from .distances import make_distance
-from .distances.base import Distance
+from .distances.base import Distance, MomentDistance
 from .distances.pairs import pair_objects
 from .errors import listing, warn
 from .export.console import say
@@ -32,7 +34,6 @@ from .trees.matching import Matcher
 from .trees.tree import Tree
 
 _FIRST_ROUND = 250
-_MANY_OBJECTS, _OBJECTS_A_FEATURE = 200, 20
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,22 @@ def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
     matrix = build_matrix(inputs, settings)
     hypotheses, seed = matrix.hypotheses(inputs.hypotheses), resolve_seed(execution.random_state)
-    sizes, matrix = choose_sizes(matrix.noted(*wrong_way_round(matrix, settings)), settings)
-    for note in [*settings.notes, *matrix.notes]:
-        warn(note)
+    sizes, notes = choose_sizes(matrix, settings)
+    notes = _said([*matrix.notes, *advice.wrong_way_round(matrix, settings), *notes])
+    _said(settings.notes)
     distance = distance_of(matrix, settings)
-    tree, matrix = observe_tree(distance, matrix, settings)
-    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
+    notes += _said(advice.doubtful_approximation(distance, matrix, settings))
+    _said(advice.faster_way(distance, matrix, settings, execution.n_jobs))
+    tree = observe_tree(distance, matrix, settings)
+    notes += _said(about_heights(tree.linkage[:, 2]))
+    run = emptied(Run(settings, replace(matrix, notes=tuple(notes)), tree, hypotheses, seed, sizes, 0, {}, __version__))
     return infer(run, distance, settings.tol, execution)
+
+
+def _said(notes: list[str]) -> list[str]:
+    for note in notes:
+        warn(note)
+    return notes
 
 
 def infer(run: Run, distance: Distance, tol: float | None, execution: Execution) -> Result:
@@ -74,20 +84,8 @@ def infer(run: Run, distance: Distance, tol: float | None, execution: Execution)
     return result
 
 
-def wrong_way_round(matrix: Matrix, settings: Settings) -> list[str]:
-    p, n = len(matrix.names), len(matrix.feature_names)
-    if p < max(_MANY_OBJECTS, _OBJECTS_A_FEATURE * n) or settings.genes == settings.cluster:
-        return []
-    seconds = settings.n_boot * len(checked_scales(settings.scales)) * cost.seconds_each(p, n)
-    return [
-        f"Clustering {p:,} {settings.cluster} by only {n} {settings.resampled} will take roughly "
-        f"{cost.in_words(seconds)} on one core. To cluster the {n} {settings.resampled}, as is usual for samples, give "
-        f"cluster={settings.resampled!r} (--cluster {settings.resampled})."
-    ]
-
-
-def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, Matrix]:
-    """Each scale's n′, and the matrix with any notes about them."""
+def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, list[str]]:
+    """Each scale's n′, and any warnings about them."""
     n, unit = matrix.n_units, matrix.unit
     if (worth := settings.effective_features or n) > n:
         raise ValueError(f"effective_features is {worth:g}, but the data cannot be worth more than its {n:,} {unit}.")
@@ -98,16 +96,16 @@ def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, Matrix]:
         f"The data has {worth:g} {unit} ({settings.resampled}): check which way it is clustered, or give more scales.",
     )
     if worth >= FEW_UNITS:
-        return sizes, matrix.noted(*weak_theory(worth, unit), *notes)
-    return sizes, matrix.noted(
+        return sizes, [*weak_theory(worth, unit), *notes]
+    return sizes, [
         f"With {worth:g} {unit}, pure noise gets high supports, so every cluster has the status 'few' and none is "
         f"picked. The method needs at least {FEW_UNITS} independent features: check which way the data is clustered, "
         "measure more, or use a method that resamples the objects, such as R's clusterboot."
-    )
+    ]
 
 
 def distance_of(matrix: Matrix, settings: Settings) -> Distance:
-    return make_distance(
+    distance = make_distance(
         matrix.data("resampling"),
         settings.distance,
         settings.power,
@@ -115,16 +113,26 @@ def distance_of(matrix: Matrix, settings: Settings) -> Distance:
         positions=matrix.positions,
         categorical=matrix.categorical,
     )
+    if settings.approximate and not isinstance(distance, MomentDistance):
+        raise ValueError(
+            f"approximate=True needs a distance made of sums over the features, and {settings.metric_name} is none: "
+            "leave approximate out, or use one such as correlation, euclidean or manhattan."
+        )
+    return distance
 
 
-def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> tuple[Tree, Matrix]:
+def replicates_of(run: Run, distance: Distance) -> Replicates:
+    """The one place where the kind of replicate is chosen."""
+    if run.settings.approximate and isinstance(distance, MomentDistance):
+        return NormalFeatures(distance, run.matrix.blocks)
+    return Resampled(distance, run.matrix.blocks)
+
+
+def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> Tree:
     distances = distance.observed()
     if not np.isfinite(distances).all():
         raise ValueError(_why_undefined(distances, matrix, settings))
-    linkage = settings.linkage.observed(distances)
-    for note in (notes := about_heights(linkage[:, 2])):
-        warn(note)
-    return Tree.of(linkage), matrix.noted(*notes)
+    return Tree.of(settings.linkage.observed(distances))
 
 
 def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str:
@@ -149,7 +157,7 @@ def emptied(run: Run) -> Run:
 
 
 def job_of(run: Run, distance: Distance | None = None) -> ClusterJob:
-    replicates = Resampled(distance or distance_of(run.matrix, run.settings), run.matrix.blocks)
+    replicates = replicates_of(run, distance or distance_of(run.matrix, run.settings))
     matcher = Matcher(run.tree.n_objects, run.groups)
     return ClusterJob(replicates, run.settings.linkage, matcher, run.sizes, run.watched, run.seed)
 

@@ -19,7 +19,8 @@ def sensitivity(result: Result, execution: Execution) -> pd.DataFrame:
     least = pd.Series(np.nan, result.table.index)
     holding, worth = set(result.pick(outermost=False)), run.worth
     known = {size: _row(run, at) for at, size in enumerate(run.sizes.tolist())}
-    job = job_of(run)
+    # The further sizes are small: cheap to resample, and too few for normal replicates to stand for.
+    job = job_of(replace(run, settings=run.settings.changed(approximate=False)))
     while holding:
         least[sorted(holding)] = np.floor(worth * (1 + 1e-9))
         if (worth := worth / _STEP) < FEW_UNITS:

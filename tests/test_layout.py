@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "export": {"data", "result", "trees", "scaling"},
     "plot": {"data", "result", "trees", "scaling", "store", "export"},
 }
-WIRING = {"analysis", "estimator", "fitted", "sensitivity", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"analysis", "estimator", "fitted", "sensitivity", "advice", "datasets", "cli", "__init__", "__main__"}
 
 
 def imports():

@@ -42,6 +42,14 @@ class ClusterJob:
     def batch_size(self) -> int:
         return self.replicates.batch_size
 
+    @property
+    def shares_scales(self) -> bool:
+        return self.replicates.shares_scales
+
+    @property
+    def seconds_each(self) -> float:
+        return self.replicates.seconds_each
+
     def count(self, scale: int, start: int, stop: int) -> Counters:
         trees, culprits = self.trees(scale, start, stop)
         counters = {"n_valid": len(trees), "culprits": culprits}

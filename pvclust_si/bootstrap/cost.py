@@ -1,5 +1,7 @@
 """A guess at how long a run will take, before any of it is done."""
 
+NORMAL_GAIN = 10  # how much less of the matrix product a normal replicate needs
+
 
 def seconds_each(n_objects: int, n_features: int) -> float:
     """For one exact replicate of a distance made of sums, on one core of a recent machine. Good to a factor of 3."""

@@ -9,12 +9,21 @@ import numpy as np
 from .._types import Floats, Ints
 from ..distances.base import Distance
 from ..distances.scratch import Scratch
+from . import cost
 from .draws import Draws
 
 
 class Replicates(Protocol):
     @property
     def batch_size(self) -> int: ...
+
+    @property
+    def shares_scales(self) -> bool:
+        """Whether a batch is much cheaper at the other scales once it has been drawn at one."""
+
+    @property
+    def seconds_each(self) -> float:
+        """A guess for one replicate, or 0."""
 
     @property
     def floor(self) -> float:
@@ -30,6 +39,11 @@ class Resampled:
 
     distance: Distance
     blocks: Ints | None = None
+    shares_scales = False
+
+    @property
+    def seconds_each(self) -> float:
+        return cost.seconds_each(self.distance.n_objects, self.distance.n_features)
 
     @property
     def batch_size(self) -> int:

@@ -14,6 +14,8 @@ Block = tuple[int, int, int]  # scale, first replicate, one past the last
 
 
 class Job(Protocol):
+    """One may also have ``shares_scales`` and ``seconds_each``, as the kinds of replicate describe them."""
+
     @property
     def batch_size(self) -> int: ...
 

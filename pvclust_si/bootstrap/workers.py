@@ -19,6 +19,7 @@ from .tally import Block, Counters, Job, Tally
 from .tasks import Task, count
 
 _PROBE_SECONDS = 0.15
+_SURE_SECONDS = 0.5
 _BLOCK_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 2.5
 _MAX_BLOCK_BATCHES = 256
@@ -49,30 +50,42 @@ def run(
     return tally
 
 
-def _tasks(done: Ints, n_boot: int, length: int) -> Iterator[Task]:
+def _tasks(job: Job, done: Ints, n_boot: int, batches: int) -> Iterator[Task]:
     """The scales take turns, since they differ in cost and the estimate of the time left should not."""
-    for edge in range(int(done.min()) // length * length, n_boot, length):
-        stop = min(edge + length, n_boot)
-        yield from (((scale, max(start, edge), stop),) for scale, start in enumerate(done.tolist()) if start < stop)
+    together = getattr(job, "shares_scales", False)
+    for edge in range(int(done.min()) // (length := batches * job.batch_size) * length, n_boot, length):
+        steps = range(edge, min(edge + length, n_boot), job.batch_size if together else length)
+        ranges = [(start, min(start + steps.step, n_boot)) for start in steps]
+        blocks = [
+            (scale, max(at, start), stop)
+            for start, stop in ranges
+            for scale, at in enumerate(done.tolist())
+            if at < stop
+        ]
+        yield from [tuple(blocks)] if together and blocks else zip(blocks)
 
 
 def _counted(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator[tuple[Block, Counters]]:
     """Time a few batches here first: that sizes the tasks, and tells whether workers are worth starting."""
     backend = get_active_backend()[0]
     chosen = not isinstance(backend, LokyBackend)  # a backend of the user's is always used
-    began, timed = time.perf_counter(), 0
-    for task in _tasks(done.copy(), n_boot, job.batch_size):
-        yield from zip(task, count(job, task), strict=True)
-        for scale, start, stop in task:
-            done[scale], timed = stop, timed + stop - start
-        if chosen or time.perf_counter() - began > _PROBE_SECONDS:
-            break
+    least = job.batch_size * (len(done) if getattr(job, "shares_scales", False) else 1)
+    seconds_each = getattr(job, "seconds_each", 0)
+    if least * seconds_each < _SURE_SECONDS:  # else the timing would keep the workers waiting
+        began, timed = time.perf_counter(), 0
+        for task in _tasks(job, done.copy(), n_boot, 1):
+            yield from zip(task, count(job, task), strict=True)
+            for scale, start, stop in task:
+                done[scale], timed = stop, timed + stop - start
+            if chosen or time.perf_counter() - began > _PROBE_SECONDS:
+                break
+        seconds_each = (time.perf_counter() - began) / max(timed, 1)
     left = int((n_boot - done).sum())
     if not left:
         return
-    seconds_each = (time.perf_counter() - began) / timed
-    batches = np.clip(round(_BLOCK_SECONDS / (seconds_each * job.batch_size)), 1, _MAX_BLOCK_BATCHES)
-    tasks = list(_tasks(done, n_boot, int(batches) * job.batch_size))
+    tasks = list(
+        _tasks(job, done, n_boot, int(np.clip(round(_BLOCK_SECONDS / (seconds_each * least)), 1, _MAX_BLOCK_BATCHES)))
+    )
     if type(backend).__name__ == "DaskDistributedBackend":
         results = dask.counted(job, tasks, backend)
     elif joblib.effective_n_jobs(n_jobs) > 1 and (chosen or left * seconds_each > _WORTH_WORKERS_SECONDS):

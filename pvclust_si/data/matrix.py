@@ -43,9 +43,6 @@ class Matrix:
     def unit(self) -> str:
         return "features" if self.blocks is None else "blocks"
 
-    def noted(self, *notes: str) -> "Matrix":
-        return replace(self, notes=(*self.notes, *notes))
-
     def regrouped(self, groups: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
         notes: list[str] = []

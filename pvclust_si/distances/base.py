@@ -1,6 +1,7 @@
 """What every distance offers: weights → moments → distances."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -63,6 +64,10 @@ class MomentDistance(Distance):
     @abstractmethod
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
         """The distances of these moments, which it may overwrite."""
+
+    @abstractmethod
+    def shares(self) -> Iterator[Floats]:
+        """What each feature gives to some typical sums, whose terms are not negative."""
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         return self.finish(self.moments(weights, scratch), scratch)

@@ -8,6 +8,7 @@ One-pass moments are fast but can cancel. Every fast route marks a pair whose va
 and ``_repair`` computes those pairs in two passes, where a constant object is recognised exactly.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -58,6 +59,9 @@ class Correlation(MomentDistance):
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
         return self._distances(self._correlations(moments, _NO_DIGITS))
+
+    def shares(self) -> Iterator[Floats]:
+        return (row * row for row in self.values)
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         if self.many:

@@ -1,6 +1,8 @@
 """The sums of a formula's terms, for a batch of weights."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,7 @@ class SumDistance(MomentDistance):
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         # Counts of features are whole numbers, and exact in single precision, which is twice as fast.
         exact = weights.sum(axis=1).max() < _EXACT_IN_FLOAT32
-        return self.finish(self._moments(weights, scratch, np.float32 if exact else float), scratch)
+        return self._finish(self._moments(weights, scratch, np.float32 if exact else float))
 
     def _moments(self, weights: Floats, scratch: Scratch, counting: Any) -> Moments:
         terms, counts = self.formula.terms, [weights.sum(axis=1, keepdims=True)]
@@ -53,7 +55,16 @@ class SumDistance(MomentDistance):
             counts.append(shared)
         return *counts, *(pair_sums(self.values, term, weights, scratch, key) for key, term in enumerate(terms))
 
+    def shares(self) -> Iterator[Floats]:
+        for first, second in pairwise(self.values):
+            _where_shared(self.formula.terms[0], first, second, out := np.empty(self.n_features))
+            yield out
+
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
+        """Weights of either sign can take a sum below 0, which no replicate of the features could."""
+        return self._finish(tuple(np.maximum(each, 0, out=each) for each in moments))
+
+    def _finish(self, moments: Moments) -> Floats:
         first = len(moments) - len(self.formula.terms)
         return self.formula.finish(moments[0], moments[first - 1], *moments[first:])
 

@@ -48,6 +48,8 @@ def _resampling(run: Run) -> list[str]:
         f"{drawn} at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,} with {run.n_boot:,} replicates "
         f"each (random seed {run.seed}; ties broken {'at random' if settings.ties == 'random' else 'in input order'})."
     ]
+    if settings.approximate:
+        sentences.append("The resampling was approximated by normal replicates with the same means and covariances.")
     if settings.effective_features:
         sentences.append(f"The data was taken to be worth {run.worth:g} independent {matrix.unit}.")
     if void := int((run.n_boot - run.n_valid[run.kept]).sum()):

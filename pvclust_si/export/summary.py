@@ -20,8 +20,8 @@ def announcement(run: Run, resumed: int) -> str:
         f"resampling {len(matrix.feature_names)} {settings.resampled}{blocks}\n"
         f"  objects: {listing(matrix.names, 4)}\n"
         f"  {settings.metric_name} distance, {settings.method_name} linkage, {len(run.sizes)} scales × "
-        f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} replicates, seed {run.seed}"
-        + (f"\n  resuming from a checkpoint that holds {resumed:,} replicates" if resumed else "")
+        f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} {'normal ' * settings.approximate}replicates, "
+        f"seed {run.seed}" + (f"\n  resuming from a checkpoint that holds {resumed:,} replicates" if resumed else "")
     )
 
 

@@ -129,10 +129,12 @@ class Result:
         run, notes = self.run, []
         drawn = run.n_boot * len(run.sizes)
         if run.n_valid.sum() < drawn:
+            exact = "constant in them, or with too few shared features"
+            cause = "too few features carry it: leave approximate out" if run.settings.approximate else exact
             dropped = ", ".join(map(str, run.sizes[~run.kept]))
             notes.append(
                 f"{drawn - run.n_valid.sum():,} of {drawn:,} replicates had an undefined distance and were left "
-                f"out, because of {run.culprit_names} (constant in them, or with too few shared features)."
+                f"out, because of {run.culprit_names} ({cause})."
                 + (
                     f" The scales with under half of their replicates left were dropped (n′ = {dropped})."
                     if dropped

@@ -125,6 +125,9 @@ class Parameters:
     effective_features: float | None = declare(
         None, optional(rules.POSITIVE), COUNTS, RESAMPLING,
         "How many independent features (or blocks) the data is worth, if that is fewer than it has.")
+    approximate: bool = declare(
+        False, SWITCH, COUNTS, RESAMPLING,
+        "Draw normal replicates instead of resampling the features: many times faster for thousands of features.")
     # fmt: on
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:

@@ -1,0 +1,118 @@
+"""Normal replicates: the paper's model Y* ~ N(y, σ²I), drawn directly in the moments.
+
+    Δ = M(e), with e standard normal        a replicate's moments = M(1) + σ·Δ
+
+M is the costly step, so one batch of K such Δ serves every scale, each through a random rotation of its own. Within a
+scale the replicates stay independent, and across scales nearly so. K follows from the data's shape alone, and batch b
+holds the replicates bK … bK + K − 1, so the counts do not depend on how a run is divided.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._types import Floats, Ints
+from ..distances.base import MomentDistance, Moments
+from ..distances.scratch import Scratch
+from . import cost
+from .draws import Draws
+
+_MOST, _LEAST = 125, 8
+_BATCH_CELLS = 2**26
+_SHARED = 0  # the key of the stream behind Δ, which is no replicate size
+
+
+def batch_for(cells: int) -> int:
+    return int(np.clip(_BATCH_CELLS // cells, _LEAST, _MOST))
+
+
+class Normal(ABC):
+    shares_scales = True
+
+    @property
+    @abstractmethod
+    def batch_size(self) -> int: ...
+
+    @abstractmethod
+    def sigma(self, size: int) -> float: ...
+
+    @abstractmethod
+    def deviations(self, draws: Draws, scratch: Scratch) -> Moments:
+        """A batch's Δ, and as one more replicate M(1)."""
+
+    @abstractmethod
+    def finish(self, moments: Moments, scratch: Scratch) -> Floats: ...
+
+    def distances(self, seed: int, size: int, start: int, stop: int, scratch: Scratch) -> Iterator[Floats]:
+        k = self.batch_size
+        for number in range(start // k, -(-stop // k)):
+            make = partial(self.deviations, Draws(seed, _SHARED, number * k), scratch)
+            deviations = scratch.kept("deviations", make, version=number)
+            rows = _rotation(Draws(seed, size, number), k)[max(start - number * k, 0) : stop - number * k]
+            mix = np.column_stack([self.sigma(size) * rows, np.ones(len(rows))])
+            with np.errstate(all="ignore"):
+                distances = self.finish(tuple(_mixed(mix, *each, scratch) for each in enumerate(deviations)), scratch)
+            yield distances
+
+
+def _rotation(draws: Draws, k: int) -> Floats:
+    """Uniform among the orthogonal matrices. The signs make it unique, whatever the library's convention."""
+    q, r = np.linalg.qr(draws.normals(1, k * k).reshape(k, k))
+    return q * np.sign(r.diagonal())
+
+
+def _mixed(mix: Floats, key: int, moment: Floats, scratch: Scratch) -> Floats:
+    """``mix`` times the replicates of a moment, laid out in memory as the moment is."""
+    if moment.flags.c_contiguous:
+        out = scratch.array(("mixed", key), (len(mix), moment[0].size))
+        return np.matmul(mix, moment.reshape(len(moment), -1), out=out).reshape(-1, *moment.shape[1:])
+    out = scratch.array(("mixed", key), (moment[0].size, len(mix)))
+    np.matmul(np.moveaxis(moment, 0, -1).reshape(-1, len(moment)), mix.T, out=out)
+    return np.moveaxis(out.reshape(*moment.shape[1:], -1), -1, 0)
+
+
+@dataclass(frozen=True)
+class NormalFeatures(Normal):
+    """Stands for drawing n′ of the n features or blocks: centred over them, e has the covariance of those draws."""
+
+    distance: MomentDistance
+    blocks: Ints | None = None
+
+    @property
+    def batch_size(self) -> int:
+        return batch_for(max(self.distance.n_features, 2 * self.distance.n_arrays * self.distance.n_pairs))
+
+    @property
+    def floor(self) -> float:
+        return self.distance.floor
+
+    @property
+    def seconds_each(self) -> float:
+        return cost.seconds_each(self.distance.n_objects, self.distance.n_features // cost.NORMAL_GAIN)
+
+    @property
+    def _n_units(self) -> int:
+        return self.distance.n_features if self.blocks is None else int(self.blocks.max()) + 1
+
+    def sigma(self, size: int) -> float:
+        return float(np.sqrt(self._n_units / size))
+
+    def deviations(self, draws: Draws, scratch: Scratch) -> Moments:
+        weights, n = scratch.array("weights", (self.batch_size + 1, self.distance.n_features)), self._n_units
+        for row in weights[:-1]:
+            e = draws.normals(1, n)[0]
+            np.subtract(e if self.blocks is None else e[self.blocks], e.mean(), out=row)
+        weights[-1] = 1
+        return self.distance.moments(weights, scratch)
+
+    def finish(self, moments: Moments, scratch: Scratch) -> Floats:
+        return self.distance.finish(moments, scratch)
+
+    def carrying(self) -> float:
+        """Among how many features or blocks, in effect, the most lopsided of the sums is shared: (Σt)² / Σt²."""
+        shares = (each if self.blocks is None else np.bincount(self.blocks, each) for each in self.distance.shares())
+        scaled = (each / each.max() for each in shares if each.any())
+        return float(min((each.sum() ** 2 / (each @ each) for each in scaled), default=self._n_units))
