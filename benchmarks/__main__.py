@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pvclust_si import PvClust, analysis, read_matrix
+from pvclust_si import PvClust, plan, read_matrix
 
 from .measure import best, floor_each, ours, r_each
 from .one_fit import matrix
@@ -112,7 +112,7 @@ def tasks() -> Rows:
         overhead = best(lambda: client.gather(client.map(abs, range(500), pure=False)), 3) / 500
     for data in ("lung", "100x20000", "1000x100"):
         run = PvClust(n_boot=1).fit(matrix(data))._result.run
-        job = analysis.job_of(run)
+        job = plan.job_of(run)
         sent, returned = len(pickle.dumps(job)), len(pickle.dumps(job.count(0, 0, 1)))
         yield _name(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
 

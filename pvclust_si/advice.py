@@ -36,7 +36,7 @@ def _carrying(distance: MomentDistance, matrix: Matrix, settings: Settings) -> f
 
 
 def doubtful_approximation(distance: Distance, matrix: Matrix, settings: Settings) -> list[str]:
-    if not settings.approximate or not isinstance(distance, MomentDistance):
+    if not settings.approximate or matrix.draws_members or not isinstance(distance, MomentDistance):
         return []
     return [
         f"In effect only {(carrying := _carrying(distance, matrix, settings)):.0f} {matrix.unit} carry some of the "
@@ -46,6 +46,8 @@ def doubtful_approximation(distance: Distance, matrix: Matrix, settings: Setting
 
 
 def faster_way(distance: Distance, matrix: Matrix, settings: Settings, n_jobs: int | None) -> list[str]:
+    if matrix.draws_members:
+        return []
     p, n = distance.n_objects, distance.n_features
     exact, normal = (_seconds(settings, p, each) for each in (n, n // cost.NORMAL_GAIN))
     if (

@@ -53,6 +53,9 @@ class PvClust(Parameters, Questions, Outputs):
         hypotheses: Mapping[str, Iterable[Any]] | None = None,
         groups: Any = None,
         blocks: Any = None,
+        groupby: Any = None,
+        layer: str | None = None,
+        use_rep: str | None = None,
     ) -> Self:
         """Cluster, resample, count and fit.
 
@@ -66,10 +69,18 @@ class PvClust(Parameters, Questions, Outputs):
         groups : mapping, Series or DataFrame, optional
             Annotations by name, which the figures show as colour strips.
         blocks : sequence or mapping by name, optional
-            A label for each feature. Features with equal labels, such as the probes of a gene, are drawn together.
+            A label for each thing that is resampled. Those with equal labels are drawn together: the probes of a
+            gene, or with ``groupby`` the cells of a donor.
+        groupby : sequence or mapping by name, optional
+            A label for each row (or column, if those are clustered). The groups' means are then the objects.
+        layer, use_rep : str, optional
+            For AnnData: a layer, or a key of ``obsm`` such as "X_pca", instead of X. There ``groups``, ``blocks`` and
+            ``groupby`` may name columns of ``obs`` or ``var``.
         """
         result = analysis.analyse(
-            Inputs(X, hypotheses, groups, blocks), Settings(**self.get_params()), self._execution()
+            Inputs(X, hypotheses, groups, blocks, groupby, layer, use_rep),
+            Settings(**self.get_params()),
+            self._execution(),
         )
         return self._adopt(result, result.count_warnings())
 

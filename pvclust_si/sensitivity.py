@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .analysis import Execution, count_clusters, emptied, job_of
+from .analysis import Execution, count_clusters, emptied
 from .bootstrap.scales import MIN_SIZE, checked_scales, sizes_at
+from .plan import job_of
 from .result.result import Result
 from .result.run import FEW_UNITS, Run, fit_curves
 
@@ -16,6 +17,10 @@ _STEP = 9 ** (1 / 6)  # that of the wide scales, so that neighbouring windows sh
 def sensitivity(result: Result, execution: Execution) -> pd.DataFrame:
     """Lower the effective number of features step by step, for as long as any cluster keeps passing."""
     run, wide = result.run, checked_scales("wide")
+    if run.matrix.draws_members:
+        raise ValueError(
+            "sensitivity is for resampled features. Here the members are, so genes may be correlated at will."
+        )
     least = pd.Series(np.nan, result.table.index)
     holding, worth = set(result.pick(outermost=False)), run.worth
     known = {size: _row(run, at) for at, size in enumerate(run.sizes.tolist())}

@@ -22,10 +22,10 @@ MAY_IMPORT = {
     "data": {"settings", "distances"},
     "result": {"settings", "data", "trees", "scaling"},
     "store": {"settings", "data", "result", *COMPUTING},
-    "export": {"data", "result", "trees", "scaling"},
+    "export": {"data", "distances", "result", "trees", "scaling"},
     "plot": {"data", "result", "trees", "scaling", "store", "export"},
 }
-WIRING = {"analysis", "estimator", "fitted", "sensitivity", "advice", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"analysis", "estimator", "fitted", "sensitivity", "advice", "plan", "datasets", "cli", "__init__", "__main__"}
 
 
 def imports():

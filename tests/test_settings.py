@@ -15,7 +15,8 @@ from .plain import planted
 OTHER = {
     "metric": "abscor", "method": "weighted", "cluster": "columns", "scales": "narrow", "missing": "complete",
     "ties": "first", "power": 3, "convention": "r", "log2": True, "top": 11, "center": True, "standardize": True,
-    "effective_features": 30, "approximate": True, "genes": "columns", "normalize": "proportions",
+    "effective_features": 30, "approximate": True, "resample": "features",
+    "genes": "columns", "normalize": "proportions",
 }  # fmt: skip
 
 

@@ -22,7 +22,7 @@ from .draws import Draws
 
 _MOST, _LEAST = 125, 8
 _BATCH_CELLS = 2**26
-_SHARED = 0  # the key of the stream behind Δ, which is no replicate size
+SHARED = 0  # the key of the stream behind Δ, which is no replicate size
 
 
 def batch_for(cells: int) -> int:
@@ -40,7 +40,7 @@ class Normal(ABC):
     def sigma(self, size: int) -> float: ...
 
     @abstractmethod
-    def deviations(self, draws: Draws, scratch: Scratch) -> Moments:
+    def deviations(self, seed: int, number: int, scratch: Scratch) -> Moments:
         """A batch's Δ, and as one more replicate M(1)."""
 
     @abstractmethod
@@ -49,7 +49,7 @@ class Normal(ABC):
     def distances(self, seed: int, size: int, start: int, stop: int, scratch: Scratch) -> Iterator[Floats]:
         k = self.batch_size
         for number in range(start // k, -(-stop // k)):
-            make = partial(self.deviations, Draws(seed, _SHARED, number * k), scratch)
+            make = partial(self.deviations, seed, number, scratch)
             deviations = scratch.kept("deviations", make, version=number)
             rows = _rotation(Draws(seed, size, number), k)[max(start - number * k, 0) : stop - number * k]
             mix = np.column_stack([self.sigma(size) * rows, np.ones(len(rows))])
@@ -100,8 +100,9 @@ class NormalFeatures(Normal):
     def sigma(self, size: int) -> float:
         return float(np.sqrt(self._n_units / size))
 
-    def deviations(self, draws: Draws, scratch: Scratch) -> Moments:
+    def deviations(self, seed: int, number: int, scratch: Scratch) -> Moments:
         weights, n = scratch.array("weights", (self.batch_size + 1, self.distance.n_features)), self._n_units
+        draws = Draws(seed, SHARED, number * self.batch_size)
         for row in weights[:-1]:
             e = draws.normals(1, n)[0]
             np.subtract(e if self.blocks is None else e[self.blocks], e.mean(), out=row)

@@ -80,9 +80,19 @@ def _options(command: argparse.ArgumentParser, sections: Sequence[str]) -> None:
                 add(declared.flag or f"--{name.replace('_', '-')}", dest=name, **_option(declared))
         if section == CLUSTERING:
             add("--r-compatible", action="store_true", default=False, help="R pvclust's defaults, estimator and names")
+            add(
+                "--groupby",
+                metavar="COLUMN",
+                help="cluster the means of groups: a column of obs, or of the --groups sheet",
+            )
+            add("--use-rep", metavar="KEY", help="an h5ad file's obsm entry, such as X_pca, or raw")
         if section == RESAMPLING:
             add("--dask", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is there")
-            add("--blocks", metavar="FILE", help="features to draw together: a line of feature and block for each")
+            add(
+                "--blocks",
+                metavar="FILE|COLUMN",
+                help="what is drawn together: a file of names and blocks, or a column as for --groupby",
+            )
             add("--hypotheses", metavar="FILE", help="groups named in advance: a line of object and group a member")
     _figures(command)
 
@@ -103,7 +113,11 @@ def _option(declared: Declaration) -> dict[str, Any]:
 
 def _figures(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("figures").add_argument
-    add("--groups", metavar="FILE", help="annotations for colour strips: a column of names, and columns of labels")
+    add(
+        "--groups",
+        metavar="FILE",
+        help="annotations for colour strips: a sample sheet, or columns of an h5ad file's obs",
+    )
     add("--values", type=words, help="supports to print at each branch (default: si,au,bp), or none")
     add("--orientation", choices=("vertical", "horizontal"), help="default: vertical")
     add("--compare", choices=("si", "au", "bp"), help="add dotted boxes for this support")

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -17,9 +18,11 @@ from ..estimator import PvClust, load
 from ..export.console import say
 from ..read import read_matrix
 from ..read.groups import read_groups
+from ..read.hdf5 import open_h5ad
 from ..read.options import ReadOptions
 from ..settings import Settings
 from ..settings.parameters import DECLARED, REFITTABLE
+from ..settings.rules import words
 from .outputs import Outputs
 
 _LUNG = {
@@ -45,15 +48,24 @@ def _model(args: Namespace) -> PvClust:
 
 def fit(args: Namespace) -> None:
     model, outputs = _model(args), Outputs(args)
-    data = read_matrix(args.file, **_given(args, (field.name for field in fields(ReadOptions))))
+    reading = _given(args, (field.name for field in fields(ReadOptions)))
+    columns = [name for name in _given(args, ("groups", "blocks")).values() if not Path(name).expanduser().exists()]
+    if (columns or "groupby" in args or "use_rep" in args) and (data := open_h5ad(args.file)) is not None:
+        if others := sorted(reading.keys() - {"layer"}):
+            raise ValueError(
+                f"--{others[0].replace('_', '-')} does not go with the columns of an h5ad file: leave it out."
+            )
+        _run(model, data, args, outputs, {*data.obs_names, *data.var_names}, **_given(args, ("layer", "use_rep")))
+        return
+    data = read_matrix(args.file, **reading)
     if not args.quiet:
         say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
-    _run(model, data, args, outputs)
+    _run(model, data, args, outputs, {*data.index, *data.columns}, **_given(args, ("use_rep",)))
 
 
 def lung(args: Namespace) -> None:
     args = Namespace(**_LUNG | vars(args))
-    _run(_model(args), load_lung(), args, Outputs(args))
+    _run(_model(args), data := load_lung(), args, Outputs(args), {*data.index, *data.columns})
 
 
 def export(args: Namespace) -> None:
@@ -69,16 +81,30 @@ def export(args: Namespace) -> None:
     outputs.write(model)
 
 
-def _run(model: PvClust, data: pd.DataFrame, args: Namespace, outputs: Outputs) -> None:
-    known = {*data.index, *data.columns}
-    groups = read_groups(args.groups, known) if "groups" in args else None
-    blocks = read_groups(args.blocks, known).iloc[:, 0] if "blocks" in args else None
+def _run(model: PvClust, data: Any, args: Namespace, outputs: Outputs, known: set[str], **more: Any) -> None:
+    groups, blocks, groupby = (getattr(args, name, None) for name in ("groups", "blocks", "groupby"))
+    if groups is not None:
+        is_file = isinstance(data, pd.DataFrame) or Path(groups).expanduser().exists()
+        groups = read_groups(groups, known) if is_file else list(words(groups))
+    if blocks is not None and Path(blocks).expanduser().exists():
+        blocks = read_groups(blocks, known).iloc[:, 0]
+    if groupby is not None:  # hypotheses then name groups
+        tables = [
+            table
+            for table in (groups, getattr(data, "obs", None), getattr(data, "var", None))
+            if isinstance(table, pd.DataFrame)
+        ]
+        known = {str(label) for table in tables if groupby in table for label in table[groupby].unique()} or known
     hypotheses = None
     if "hypotheses" in args:
         stated = read_groups(args.hypotheses, known).stack().dropna().droplevel(1)
         hypotheses = {name: list(members.index) for name, members in stated.groupby(stated, sort=False)}
     with _backend(getattr(args, "dask", None)):
-        outputs.write(model.fit(data, hypotheses=hypotheses, groups=groups, blocks=blocks))
+        model.fit(data, hypotheses=hypotheses, groups=groups, blocks=blocks, groupby=groupby, **more)
+        result, source = model._result, Path(getattr(args, "file", "the lung data")).name
+        matrix = replace(result.run.matrix, source="standard input" if source == "-" else source)
+        model._result = replace(result, run=replace(result.run, matrix=matrix))
+        outputs.write(model)
 
 
 @contextmanager

@@ -85,10 +85,7 @@ def one_label_each(name: str, labels: Any, names: Sequence[str], things: str) ->
                 raise ValueError(f"{name} gives {listing(clash.index[clash])} more than one label: keep one.")
             series = series[~keys.duplicated()].reindex(list(names))
     elif isinstance(labels, str) or np.ndim(labels) != 1:
-        raise ValueError(
-            f"{name} must be one label for each of the {things}, as a sequence or a mapping by name. "
-            "Only with AnnData may it name a column."
-        )
+        raise ValueError(f"{name} must be one label for each of the {things}, as a sequence or a mapping by name.")
     else:
         series = pd.Series(labels)
     if len(series) != len(names):
@@ -103,3 +100,33 @@ def one_label_each(name: str, labels: Any, names: Sequence[str], things: str) ->
 def block_codes(labels: pd.Series) -> Ints:
     """0, 1 … in order of appearance, so that the draws do not depend on how the blocks are called."""
     return pd.factorize(labels.astype(object))[0].astype(np.int64)
+
+
+def for_groups(groups: Any, members: Sequence[str], group: Ints, names: Sequence[str], title: str | None) -> Any:
+    """Annotations of the members become those of their groups: the mean of numbers, or else the commonest label."""
+    if groups is None:
+        return None
+    table = pd.DataFrame({"group": pd.Series(groups)}) if isinstance(groups, Mapping) else groups
+    if isinstance(table, Sequence | np.ndarray) and len(table) == len(members):
+        table = pd.DataFrame({"group": list(table)}, list(members))
+    if isinstance(table, pd.Series):
+        table = table.to_frame("group" if table.name is None else table.name)
+    if not isinstance(table, pd.DataFrame):
+        return groups
+    table = table.set_axis(list(map(str, table.index)))
+    if table.index.isin(members).sum() <= table.index.isin(names).sum():
+        return groups
+    if list(table.index) != list(members):
+        table = table[~table.index.duplicated()].reindex(list(members))
+    summary = {}
+    for name, column in table.items():
+        labels = tuple(map(label_text, column.astype(object)))
+        if (kind := kind_of(labels)) == "numbers":
+            summary[f"{name} (mean)"] = (
+                pd.Series(numbers_of(labels)).groupby(group).mean().map("{:.4g}".format, na_action="ignore")
+            )
+        elif kind == "categories" and (name != title or table.shape[1] == 1):
+            by_group = pd.Series(labels, dtype=object).groupby(group)
+            commonest = by_group.agg(lambda some: next(iter(some.value_counts().index), None))
+            summary[f"{name} (commonest)" if by_group.nunique().max() > 1 else str(name)] = commonest
+    return pd.DataFrame(summary, range(len(names))).set_axis(list(names))

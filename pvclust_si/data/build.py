@@ -9,13 +9,21 @@ from .._types import READ_GENES, READ_GROUPS, READING_NOTES, Bools
 from ..settings import Settings
 from . import checks, doubts
 from .annotations import align_groups, block_codes, one_label_each
-from .frames import as_frame, coded, digest_of, from_library, tabular
+from .frames import Named, as_frame, coded, digest_of, tabular
+from .grouped import grouped_matrix
 from .inputs import Inputs
 from .matrix import Matrix
 from .prepare import Preparation
 
 
 def build_matrix(inputs: Inputs, settings: Settings) -> Matrix:
+    inputs = inputs.resolved()
+    if inputs.groupby is None and settings.resample == "members":
+        raise ValueError("resample='members' needs groups: pass groupby to fit (--groupby).")
+    return (_matrix if inputs.groupby is None else grouped_matrix)(inputs, settings)
+
+
+def _matrix(inputs: Inputs, settings: Settings) -> Matrix:
     data, by_rows = tabular(inputs.data), settings.cluster == "rows"
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
     stated = settings.genes or _known_genes(data, attrs)
@@ -70,7 +78,7 @@ def build_matrix(inputs: Inputs, settings: Settings) -> Matrix:
 
 def _known_genes(data: Any, attrs: dict[Any, Any]) -> str | None:
     """An AnnData's variables; also in a table read from one, which may have been turned since."""
-    if from_library(data, "anndata"):
+    if isinstance(data, Named):
         return "columns"
     if READ_GENES not in attrs:
         return None

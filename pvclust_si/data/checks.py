@@ -15,7 +15,7 @@ from ..settings import Settings
 _SMALLEST = 1e-30
 
 
-def check_shape(shape: tuple[int, int], genes: str, settings: Settings) -> None:
+def check_shape(shape: tuple[int, ...], genes: str, settings: Settings) -> None:
     kept = [
         min(side, settings.top or side) if axis == genes else side
         for side, axis in zip(shape, ("rows", "columns"), strict=True)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import numbers
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,20 @@ import pandas as pd
 from .._types import Bools, Floats
 from ..errors import check_cells
 
-_LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
+LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
+
+
+@dataclass(frozen=True)
+class Named:
+    """An AnnData's values, which may be sparse or on disk, with their names. The columns are the genes."""
+
+    values: Any
+    rows: Any
+    columns: Any
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape
 
 
 def from_library(data: Any, name: str) -> bool:
@@ -41,19 +55,21 @@ def _from_polars(data: Any) -> Any:
     return frame
 
 
+def names_of(data: Any) -> tuple[list[str], list[str]]:
+    """Of the rows and the columns, as text; their positions where they have none."""
+    axes = data.axes if isinstance(data, pd.DataFrame) else map(range, data.shape)
+    rows, columns = (data.rows, data.columns) if isinstance(data, Named) else axes
+    return list(map(str, rows)), list(map(str, columns))
+
+
 def as_frame(data: Any) -> pd.DataFrame:
     """Floats with NaN for missing, named by text, from the output of ``tabular``."""
     check_cells(data.shape)
-    names: tuple[Any, Any] = (range(data.shape[0]), range(data.shape[1]))
-    if from_library(data, "anndata"):
-        if data.X is None:
-            raise ValueError("The AnnData has no X: pass one of its layers, with adata.to_df(layer).")
-        names, data = (data.obs_names, data.var_names), data.X[:, :] if _on_disk(data.X) else data.X
-    elif isinstance(data, pd.DataFrame):
-        names = (data.index, data.columns)
-    rows, columns = ([str(name) for name in axis] for axis in names)
+    rows, columns = names_of(data)
+    if isinstance(data, Named):
+        data = data.values[:, :] if on_disk(data.values) else data.values
     values = _floats(data.toarray() if hasattr(data, "toarray") else data, rows, columns)
-    bad = np.argwhere((values > _LARGEST) | (values < -_LARGEST))
+    bad = np.argwhere((values > LARGEST) | (values < -LARGEST))
     if len(bad):
         i, j = bad[0]
         size = "infinite" if np.isinf(values[i, j]) else f"too large to compute with ({values[i, j]:g})"
@@ -80,7 +96,7 @@ def coded(frame: pd.DataFrame) -> tuple[pd.DataFrame, Bools]:
     return pd.DataFrame(np.transpose(columns), frame.index, frame.columns), np.array(unordered)
 
 
-def _on_disk(matrix: Any) -> bool:
+def on_disk(matrix: Any) -> bool:
     return from_library(matrix, "h5py") or from_library(matrix, "zarr") or hasattr(matrix, "to_memory")
 
 

@@ -5,8 +5,23 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._types import Bools, Floats, Ints
+from ..distances.profiles import Members
 from ..errors import listing, suggestion, warn
 from .annotations import Groups, align_groups
+
+# Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
+NOMINAL_MEMBERS = 9000
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """``title`` is the column that held the labels. ``n_units`` is None unless members, or their blocks, are drawn."""
+
+    title: str | None
+    use_rep: str | None
+    sizes: list[int]
+    n_units: int | None = None
+    in_blocks: bool = False
 
 
 @dataclass(frozen=True)
@@ -16,6 +31,8 @@ class Matrix:
     ``digest`` identifies the input before preparation; it is None in a result of format 1. For each feature,
     ``positions`` has its place in the input, ``blocks`` its block if blocks are drawn whole, and ``categorical``
     whether its values are codes. ``depths`` are the objects' totals, if they are libraries of counts.
+    With a ``grouping`` the objects are the means of groups, and ``members`` has what resampling their members needs.
+    ``source`` is the name of the input's file, where it is known.
     """
 
     values: Floats | None
@@ -33,15 +50,26 @@ class Matrix:
     blocks: Ints | None = None
     categorical: Bools | None = None
     depths: Floats | None = None
+    grouping: Grouping | None = None
+    members: Members | None = None
+    source: str | None = None
 
     @property
     def n_units(self) -> int:
         """How many things there are to draw from."""
+        if self.grouping and self.grouping.n_units:
+            return self.grouping.n_units
         return len(self.feature_names) if self.blocks is None else int(self.blocks.max()) + 1
 
     @property
+    def draws_members(self) -> bool:
+        return bool(self.grouping and self.grouping.n_units)
+
+    @property
     def unit(self) -> str:
-        return "features" if self.blocks is None else "blocks"
+        if self.blocks is not None or (self.grouping and self.grouping.in_blocks):
+            return "blocks"
+        return "members" if self.draws_members else "features"
 
     def regrouped(self, groups: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""

@@ -1,5 +1,6 @@
 """A paragraph for the methods section of a manuscript, which states every setting behind the numbers."""
 
+from ..distances.profiles import CORRECTED
 from ..result.result import Result
 from ..result.run import FEW_UNITS, Run
 
@@ -27,8 +28,12 @@ def _clustering(run: Run) -> list[str]:
     settings, matrix = run.settings, run.matrix
     metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
     sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
+    objects = f"{len(matrix.names):,} {settings.cluster} of the matrix"
+    if matrix.grouping:
+        sizes = matrix.grouping.sizes
+        objects = f"means of {len(sizes):,} groups, of {min(sizes):,} to {max(sizes):,} members each,"
     sentences.append(
-        f"The {len(matrix.names):,} {settings.cluster} of the matrix were clustered by {settings.method_name} linkage "
+        f"The {objects} were clustered by {settings.method_name} linkage "
         f"on {metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
         f"{len(matrix.feature_names):,} features."
     )
@@ -43,12 +48,20 @@ def _clustering(run: Run) -> list[str]:
 def _resampling(run: Run) -> list[str]:
     settings, matrix, sizes = run.settings, run.matrix, run.sizes[run.kept]
     drawn = "features" if matrix.blocks is None else f"{matrix.n_units:,} whole blocks of features"
+    drawn += f" at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,}"
+    if matrix.draws_members:
+        blocks = f", in {matrix.n_units:,} whole blocks," * (matrix.unit == "blocks")
+        drawn = f"the groups' members{blocks} by normal multipliers at {len(sizes)} scales"
     sentences = [
         f"Support was assessed by multiscale bootstrap (Shimodaira, 2002; Suzuki and Shimodaira, 2006), resampling "
-        f"{drawn} at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,} with {run.n_boot:,} replicates "
-        f"each (random seed {run.seed}; ties broken {'at random' if settings.ties == 'random' else 'in input order'})."
+        f"{drawn} with {run.n_boot:,} replicates each (random seed {run.seed}; ties broken "
+        f"{'at random' if settings.ties == 'random' else 'in input order'})."
     ]
-    if settings.approximate:
+    if matrix.draws_members and settings.distance in CORRECTED:
+        sentences.append("In the replicates, the means' sampling noise was taken off their inner products.")
+    elif matrix.grouping and not matrix.draws_members:
+        sentences.append("The sampling of the groups' members was not taken into account.")
+    if settings.approximate and not matrix.draws_members:
         sentences.append("The resampling was approximated by normal replicates with the same means and covariances.")
     if settings.effective_features:
         sentences.append(f"The data was taken to be worth {run.worth:g} independent {matrix.unit}.")

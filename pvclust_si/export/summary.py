@@ -14,10 +14,12 @@ _SHOWN = 20
 
 def announcement(run: Run, resumed: int) -> str:
     settings, matrix = run.settings, run.matrix
-    blocks = "" if matrix.blocks is None else f" in {matrix.n_units} blocks"
+    objects, drawn = f"{len(matrix.names)} {settings.cluster}", f"{len(matrix.feature_names)} {settings.resampled}"
+    if matrix.grouping:
+        members = f"{sum(matrix.grouping.sizes)} {settings.cluster}"
+        objects, drawn = f"the means of {len(matrix.names)} groups", members if matrix.draws_members else drawn
     return (
-        f"clustering {len(matrix.names)} {settings.cluster}, "
-        f"resampling {len(matrix.feature_names)} {settings.resampled}{blocks}\n"
+        f"clustering {objects}, resampling {drawn}{f' in {matrix.n_units} blocks' * (matrix.unit == 'blocks')}\n"
         f"  objects: {listing(matrix.names, 4)}\n"
         f"  {settings.metric_name} distance, {settings.method_name} linkage, {len(run.sizes)} scales × "
         f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} {'normal ' * settings.approximate}replicates, "

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._types import PathLike
-from ..export import csv, newick, report
+from ..export import anndata, csv, newick, report
 from ..scaling.values import SUPPORTS
 from ..store import saved
 from ..store.atomic import write_text
@@ -93,6 +93,14 @@ class Outputs(Attributes):
     def to_html(self, path: PathLike) -> None:
         """Write the interactive report: one file that works offline."""
         write_text(path, report.report_text(self._deciding()))
+
+    def annotate(self, adata: Any) -> None:
+        """Write the tree and its ``supports`` into ``adata.uns["dendrogram_<groupby>"]``, for scanpy's plots.
+
+        The column of the groups becomes categorical, without unused categories, as those plots need. Without
+        ``groupby``, the tree goes to ``uns["pvclust"]``, and each object's picked cluster to the column "pvclust".
+        """
+        anndata.annotate(self._deciding(), adata)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write the result to one file, for ``load``.

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -77,3 +78,20 @@ def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
     frame = pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)
     frame.attrs[READ_GENES] = len(columns), list(frame.columns[:20])
     return frame
+
+
+def open_h5ad(path: str) -> Any:
+    """The AnnData, with its X left on disk; None for a file of another kind."""
+    if not (file := Path(path).expanduser()).is_file():
+        return None
+    with file.open("rb") as stream:
+        if stream.read(len(HDF5)) != HDF5:
+            return None
+    try:
+        with import_extra("h5py", "anndata").File(file) as content:
+            if "obs" not in content:
+                return None
+        with warnings.catch_warnings(action="ignore"):
+            return import_extra("anndata", "anndata").read_h5ad(file, backed="r")
+    except (OSError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"Cannot read {path}: it is damaged or cut short ({error}). Fetch it again.") from None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from ..data.matrix import Matrix
+from ..data.matrix import NOMINAL_MEMBERS, Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
 from ..settings import Settings
@@ -67,17 +67,21 @@ class Run:
 
     @property
     def worth(self) -> float:
-        """The n of σ² = n/n′."""
+        """How many independent things are drawn from."""
         return self.settings.effective_features or self.matrix.n_units
 
     @property
+    def all_scales(self) -> Floats:
+        return (NOMINAL_MEMBERS if self.matrix.draws_members else self.worth) / self.sizes
+
+    @property
     def scales(self) -> Floats:
-        return self.worth / self.sizes[self.kept]
+        return self.all_scales[self.kept]
 
     @property
     def watched(self) -> int:
         """The scale nearest 1."""
-        return int(np.abs(self.worth / self.sizes - 1).argmin())
+        return int(np.abs(self.all_scales - 1).argmin())
 
     @property
     def mean_moves(self) -> Floats:

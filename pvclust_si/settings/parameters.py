@@ -128,6 +128,9 @@ class Parameters:
     approximate: bool = declare(
         False, SWITCH, COUNTS, RESAMPLING,
         "Draw normal replicates instead of resampling the features: many times faster for thousands of features.")
+    resample: str | None = declare(
+        None, optional(choice("features", "members")), COUNTS, RESAMPLING,
+        "What varies between replicates. With groupby it is the groups' members unless you say features.")
     # fmt: on
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:

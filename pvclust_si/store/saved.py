@@ -1,12 +1,14 @@
 """Saved results."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NoReturn
 
 from scipy.cluster.hierarchy import is_valid_linkage
 
 from .._types import Floats, PathLike
-from ..data.matrix import Matrix
+from ..data.matrix import Grouping, Matrix
+from ..distances.profiles import Members
 from ..result.run import Run, check_counters
 from ..settings import Settings
 from ..trees.tree import Tree
@@ -14,7 +16,7 @@ from .archive import damage_named, from_folder, in_folder, read_archive, write_a
 from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
-_PLAIN = ("n_missing", "n_columns", "digest")
+_PLAIN = ("n_missing", "n_columns", "digest", "source")
 _OPTIONAL = ("positions", "blocks", "categorical", "depths")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
 _GROUPS = ("object_groups", "feature_groups")
@@ -42,12 +44,15 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "seed": run.seed,
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
+        "grouping": matrix.grouping and asdict(matrix.grouping),
         **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS, *_GROUPS)},
     }
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     if data and matrix.values is not None:
         arrays["values"] = matrix.values
     arrays |= {name: array for name in _OPTIONAL if (array := getattr(matrix, name)) is not None}
+    if data and matrix.members is not None:
+        arrays |= in_folder("members", {name: each for name, each in vars(matrix.members).items() if each is not None})
     return meta, arrays
 
 
@@ -55,9 +60,12 @@ def decoded(meta: Meta, arrays: Arrays) -> Run:
     params = meta["settings"]
     if meta["metric_is_function"]:
         params["metric"] = UnsavedMetric(params["metric"])
-    fields: dict[str, Any] = {name: meta[name] for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
+    fields: dict[str, Any] = {name: meta.get(name) for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
     fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
     fields |= {name: arrays.get(name) for name in ("values", *_OPTIONAL)}
+    if meta.get("grouping"):
+        members = from_folder("members", arrays)
+        fields |= {"grouping": Grouping(**meta["grouping"]), "members": Members(**members) if members else None}
     matrix = Matrix(**fields)
     if len(arrays["linkage"]) != len(matrix.names) - 1 or not is_valid_linkage(arrays["linkage"]):
         raise ValueError("its tree and names do not fit together")

@@ -55,7 +55,7 @@ def test_blocks_follow_names_preparation_saving_and_checkpoints(tmp_path):
 
 @pytest.mark.parametrize(
     ("blocks", "message"),
-    [([1, 2], "2 labels.*60 features"), ({0: "a"}, "no label for '1'"), ("gene", "Only with AnnData")],
+    [([1, 2], "2 labels.*60 features"), ({0: "a"}, "no label for '1'"), ("gene", "no AnnData or sample sheet")],
 )
 def test_wrong_blocks(blocks, message):
     with pytest.raises(ValueError, match=message):

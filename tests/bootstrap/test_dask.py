@@ -63,6 +63,14 @@ def test_same_counts_when_a_worker_is_lost(cluster, tmp_path, eager_workers):
     assert_array_equal(model.counts_, PvClust(n_boot=40, random_state=0).fit(planted()).counts_)
 
 
+@pytest.mark.parametrize("given", [{}, {"groupby": [0, 1, 2, 3] * 6}], ids=["normal", "members"])
+def test_other_kinds_of_replicate(cluster, given):
+    model, data = PvClust(n_boot=260, approximate=True, random_state=0), planted(24, 2000, 0.2)
+    expected = model.fit(data, **given).counts_
+    with Client(cluster), joblib.parallel_config(backend="dask"):
+        assert_array_equal(model.fit(data, **given).counts_, expected)
+
+
 def our_plugins(cluster):
     return [name for name in cluster.scheduler.worker_plugins if "pvclust" in name]
 

@@ -1,0 +1,109 @@
+"""From a matrix and its settings to what a run needs: its sizes, its distance, its tree and its job."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ._types import Floats, Ints
+from .bootstrap.clusters import ClusterJob, undefined_objects
+from .bootstrap.members import NormalMembers
+from .bootstrap.normal import NormalFeatures
+from .bootstrap.replicates import Replicates, Resampled
+from .bootstrap.scales import checked_scales, replicate_sizes, weak_theory
+from .data.matrix import NOMINAL_MEMBERS, Matrix
+from .distances import make_distance
+from .distances.base import Distance, MomentDistance
+from .distances.pairs import pair_objects
+from .errors import listing
+from .result.run import FEW_UNITS, Run
+from .settings import Settings
+from .trees.matching import Matcher
+from .trees.tree import Tree
+
+
+def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, list[str]]:
+    """Each scale's n′, and any warnings about them."""
+    n, unit = matrix.n_units, matrix.unit
+    if (worth := settings.effective_features or n) > n:
+        raise ValueError(f"effective_features is {worth:g}, but the data cannot be worth more than its {n:,} {unit}.")
+    unit = f"effective {unit}" if settings.effective_features else unit
+    sizes, notes = replicate_sizes(
+        NOMINAL_MEMBERS if matrix.draws_members else worth, checked_scales(settings.scales), matrix.unit
+    )
+    settings.fit_options.check_scales(
+        len(sizes),
+        f"The data has {worth:g} {unit} ({settings.resampled}): check which way it is clustered, or give more scales.",
+    )
+    if worth >= FEW_UNITS:
+        return sizes, [*weak_theory(worth, unit), *notes]
+    remedy = (
+        "add more; or leave blocks out, and claim the result for these donors only"
+        if matrix.draws_members
+        else "check which way the data is clustered, measure more, or use a method that resamples the objects, "
+        "such as R's clusterboot"
+    )
+    return sizes, [
+        f"With {worth:g} {unit}, pure noise gets high supports, so every cluster has the status 'few' and none is "
+        f"picked. The method needs at least {FEW_UNITS} independent {matrix.unit}: {remedy}."
+    ]
+
+
+def _distance_maker(matrix: Matrix, settings: Settings) -> Callable[[Floats], Distance]:
+    return partial(
+        make_distance,
+        metric=settings.distance,
+        power=settings.power,
+        convention=settings.convention,
+        positions=matrix.positions,
+        categorical=matrix.categorical,
+    )
+
+
+def distance_of(matrix: Matrix, settings: Settings) -> Distance:
+    distance = _distance_maker(matrix, settings)(matrix.data("resampling"))
+    if settings.approximate and not matrix.draws_members and not isinstance(distance, MomentDistance):
+        raise ValueError(
+            f"approximate=True needs a distance made of sums over the features, and {settings.metric_name} is none: "
+            "leave approximate out, or use one such as correlation, euclidean or manhattan."
+        )
+    return distance
+
+
+def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> Tree:
+    distances = distance.observed()
+    if not np.isfinite(distances).all():
+        raise ValueError(_why_undefined(distances, matrix, settings))
+    return Tree.of(settings.linkage.observed(distances))
+
+
+def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str:
+    p = len(matrix.names)
+    (i,), (j,) = pair_objects(p, np.flatnonzero(~np.isfinite(distances))[:1])
+    shared = int((~np.isnan(matrix.data("resampling")[[i, j]])).all(axis=0).sum())
+    cause = (
+        f"they have {shared or 'no'} shared feature{'s' * (shared != 1)}"
+        if shared < 2
+        else f"on their {shared:,} shared features one of them may be constant, all zero or out of range"
+    )
+    return (
+        f"The {settings.metric_name} distance between {matrix.names[i]!r} and {matrix.names[j]!r} is undefined: "
+        f"{cause}. Check or remove {listing(np.array(matrix.names)[undefined_objects(distances, p)])}, "
+        "or use another metric."
+    )
+
+
+def replicates_of(matrix: Matrix, settings: Settings, distance: Distance) -> Replicates:
+    """The one place where the kind of replicate is chosen."""
+    if matrix.members is not None:
+        plain = _distance_maker(matrix, settings)
+        return NormalMembers.of(matrix.members, matrix.data("resampling"), settings.distance, plain, NOMINAL_MEMBERS)
+    if settings.approximate and isinstance(distance, MomentDistance):
+        return NormalFeatures(distance, matrix.blocks)
+    return Resampled(distance, matrix.blocks)
+
+
+def job_of(run: Run, distance: Distance | None = None) -> ClusterJob:
+    replicates = replicates_of(run.matrix, run.settings, distance or distance_of(run.matrix, run.settings))
+    matcher = Matcher(run.tree.n_objects, run.groups)
+    return ClusterJob(replicates, run.settings.linkage, matcher, run.sizes, run.watched, run.seed)
