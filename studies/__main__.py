@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import calibration, comparison, depth, picks, planar, spheres, three_tissues
+from . import approximate, calibration, comparison, depth, groups, picks, planar, spheres, three_tissues
 from .common import markdown, write
 
 _TABLES: dict[str, Callable[..., str]] = {
@@ -14,6 +14,10 @@ _TABLES: dict[str, Callable[..., str]] = {
     "hardest": picks.hardest,
     "correlated": picks.correlated,
     "depth": depth.table,
+    "approximate": approximate.agreement,
+    "approximate-errors": approximate.errors,
+    "cells": groups.cells,
+    "donors": groups.donors,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
 _CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from studies import calibration, depth, picks, planar, spheres, three_tissues
+from studies import approximate, calibration, depth, groups, picks, planar, spheres, three_tissues
 
 from ..plain import DATA
 
@@ -55,7 +55,16 @@ def test_the_planted_cluster_has_its_stated_correlation(correlated):
 
 
 @pytest.mark.parametrize(
-    ("study", "rows"), [(picks.real, 24), (picks.hardest, 7), (picks.correlated, 8), (three_tissues.by_replicates, 2)]
+    ("study", "rows"),
+    [
+        (picks.real, 24),
+        (picks.hardest, 7),
+        (picks.correlated, 8),
+        (groups.donors, 16),
+        (groups.cells, 12),
+        (approximate.errors, 2),
+        (three_tissues.by_replicates, 2),
+    ],
 )
 def test_the_studies_of_picks_run_at_a_small_size(study, rows):
     assert sum("±" in line for line in study(2, 5, 1).splitlines()) == rows
@@ -68,3 +77,7 @@ def test_a_cluster_one_move_outside_the_allowance_is_false():
 
 def test_the_depth_study_runs_at_a_small_size():
     assert depth.table(1, 2, 1).count("normalize") == 4
+
+
+def test_the_study_of_normal_replicates_runs_at_a_small_size():
+    assert approximate.agreement(2, 1, np.random.default_rng(0).normal(size=(128, 200))).count("correlation") == 9

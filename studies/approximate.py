@@ -1,0 +1,88 @@
+"""Where normal replicates give the answer of resampling, and whether their standard errors hold."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvclust_si import PvClust, load_leukaemia, load_lung
+from pvclust_si.bootstrap.normal import NormalFeatures
+from pvclust_si.distances import make_distance
+
+from .common import Floats, in_parallel, markdown, quietly
+
+OBJECTS = 32
+KINDS = ("leukaemia", "leukaemia, 5 % missing", "heavy-tailed", "sparse")
+FEATURES = (50, 200, 1000, 12_625)
+
+
+def all_probes() -> Floats:
+    """All 12,625 probes of the leukaemia study. This needs R's package ALL (Debian: r-bioc-all)."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = "suppressMessages(library(ALL)); data(ALL); writeBin(c(exprs(ALL)), commandArgs(TRUE)[1])"
+        subprocess.run(["Rscript", "-e", script, path := Path(folder, "values")], check=True)
+        return np.fromfile(path).reshape(128, -1)
+
+
+def sample(kind: str, n: int, probes: Floats) -> Floats:
+    """Real probes; or groups of four, weak enough for their supports to be in doubt, in t₃ noise or in counts."""
+    rng = np.random.default_rng([19, KINDS.index(kind), n])
+    signal = np.sqrt(4 / np.sqrt(n)) * rng.standard_normal((OBJECTS, n))[np.arange(OBJECTS) // 4]
+    if kind == "heavy-tailed":
+        return np.sqrt(3) * signal + rng.standard_t(3, (OBJECTS, n))
+    if kind == "sparse":  # nine cells in ten are zero
+        return np.log1p(rng.poisson(0.1 * np.exp(2 * signal - 2 * signal.var())))
+    values = probes[:: 128 // OBJECTS, rng.permutation(probes.shape[1])[:n]]
+    return np.where(rng.random(values.shape) < 0.05 * ("missing" in kind), np.nan, values - values.mean(axis=0))
+
+
+def _compared(name: str, values: Floats, metric: str, n_boot: int) -> dict[str, Any]:
+    row: dict[str, Any] = {"data": name, "features": f"{values.shape[1]:,}", "distance": metric}
+    distance: Any = make_distance(values, metric)
+    row["carrying"] = f"{NormalFeatures(distance).carrying():,.0f}"
+    try:
+        first, second, normal = (
+            quietly(PvClust(metric, n_boot=n_boot, approximate=seed == 2, random_state=seed), values)
+            for seed in range(3)
+        )
+    except ValueError:  # nearly every replicate has an undefined distance
+        return row | {"warned": "refused"}
+    for title, other in (("exact against exact", second), ("normal against exact", normal)):
+        gaps = (other.table_["si"] - first.table_["si"])[first.table_["status"].isin(["ok", "always"])]
+        row[title] = f"{np.sqrt((gaps**2).mean()):.3f}"
+    return row | {"warned": "yes" if any("carr" in note for note in normal.warnings_) else "no"}
+
+
+def agreement(n_boot: int = 1000, n_jobs: int = -1, probes: Floats | None = None) -> str:
+    probes = all_probes() if probes is None else probes
+    data = [(kind, sample(kind, n, probes)) for kind in KINDS for n in FEATURES if n <= probes.shape[1]]
+    tasks = [(*each, "correlation", n_boot) for each in data]
+    tasks += [(*each, "euclidean", n_boot) for each in data if each[1].shape[1] >= 1000]
+    tasks += [("lung", load_lung().to_numpy(), "correlation", n_boot)]
+    columns = ["data", "features", "distance", "carrying", "warned", "exact against exact", "normal against exact"]
+    return markdown(pd.DataFrame(in_parallel(_compared, tasks, n_jobs), columns=columns).fillna("–"))
+
+
+def _one_seed(seed: int, approximate: bool, n_boot: int) -> pd.DataFrame:
+    values = load_leukaemia()[0].to_numpy()[:: 128 // OBJECTS]
+    # One model, since the standard errors take the choice among several as given.
+    model = PvClust(n_boot=n_boot, approximate=approximate, models=["poly.3"], random_state=seed)
+    return quietly(model, values - values.mean(axis=0)).table_
+
+
+def errors(seeds: int = 60, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    """The spread of each support over seeds ÷ its stated standard error, for clusters with BP from 0.2 to 0.95."""
+    rows = []
+    for approximate in (False, True):
+        runs = pd.concat(in_parallel(_one_seed, [(seed, approximate, n_boot) for seed in range(seeds)], n_jobs))
+        by_cluster = runs.select_dtypes("number").groupby("id")
+        used = by_cluster["bp"].mean().between(0.2, 0.95) & (by_cluster["si"].min() > 0)
+        row = {"replicates": "normal" if approximate else "exact"}
+        for name in ("si", "au", "bp"):
+            ratios = (by_cluster[name].std() / by_cluster[f"se_{name}"].mean())[used]
+            row[name.upper()] = f"{ratios.mean():.2f} ± {ratios.sem():.2f}"
+        rows.append(row)
+    return markdown(pd.DataFrame(rows))

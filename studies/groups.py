@@ -1,0 +1,94 @@
+"""Trees of groups: resampling the genes of the means, against resampling the members."""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvclust_si import PvClust
+
+from .common import Floats, clusters_of, in_parallel, markdown, quietly
+from .picks import judged, verdicts
+
+METRICS = ("correlation", "euclidean")
+RANDOM = {
+    "8 random groups of 30 cells": [30] * 8,
+    "8 random groups of 8 to 150 cells": [8, 12, 20, 30, 50, 70, 100, 150],
+}
+TYPES = "the 10 cell types, 30 cells each"
+_GROUPS, _GENES, _CELLS = 8, 200, 20
+
+
+@cache
+def blood() -> tuple[Floats, Any]:
+    """scanpy's 700 blood cells × 765 genes, log-normalised, and their types."""
+    with warnings.catch_warnings(action="ignore"):
+        import scanpy
+
+        cells = scanpy.datasets.pbmc68k_reduced()
+    return cells.raw.X.toarray(), cells.obs["bulk_labels"].cat.codes.to_numpy()
+
+
+def _one_of_cells(design: str, number: int, n_boot: int) -> list[dict[str, Any]]:
+    (values, types), rng, rows = blood(), np.random.default_rng([13, len(design), number]), []
+    if design == TYPES:  # all cells are the population
+        cells = np.concatenate([rng.choice(np.flatnonzero(types == each), 30) for each in range(10)])
+        labels = types[cells]
+    else:
+        labels = np.repeat(range(8), RANDOM[design])
+        cells = rng.permutation(len(values))[: len(labels)]
+    for metric in METRICS:
+        truth = [frozenset[int]()] * 6
+        if design == TYPES:
+            truth = clusters_of(quietly(PvClust(metric, n_boot=1), values, groupby=types).linkage_)
+        for resample in ("features", "members"):
+            model = quietly(
+                PvClust(metric, n_boot=n_boot, resample=resample, random_state=rng), values[cells], groupby=labels
+            )
+            rows.append({"groups": design, "distance": metric, "resampled": resample} | judged(model, truth))
+    return rows
+
+
+def _summary(results: list[list[dict[str, Any]]], keys: list[str]) -> str:
+    runs = pd.DataFrame([row for rows in results for row in rows])
+    rows = [dict(zip(keys, key, strict=True)) | verdicts(some) for key, some in runs.groupby(keys, sort=False)]
+    return markdown(pd.DataFrame(rows))
+
+
+def cells(trees: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    tasks = [
+        (design, i, n_boot) for design in (*RANDOM, TYPES) for i in range(trees if design in RANDOM else trees // 2)
+    ]
+    return _summary(in_parallel(_one_of_cells, tasks, n_jobs), ["groups", "distance", "resampled"])
+
+
+def simulate_donors(rng: np.random.Generator, donors: int) -> tuple[Floats, Any, Any]:
+    """Eight types, of which only 0 and 1 are a cluster: the rest are exactly equally far apart, the hardest case.
+
+    Each donor shifts all of its cells, and each of its types by as much again.
+    """
+    axes = np.linalg.qr(np.column_stack([np.ones(_GENES), rng.standard_normal((_GENES, _GROUPS + 2))]))[0].T[1:]
+    means = 2 * axes[-1] + axes[:_GROUPS]
+    means[:2] = 2 * axes[-1] + np.sqrt(0.5) * (axes[:2] + axes[-2])
+    effects = 0.3 * (rng.standard_normal((donors, 1, _GENES)) + rng.standard_normal((donors, _GROUPS, _GENES)))
+    donor, group = (each.ravel().repeat(_CELLS) for each in np.indices((donors, _GROUPS)))
+    return 6 * means[group] + effects[donor, group] + rng.standard_normal((len(group), _GENES)), group, donor
+
+
+def _one_of_donors(donors: int, number: int, n_boot: int) -> list[dict[str, Any]]:
+    rng, rows = np.random.default_rng([17, donors, number]), []
+    values, group, donor = simulate_donors(rng, donors)
+    for metric in METRICS:
+        for drawn, blocks in (("cells", None), ("donors (`blocks`)", donor)):
+            # Flagged clusters are let through, to show what the status "few" guards against.
+            model = PvClust(metric, n_boot=n_boot, include_flagged=True, random_state=rng)
+            found = judged(quietly(model, values, groupby=group, blocks=blocks), [frozenset([0, 1])] * (_GROUPS - 2))
+            rows.append({"donors": donors, "distance": metric, "resampled": drawn} | found)
+    return rows
+
+
+def donors(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    tasks = [(count, number, n_boot) for count in (3, 5, 10, 20) for number in range(trees)]
+    return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donors", "distance", "resampled"])
