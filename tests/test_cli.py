@@ -63,9 +63,10 @@ def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
     assert "warning: Set aside" in capsys.readouterr().err
     saved = load(tmp_path / "result.pvclust")
     assert len(saved.preparation_) == 3
+    assert '"source":"featurecounts.txt"' in (tmp_path / "report.html").read_text()
     assert any("'Length'" in note for note in saved.warnings_)
     assert list(pd.read_csv(tmp_path / "hypotheses.csv")["hypothesis"]) == ["c", "t"]
-    assert "arm: t" in (tmp_path / "heatmap.svg").read_text()
+    assert ">arm<" in (tmp_path / "heatmap.svg").read_text()
 
 
 def test_export_takes_new_groups(tmp_path, capsys):
@@ -73,7 +74,7 @@ def test_export_takes_new_groups(tmp_path, capsys):
     assert fit(tmp_path / "first") == 0
     assert run("export", tmp_path / "first", "--groups", groups, "--out", tmp_path / "second") == 0
     assert "groups has no entry for 'ctrl_2'" in capsys.readouterr().err
-    assert "arm: t" in (tmp_path / "second/dendrogram.svg").read_text()
+    assert ">arm<" in (tmp_path / "second/dendrogram.svg").read_text()
 
 
 def test_r_compatible(tmp_path):

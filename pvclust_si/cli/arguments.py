@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
+from ..export.newick import STYLES
 from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES
 from ..settings.rules import SWITCH, Declaration, words
 
@@ -32,6 +33,15 @@ def line(text: str) -> int | bool:
 
 def column(text: str) -> str | bool:
     return text != "none" and text
+
+
+def colors(text: str) -> dict[str, Any]:
+    chosen: dict[str, Any] = {}
+    for word in words(text):
+        name, color = word.rsplit("=", 1)
+        title, _, label = name.partition(":")
+        chosen[title] = chosen.get(title, {}) | {label: color} if label else color
+    return chosen
 
 
 def delimiter(text: str) -> str:
@@ -68,6 +78,7 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--quiet", action="store_true", default=False, help="print only warnings and errors")
     add("--cut", type=int, metavar="N", help="write cut.csv: N flat groups, each with its supports")
     add("--sensitivity", action="store_true", help="write sensitivity.csv: how few independent features would do")
+    add("--newick", choices=STYLES, help="the style of tree.nwk: comments (default), nhx for ETE, plain for ape")
     add("--no-data", action="store_true", default=False, help="leave the matrix out of the saved result")
 
 
@@ -121,6 +132,19 @@ def _figures(command: argparse.ArgumentParser) -> None:
     add("--values", type=words, help="supports to print at each branch (default: si,au,bp), or none")
     add("--orientation", choices=("vertical", "horizontal"), help="default: vertical")
     add("--compare", choices=("si", "au", "bp"), help="add dotted boxes for this support")
+    add(
+        "--style",
+        choices=("numbers", "compact"),
+        help="every cluster's values (default), or marks and the picks' values",
+    )
+    add("--collapse", type=float, metavar="X", help="dissolve the clusters whose support is below this")
+    add("--width-mm", type=float, metavar="MM", help="such as 89 or 183; by default the figure grows with the tree")
+    add("--height-mm", type=float, metavar="MM")
+    add("--font-size", type=float, metavar="PT")
+    add("--title")
+    add("--labels", type=column, metavar="COLUMN", help="name the leaves by this annotation, or none")
+    add("--strips", type=words, metavar="COLUMNS", help="the annotations that get a strip, such as sex,age; or none")
+    add("--group-colors", type=colors, metavar="LIST", help="such as sex:F=red,sex:M=blue,age=viridis")
     add("--plots", type=words, help=f"more figures, any of {','.join(PLOTS)}")
     add("--curves", type=integers, metavar="IDS", help="draw the fitted curves of these clusters, such as 37,57")
 

@@ -11,6 +11,7 @@ from typing import Any
 import joblib
 import pandas as pd
 
+from .._types import READ_GROUPS
 from ..bootstrap.dask import SILENCE_SECONDS
 from ..datasets import load_lung
 from ..errors import import_extra, warn
@@ -95,6 +96,8 @@ def _run(model: PvClust, data: Any, args: Namespace, outputs: Outputs, known: se
             if isinstance(table, pd.DataFrame)
         ]
         known = {str(label) for table in tables if groupby in table for label in table[groupby].unique()} or known
+    if isinstance(groups, pd.DataFrame) and groupby is None:
+        outputs.check_annotations([*groups, *getattr(data, "attrs", {}).get(READ_GROUPS, ())])
     hypotheses = None
     if "hypotheses" in args:
         stated = read_groups(args.hypotheses, known).stack().dropna().droplevel(1)

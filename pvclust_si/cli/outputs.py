@@ -3,7 +3,8 @@
 import hashlib
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,9 +16,10 @@ from ..estimator import PvClust
 from ..export import csv, newick, report, summary
 from ..export.console import say
 from ..plot import diagnostics
-from ..plot.dendrogram import Style, plot_dendrogram
+from ..plot.dendrogram import plot_dendrogram
 from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
+from ..plot.style import Style
 from ..result import describe, wandering
 from ..result.result import Result
 from ..store import saved
@@ -48,7 +50,11 @@ class Outputs:
     def __init__(self, args: Namespace) -> None:
         self.args, self.folder = args, Path(args.out).expanduser()
         self.style = Style(
-            **{name: getattr(args, name) for name in ("values", "orientation", "compare") if name in args}
+            **{
+                each.name: getattr(args, each.name)
+                for each in fields(Style)
+                if each.name in args and each.name != "groups"
+            }
         )
         self.plots, self.curves = getattr(args, "plots", ()), getattr(args, "curves", ())
         for name in self.plots:
@@ -88,6 +94,12 @@ class Outputs:
         mark = self.folder / _UNFINISHED
         return mark.is_file() and mark.read_bytes() == self._command.encode()
 
+    def check_annotations(self, titles: Collection[str]) -> None:
+        """Before the run, where the sample sheet is known."""
+        style = self.style
+        for title in [*(style.strips or ()), *(style.group_colors or ()), *filter(None, [style.labels])]:
+            check_choice("annotation", title, titles)
+
     def write(self, model: PvClust) -> None:
         result = model._decided()
         write_text(self.folder / _UNFINISHED, self._command)
@@ -118,9 +130,13 @@ class Outputs:
             say(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
 
     def _texts(self, model: PvClust, result: Result) -> Iterator[tuple[str, str]]:
+        style = self.style
         yield "labels.csv", csv.labels_text(result)
-        yield "tree.nwk", newick.newick_text(result) + "\n"
-        yield "report.html", report.report_text(result)
+        yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
+        yield (
+            "report.html",
+            report.report_text(result, style.labels or None, style.strips, style.group_colors, style.title),
+        )
         yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(model, result))
 
     def _tables(self, model: PvClust, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -145,7 +161,10 @@ class Outputs:
     def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)
         if "heatmap" in self.plots:
-            yield "heatmap", lambda figure: plot_heatmap(result, figure=figure)
+            yield (
+                "heatmap",
+                lambda figure: plot_heatmap(result, replace(self.style, orientation="vertical"), figure=figure),
+            )
         if "geometry" in self.plots:
             yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
         if "errors" in self.plots:

@@ -72,6 +72,9 @@ def _matrix(inputs: Inputs, settings: Settings) -> Matrix:
         positions=positions,
         blocks=blocks,
         categorical=None if categorical is None else categorical[positions],
+        objects_are_genes=genes == settings.cluster
+        if stated or settings.top or settings.center or settings.standardize
+        else None,
         depths=depths if libraries == settings.cluster else None,
     )
 

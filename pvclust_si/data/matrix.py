@@ -53,6 +53,7 @@ class Matrix:
     grouping: Grouping | None = None
     members: Members | None = None
     source: str | None = None
+    objects_are_genes: bool | None = None
 
     @property
     def n_units(self) -> int:

@@ -1,9 +1,14 @@
 """The tree in Newick format."""
 
 import re
+from collections.abc import Sequence
 
+from .._names import numbered
+from ..errors import check_choice
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
+
+STYLES = ("comments", "nhx", "plain")
 
 
 def _quoted(name: str) -> str:
@@ -11,17 +16,30 @@ def _quoted(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9.-]+", name) else "'" + name.replace("'", "''") + "'"
 
 
-def newick_text(result: Result) -> str:
-    """A cluster's label is the deciding support, which tree viewers show; a comment holds all of its values."""
+def _bare(names: Sequence[str]) -> list[str]:
+    """Names that need no quotes. One that needed no change keeps its spelling."""
+    bare = [re.sub(r"[\s\x00-\x1f()\[\]{}'\":;,=\\]", "_", name) or "_" for name in names]
+    order = sorted(range(len(names)), key=lambda i: bare[i] != names[i])
+    return [name for _, name in sorted(zip(order, numbered([bare[i] for i in order]), strict=True))]
+
+
+def newick_text(result: Result, style: str = STYLES[0]) -> str:
+    """A cluster's label is the deciding support, which tree viewers show; a comment may hold all of its values."""
+    check_choice("style", style, STYLES)
     tree, rows = result.tree, result.table.to_dict("index")
     heights, p = tree.heights.tolist(), tree.n_objects
-    texts = {i: _quoted(name) for i, name in enumerate(result.names)}
+    texts = dict(enumerate(map(_quoted, result.names) if style == "comments" else _bare(result.names)))
+    tags: dict[int, str] = {}  # NHX comes after the branch's length
     for id, children in enumerate(tree.children.tolist(), 1):
         node = tree.node(id)
-        texts[node] = (
-            "(" + ",".join(f"{texts.pop(child)}:{heights[node] - heights[child]!r}" for child in children) + ")"
-        )
+        branches = (f"{texts.pop(child)}:{heights[node] - heights[child]!r}{tags.pop(child, '')}" for child in children)
+        texts[node] = f"({','.join(branches)})"
         if id in rows:
-            values = ",".join(f"{name}={rows[id][name]:.6g}" for name in SUPPORTS)
-            texts[node] += f"{rows[id][result.settings.by]:.6g}[&id={id},{values},status={rows[id]['status']}]"
+            values = [
+                f"id={id}",
+                *(f"{name}={rows[id][name]:.6g}" for name in SUPPORTS),
+                f"status={rows[id]['status']}",
+            ]
+            texts[node] += f"{rows[id][result.settings.by]:.6g}" + f"[&{','.join(values)}]" * (style == "comments")
+            tags[node] = f"[&&NHX:{':'.join(values)}]" * (style == "nhx")
     return texts[2 * p - 2] + ";"

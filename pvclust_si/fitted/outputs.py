@@ -28,9 +28,17 @@ class Outputs(Attributes):
         boxes: bool = True,
         compare: str | None = None,
         orientation: str = "vertical",
-        labels: Sequence[str] | Mapping[str, str] | None = None,
+        labels: Sequence[str] | Mapping[str, str] | str | bool | None = None,
         leaf_colors: Sequence[Any] | Mapping[str, Any] | None = None,
         groups: Any = None,
+        strips: Sequence[str] | None = None,
+        group_colors: Mapping[str, Any] | None = None,
+        style: str = "numbers",
+        collapse: float | None = None,
+        width_mm: float | None = None,
+        height_mm: float | None = None,
+        font_size: float | None = None,
+        title: str | None = None,
     ) -> "Axes":
         """Draw the annotated dendrogram, on ``ax`` or on a new figure sized to the tree.
 
@@ -47,19 +55,58 @@ class Outputs(Attributes):
             Add dotted boxes for this support, flagged clusters included.
         orientation : {"vertical", "horizontal"}
         labels, leaf_colors : sequence in the order of ``names_``, or mapping by name
+            ``labels`` may also be the title of an annotation, or False for none.
         groups : mapping, Series or DataFrame, optional
-            Colour strips, instead of those given to ``fit``.
+            Annotations, instead of those given to ``fit``.
+        strips : sequence of str, optional
+            Which annotations get a colour strip. By default all but columns of ids.
+        group_colors : mapping, optional
+            By annotation: a mapping from label to colour, a list of colours, or the name of a colour map.
+        style : {"numbers", "compact"}
+            Print every cluster's values; or mark the supported clusters, and number only the picked ones.
+        collapse : float, optional
+            Dissolve the clusters whose deciding support is below this, and the flagged ones.
+        width_mm, height_mm : float, optional
+            The size of the figure. What has no room at 5 points is left out, the best supported last.
+        font_size : float, optional
+            In points.
+        title : str, optional
         """
-        from ..plot.dendrogram import Style, plot_dendrogram
+        from ..plot.dendrogram import plot_dendrogram
+        from ..plot.style import Style
 
         result = self._deciding(by=by, threshold=threshold, include_flagged=include_flagged)
-        return plot_dendrogram(result, Style(values, ids, boxes, compare, orientation, labels, leaf_colors, groups), ax)
+        page = (strips, group_colors, style, collapse, width_mm, height_mm, font_size, title)
+        return plot_dendrogram(
+            result, Style(values, ids, boxes, compare, orientation, labels, leaf_colors, groups, *page), ax
+        )
 
-    def plot_heatmap(self, *, groups: Any = None, cmap: str = "RdBu_r", max_features: int = 1000) -> "Figure":
-        """Draw the data under the annotated dendrogram: its most variable features, each centred."""
+    def plot_heatmap(
+        self,
+        *,
+        groups: Any = None,
+        cmap: str = "RdBu_r",
+        max_features: int = 1000,
+        labels: Sequence[str] | Mapping[str, str] | str | bool | None = None,
+        strips: Sequence[str] | None = None,
+        group_colors: Mapping[str, Any] | None = None,
+        style: str = "numbers",
+        collapse: float | None = None,
+        width_mm: float | None = None,
+        height_mm: float | None = None,
+        font_size: float | None = None,
+        title: str | None = None,
+    ) -> "Figure":
+        """Draw the data under the annotated dendrogram: its most variable features, with each gene centred.
+
+        The other arguments are those of ``plot``.
+        """
         from ..plot.heatmap import plot_heatmap
+        from ..plot.style import Style
 
-        return plot_heatmap(self._deciding(), groups, cmap, max_features)
+        page = (strips, group_colors, style, collapse, width_mm, height_mm, font_size, title)
+        look = Style(SUPPORTS, True, True, None, "vertical", labels, None, groups, *page)
+        return plot_heatmap(self._deciding(), look, cmap, max_features)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2."""
@@ -83,16 +130,28 @@ class Outputs(Attributes):
         """Write ``table_`` at full precision. ``members`` is a JSON list."""
         write_text(path, csv.table_text(self._decided().table))
 
-    def to_newick(self, path: PathLike | None = None) -> str:
-        """The tree with branch lengths and supports, in Newick format; also written to ``path`` if given."""
-        text = newick.newick_text(self._decided())
+    def to_newick(self, path: PathLike | None = None, *, style: str = "comments") -> str:
+        """The tree with branch lengths and supports, in Newick format; also written to ``path`` if given.
+
+        ``style`` is "comments" for FigTree and DendroPy, "nhx" for ETE and ggtree, or "plain" for ape and the rest.
+        The last two have no quotes, and put "_" for what a name cannot hold without them.
+        """
+        text = newick.newick_text(self._decided(), style)
         if path is not None:
             write_text(path, text + "\n")
         return text
 
-    def to_html(self, path: PathLike) -> None:
-        """Write the interactive report: one file that works offline."""
-        write_text(path, report.report_text(self._deciding()))
+    def to_html(
+        self,
+        path: PathLike,
+        *,
+        labels: Sequence[str] | Mapping[str, str] | str | None = None,
+        strips: Sequence[str] | None = None,
+        group_colors: Mapping[str, Any] | None = None,
+        title: str | None = None,
+    ) -> None:
+        """Write the interactive report: one file that works offline. The other arguments are those of ``plot``."""
+        write_text(path, report.report_text(self._deciding(), labels, strips, group_colors, title))
 
     def annotate(self, adata: Any) -> None:
         """Write the tree and its ``supports`` into ``adata.uns["dendrogram_<groupby>"]``, for scanpy's plots.

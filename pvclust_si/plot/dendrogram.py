@@ -1,61 +1,36 @@
-"""The annotated dendrogram."""
+"""The annotated dendrogram, and the room that its parts take. All lengths are in points."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
 
-from .._types import Floats
-from ..errors import check_choice
-from ..export.summary import decision_text
+from ..errors import warn
+from ..export.colors import Strip, choose_strips
+from ..export.labels import per_object, relabelled
 from ..result.result import Result
-from ..scaling.values import SUPPORTS
-from .branch_labels import label_branches, to_points
-from .placement import branch_lines
-from .strips import strip_colors
-from .text import COLORS, MUTED, plain_text, printable, width
+from .branch_labels import label_branches, placer_for, to_points
+from .branches import Branches, entry
+from .key import Key
+from .style import POINTS_A_MM, Style
+from .text import SMALLEST_TEXT, fitted, plain_text, printable, theme, width, wrapped
 
-# In points.
-_PITCH = 15.0
-_VALUE_SIZE, _LEAF_SIZE, _KEY_SIZE = 6.5, 8.0, 8.0
-_SMALLEST_TEXT = 3.0
-_STRIP = 9.0
 _LONGEST_SIDE = 190 * 72  # PDF readers stop at 200 inches
-_LONGEST_LABEL = 60
-
-
-@dataclass(frozen=True)
-class Style:
-    """See ``PvClust.plot``."""
-
-    values: Sequence[str] = SUPPORTS
-    ids: bool = True
-    boxes: bool = True
-    compare: str | None = None
-    orientation: str = "vertical"
-    labels: Sequence[str] | Mapping[str, str] | None = None
-    leaf_colors: Sequence[Any] | Mapping[str, Any] | None = None
-    groups: Any = None
-
-    def __post_init__(self) -> None:
-        check_choice("orientation", self.orientation, ("vertical", "horizontal"))
-        object.__setattr__(self, "values", (self.values,) if isinstance(self.values, str) else tuple(self.values))
-        for name in (*self.values, *filter(None, [self.compare])):
-            check_choice("support", name, SUPPORTS)
+_PAGE = np.array([183, 247]) * POINTS_A_MM
+_LEAST_TREE = 36.0
 
 
 def plot_dendrogram(result: Result, style: Style, ax: Axes | None = None, figure: Figure | None = None) -> Axes:
     """Draw on ``ax``; else on ``figure``, which is resized; else on a new pyplot figure."""
+    if ax is not None and (style.width_mm or style.height_mm):
+        raise ValueError("width_mm and height_mm size a new figure: leave them out, or leave ax out.")
     drawing = Dendrogram(result, style)
-    if ax is None:
-        ax = drawing.fill(figure or new_figure())
+    ax = drawing.fill(figure or new_figure()) if ax is None else ax
     drawing.draw(ax)
     return ax
 
@@ -66,199 +41,219 @@ def new_figure(**options: Any) -> Figure:
     return pyplot.figure(**options)
 
 
-def _per_leaf(name: str, given: Any, names: Sequence[str], default: Sequence[Any]) -> list[Any]:
-    if given is None:
-        return list(default)
-    if hasattr(given, "items"):
-        by_name = {str(key): value for key, value in given.items()}
-        if by_name.keys().isdisjoint(names):
-            raise ValueError(f"{name} has none of the objects' names, such as {names[0]!r}, as a key.")
-        return [by_name.get(leaf, fallback) for leaf, fallback in zip(names, default, strict=True)]
-    if isinstance(given, str) or len(given) != len(names):
-        raise ValueError(f"{name} needs one entry for each of the {len(names)} objects, or a mapping by name.")
-    return list(given)
-
-
-def _shortened(label: str) -> str:
-    half = _LONGEST_LABEL // 2
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
-
-
 class Dendrogram:
-    """Positions are (along the leaves, height); ``xy`` turns them to the chosen orientation."""
-
     def __init__(self, result: Result, style: Style) -> None:
-        self.result, self.style, self.vertical = result, style, style.orientation == "vertical"
-        names, order, matrix = result.names, result.tree.order, result.run.matrix
-        labels = _per_leaf("labels", style.labels, names, names)
-        colors = _per_leaf("leaf_colors", style.leaf_colors, names, ["black"] * len(names))
-        self.labels, self.colors = ([_shortened(printable(labels[i])) for i in order], [colors[i] for i in order])
-        if style.groups is not None:
-            matrix = matrix.regrouped(style.groups)
-        self.groups, self.feature_groups = matrix.object_groups, matrix.feature_groups
-        self.strips, self.group_key = strip_colors(self.groups, order.tolist())
-        self.extra_key = strip_colors(self.feature_groups, [])[1]
-        group_texts = [str(patch.get_label()) for patch in self.group_key + self.extra_key]
-        self.plain = plain_text([*self.labels, *group_texts, *map(printable, self.groups)])
+        self.result, self.style, self.font, self.branches = result, style, style.font, Branches(result, style)
+        names, order = result.names, result.tree.order
+        matrix = result.run.matrix if style.groups is None else result.run.matrix.regrouped(style.groups)
+        labels = relabelled(style.labels, names, matrix.object_groups)
+        colors = per_object("leaf_colors", style.leaf_colors, names, [None] * len(names))
+        self.labels, self.colors = [printable(labels[i]) for i in order], [colors[i] for i in order]
+        sides = (matrix.object_groups, matrix.feature_groups)
+        (self.strips, self.feature_strips), notes = choose_strips(sides, style.strips, style.group_colors)
+        for note in notes:
+            warn(note)
+        self.in_key: Sequence[Strip] = self.strips
+        texts = [text for strip in self.strips + self.feature_strips for text in (strip.title, *strip.levels)]
+        self.plain = plain_text([*self.labels, *map(printable, [*texts, style.title or ""])])
+        self.titles = self.short_titles(self.strips)
+        self.smallest, self.key_room = min(SMALLEST_TEXT, self.font), 0.0
+        self.largest_name, self.bottom = np.inf, 0.0
+        self.labels = fitted(self.labels, np.inf, self.font, self.plain)
 
-    def xy(self, points: Any) -> Floats:
-        return np.asarray(points, dtype=float)[..., :: 1 if self.vertical else -1]
+    def short_titles(self, strips: Sequence[Strip]) -> list[str]:
+        room = (8 if self.style.for_a_page else 16) * self.font
+        return [fitted([printable(strip.title)], room, self.font, self.plain)[0] for strip in strips]
+
+    def text_room(self, texts: Sequence[str], size: float) -> float:
+        return max((1.07 * width(text, size, self.plain) + 5 for text in texts), default=0)
 
     @property
-    def _pitch(self) -> float:
-        return _PITCH if self.vertical else 1.4 * _LEAF_SIZE
+    def _strip(self) -> float:
+        return 1.25 * self.font
 
-    def fill(self, figure: Figure, below: float = 0, right: float = 0) -> Axes:
-        """Size a figure to the tree, leaving so many points below it and to its right."""
-        p = len(self.labels)
-        along = float(np.clip(self._pitch * (p + 2), 400 if self.vertical else 170, _LONGEST_SIDE))
-        across = float(np.clip(170 + 3.4 * p, 220, 640)) * (1 if self.vertical else 1.5)
-        names = max(width(label, _LEAF_SIZE, self.plain) for label in self.labels) + 14
-        titles = max((width(printable(title), _KEY_SIZE, self.plain) + 8 for title in self.groups), default=0)
-        size = self.xy([along, across + _STRIP * len(self.groups)])
-        key = self._key(self.group_key + self.extra_key, omitted=0)
-        top = 14 + 13 * -(-len(key) // self._key_columns(key, size[0]))
-        low = np.array([max(52, titles), names + below] if self.vertical else [14, 40])
-        whole = low + size + ([10 + right, top] if self.vertical else [names, max(top, titles)])
-        figure.set_layout_engine("none")
-        figure.set_size_inches(*whole / 72)
-        return figure.add_axes((*low / whole, *size / whole))
+    @property
+    def _strip_gap(self) -> float:
+        """Which keeps the first strip's title clear of the tick at 0."""
+        return (0.8 if self.style.vertical else 1.1) * self.font * bool(self.strips)
 
-    def draw(self, ax: Axes, *, leaf_labels: bool = True, extra_key: bool = False) -> None:
-        tree, p = self.result.tree, len(self.labels)
-        corners = to_points(ax, ax.transAxes.transform([(0, 0), (1, 1)]))
-        length, depth = self.xy(corners[1] - corners[0])
-        shrink = min(1, length / (p + 2) / self._pitch)
-        size = max(_SMALLEST_TEXT, _VALUE_SIZE * shrink)
-        # Room above the root for its children's values, and below the leaves for the strips.
-        highest, strips = tree.heights.max() or 1.0, _STRIP * len(self.groups)
-        per_point = highest / max(depth - 4 * size - strips, depth / 2)
-        self._frame(ax, (-1.5, p + 0.5), (-strips * per_point, highest + 4 * size * per_point))
-        if leaf_labels:
-            self.label_leaves(ax, _LEAF_SIZE * min(1, length / (p + 2) / (1.2 * _LEAF_SIZE)))
-        lines = self.xy(branch_lines(tree))
-        ax.add_collection(LineCollection(list(lines), colors="black", linewidths=0.7 * max(shrink, 0.4)), autolim=False)
-        self._draw_strips(ax, _STRIP * per_point)
-        outlines = self._draw_boxes(ax, per_point)
-        omitted = label_branches(
-            ax, self.result, self.style.values, self.style.ids, self.vertical, size, lines, outlines
+    @property
+    def _strips_room(self) -> float:
+        return self._strip_gap + self._strip * len(self.strips)
+
+    def name_size(self, along: float) -> float:
+        """0 where there are no names, or no room for them."""
+        size = min(self.font, along / (len(self.labels) + 2) / 1.2)
+        return size if size >= self.smallest and any(self.labels) else 0
+
+    def _ticks(self, depth: float) -> dict[float, str]:
+        highest = self.result.tree.heights.max() or 1.0
+        bins = int(np.clip(depth / self.font / (2.5 if self.style.vertical else 5), 1, 6))
+        ticks = [
+            tick
+            for tick in MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(0, highest)
+            if 0 <= tick <= 1.03 * highest
+        ]
+        decimals = max(0, -int(np.floor(np.log10(ticks[1]) + 1e-9))) if len(ticks) > 1 else 0
+        plain = decimals < 5 and highest < 1e6
+        return {tick: f"{tick:.{decimals}f}" if plain else f"{tick:.3g}" for tick in ticks}
+
+    def _entries(self, colors: dict[str, Any], omitted: int, along: float) -> list[Artist]:
+        notes = [f"{omitted} labels left out, supported last"] * bool(omitted)
+        notes += ["no room for names"] * (any(self.labels) and not self.name_size(along))
+        return [*self.branches.entries(colors), *map(entry, notes)]
+
+    def _key(self, ax: Axes, room: float, along: float) -> Key:
+        most = 2 * len(self.branches.numbered) * bool(self.style.values or self.style.ids)
+        return Key(self._entries(theme(ax), most, along), self.in_key, room, self.font, self.plain)
+
+    def _title_lines(self, room: float) -> list[str]:
+        return (
+            wrapped(printable(self.style.title), room / 1.07, 1.25 * self.font, self.plain) if self.style.title else []
         )
-        key = self._key(self.group_key + self.extra_key * extra_key, omitted)
-        legend = ax.legend(
-            key,
-            [str(entry.get_label()) for entry in key],
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            frameon=False,
-            ncols=self._key_columns(key, corners[1, 0] - corners[0, 0]),
-            fontsize=_KEY_SIZE,
-            borderaxespad=0.2,
-            handlelength=1.3,
-            handletextpad=0.4,
-            columnspacing=1.2,
-        )
-        for text in legend.get_texts():
-            text.set(**self.plain)
 
-    def _frame(self, ax: Axes, along: tuple[float, float], height: tuple[float, float]) -> None:
-        if self.vertical:
-            ax.set(xlim=along, ylim=height, xticks=[])
+    def fill(self, figure: Figure, *, right: float = 0, below: float = 0, least_bottom: float = 0) -> Axes:
+        """Size a figure, and give the tree its Axes. ``below`` times the tree's height is left free under it."""
+        style, font, p, ax = self.style, self.font, len(self.labels), figure.add_axes((0, 0, 1, 1))
+        page_width, page_height = (side and side * POINTS_A_MM for side in (style.width_mm, style.height_mm))
+        pitch = font * (1.875 if style.vertical and not style.compact else 1.4)
+        along = float(np.clip(pitch * (p + 2), 400 if style.vertical else 170, _LONGEST_SIDE))
+        titles = self.text_room(self.titles, font)
+        if style.vertical:
+            left, right = max(self.text_room([*self._ticks(999).values()], font) + 2.2 * font, titles), right + 6
+            page_width = page_width or min(left + along + right, _PAGE[0] if style.compact else np.inf)
+            along = self.key_room = page_width - left - right
+            depth = float(
+                np.clip(0.36 * page_width, 105, 230) if style.for_a_page else np.clip(170 + 3.4 * p, 220, 640)
+            )
+            limit = 0.25 * page_height if page_height else 0.3 * depth + 25 if style.for_a_page else np.inf
+            bottom = max(self._fit_names(along, limit), least_bottom) + 5
         else:
-            ax.set(xlim=height[::-1], ylim=along[::-1], yticks=[])
-        axis, spine = (ax.yaxis, "left") if self.vertical else (ax.xaxis, "bottom")
-        settings = self.result.settings
-        title = f"{printable(settings.metric_name)} distance, {settings.method_name} linkage"
-        axis.set_label_text(title, fontsize=_KEY_SIZE + 1, **self.plain)
-        axis.set_ticks([tick for tick in axis.get_majorticklocs() if 0 <= tick <= height[1]])
-        axis.set_tick_params(labelsize=_KEY_SIZE)
+            left, bottom = 1.5 * font, max(3.6 * font, titles)
+            along = min(along, 0.85 * _PAGE[1]) if style.for_a_page else along
+            page_width = page_width or (_PAGE[0] if style.compact else None)
+            if page_height:
+                along = page_height - bottom - 3 * font - self._key(ax, (page_width or 400) - left, 0).height
+            right = self._fit_names(along, 0.33 * page_width if page_width else np.inf) + 4
+            page_width = page_width or left + 1.5 * np.clip(170 + 3.4 * p, 220, 640) + self._strips_room + right
+            self.key_room = page_width - left - 2
+        top = max(1.6 * font * len(self._title_lines(page_width - left - right)) + 7, 0 if style.for_a_page else 24)
+        fixed = self._key(ax, self.key_room, along).height + self._strips_room * style.vertical
+        free = page_height - top - bottom - fixed if page_height else depth * (1 + below) if style.vertical else along
+        if (across := page_width - left - right) - self._strips_room * (
+            not style.vertical
+        ) < _LEAST_TREE or free < _LEAST_TREE:
+            raise ValueError(
+                "The figure is too small for its key, strips and names: raise width_mm or height_mm, lower font_size, "
+                "or draw fewer strips."
+            )
+        page_height, lower = top + fixed + free + bottom, free * below / (1 + below)
+        figure.set_layout_engine("none")
+        figure.set_size_inches(page_width / 72, page_height / 72)
+        box = np.array([left, bottom + lower, across, fixed + free - lower]) / np.tile([page_width, page_height], 2)
+        ax.set_position(tuple(box))
+        self.bottom = bottom / page_height
+        return ax
+
+    def _fit_names(self, along: float, room: float) -> float:
+        """Shorten the names to the room that there is, and return what they take."""
+        if not (size := self.name_size(along)):
+            return 0
+        self.labels, self.largest_name = fitted(self.labels, room, size, self.plain), size
+        return self.text_room(self.labels, size)
+
+    def draw(self, ax: Axes, *, leaf_labels: bool = True) -> None:
+        style, p, colors, branches = self.style, len(self.labels), theme(ax), self.branches
+        extent = np.diff(to_points(ax, ax.transAxes.transform([(0, 0), (1, 1)])), axis=0)[0]
+        key = self._key(ax, self.key_room or extent[0], extent[0] if style.vertical else extent[1] / 2)
+        length, depth = branches.xy((extent[0], max(extent[1] - key.height, _LEAST_TREE / 4)))
+        pitch = length / (p + 2)
+        shrink = min(1, pitch / self.font / (1.875 if style.vertical else 1.4))
+        size = self.font if style.compact else max(self.smallest, 0.8125 * self.font * shrink)
+        # Room above the root for its children's values, and below the leaves for the strips.
+        highest, head = self.result.tree.heights.max() or 1.0, size * (3 if style.compact and style.vertical else 4)
+        room = max(depth - self._strips_room, _LEAST_TREE / 4)
+        per_point = highest / (room - (head := min(head, 0.6 * room)))
+        along, height = (
+            np.array([-1.5, p + 0.5]),
+            np.array([-self._strips_room * per_point, highest + head * per_point]),
+        )
+        if style.vertical:
+            ax.set(xlim=along, ylim=(height[0], height[1] + key.height * per_point), xticks=[])
+        else:
+            ax.set(xlim=height[::-1], ylim=(along[1], along[0] - key.height / pitch), yticks=[])
+        self._axis(ax, highest / per_point, highest, colors["ink"])
+        if leaf_labels:
+            self.label_leaves(ax, length)
+        lines = branches.draw_lines(ax, colors, pitch)
+        self._draw_strips(ax, per_point, colors["ink"])
+        placer = placer_for(ax, lines, branches.draw_boxes(ax, colors, per_point))
+        placer.bounds[3] -= key.height
+        placer.bounds[1 if style.vertical else 2] += self._strips_room * (1 if style.vertical else -1)
+        crowded = shrink < 0.75 or style.compact
+        omitted = label_branches(
+            ax, placer, self.result, branches.numbered, branches.label_style, size, crowded=crowded
+        )
+        key.draw(ax, self._entries(colors, omitted, length), colors["ink"])
+        if style.title:
+            title = "\n".join(self._title_lines(extent[0]))
+            ax.set_title(title, size=1.25 * self.font, loc="left", pad=4, color=colors["ink"], **self.plain)
+
+    def _axis(self, ax: Axes, depth: float, highest: float, ink: str) -> None:
+        settings, ticks = self.result.settings, self._ticks(depth)
+        axis, spine = (ax.yaxis, "left") if self.style.vertical else (ax.xaxis, "bottom")
+        metric = f"{printable(settings.metric_name)} distance"
+        titles = (f"{metric}, {settings.method_name} linkage", metric, "distance", "")
+        title = next(each for each in titles if 1.07 * width(each, self.font, self.plain) <= depth)
+        middle = (ax.transScale + ax.transLimits).transform([(highest / 2, highest / 2)])[0]
+        place = {"y": middle[1]} if self.style.vertical else {"x": middle[0]}
+        axis.set_label_text(title, fontsize=self.font, color=ink, **self.plain | place)
+        axis.labelpad = 0.4 * self.font
+        axis.set_ticks(list(ticks), list(ticks.values()))
+        axis.set_tick_params(labelsize=self.font, colors=ink, length=0.35 * self.font, pad=0.3 * self.font, width=0.6)
         for name in ax.spines:
-            ax.spines[name].set_visible(name == spine)
-        ax.spines[spine].set_bounds(0, height[1])
+            ax.spines[name].set(visible=name == spine, color=ink, linewidth=0.6)
+        ax.spines[spine].set_bounds(0, max(highest, *ticks))
         ax.grid(False)
 
-    def label_leaves(self, ax: Axes, size: float = _LEAF_SIZE) -> None:
-        """Name every leaf; where that would be too small to read, every second, third … one."""
-        every = int(np.ceil(_SMALLEST_TEXT / size))
-        axis = ax.xaxis if self.vertical else ax.yaxis
-        if not self.vertical:
+    def label_leaves(self, ax: Axes, along: float) -> None:
+        axis, size = ax.xaxis if self.style.vertical else ax.yaxis, min(self.name_size(along), self.largest_name)
+        if not self.style.vertical:
             ax.yaxis.tick_right()
         axis.set_tick_params(length=0, pad=3)
+        labels = self.labels * bool(size)
         axis.set_ticks(
-            range(0, len(self.labels), every),
-            self.labels[::every],
-            fontsize=max(size, _SMALLEST_TEXT),
-            rotation=90 * self.vertical,
-            **self.plain,
+            range(len(labels)), labels, fontsize=size or self.font, rotation=90 * self.style.vertical, **self.plain
         )
-        for text, color in zip(axis.get_ticklabels(), self.colors[::every], strict=True):
-            text.set_color(color)
+        for text, color in zip(axis.get_ticklabels(), self.colors, strict=False):
+            text.set_color(theme(ax)["ink"] if color is None else color)
 
-    def _draw_strips(self, ax: Axes, thickness: float) -> None:
-        cell = np.array([(-0.5, -0.15), (0.5, -0.15), (0.5, -1), (-0.5, -1)])
-        for row, (title, colors) in enumerate(zip(self.groups, self.strips, strict=True)):
-            cells = [self.xy((cell + np.array([leaf, -row])) * (1, thickness)) for leaf in range(len(colors))]
-            ax.add_collection(
-                PolyCollection(cells, facecolors=colors, edgecolors="face", linewidths=0.2), autolim=False
+    def _draw_strips(self, ax: Axes, per_point: float, ink: str) -> None:
+        order, xy = self.result.tree.order, self.branches.xy
+        for row, (title, strip) in enumerate(zip(self.titles, self.strips, strict=True)):
+            top, bottom = -per_point * (self._strip_gap + self._strip * np.array([row, row + 0.86]))
+            cell = np.array([(-0.5, top), (0.5, top), (0.5, bottom), (-0.5, bottom)])
+            cells, colors = (
+                [xy(cell + np.array([leaf, 0])) for leaf in range(len(order))],
+                [strip.colors[i] or "none" for i in order],
             )
-            x, y = self.xy([-0.8, -(row + 0.6) * thickness])
-            place = {"ha": "right", "va": "center"} if self.vertical else {"ha": "center", "rotation": 90}
-            ax.text(x, y, printable(title), size=_KEY_SIZE - 1, **place | self.plain)
-
-    def _box_kinds(self) -> list[tuple[Result, dict[str, Any]]]:
-        compare = self.style.compare
-        kinds = [(self.result, "-", "")] * self.style.boxes
-        if compare:
-            kinds.append((self.result.changed(by=compare, include_flagged=True), ":", ", flagged included"))
-        return [
-            (
-                decided,
-                {
-                    "fill": False,
-                    "edgecolor": COLORS[decided.settings.by],
-                    "linestyle": line,
-                    "linewidth": 1.1,
-                    "label": decision_text(decided, 100) + remark,
-                },
+            strip_cells = PolyCollection(
+                cells, facecolors=colors, edgecolors="face", linewidths=0.1, gid=f"strip-{row}"
             )
-            for decided, line, remark in kinds
-        ]
-
-    def _draw_boxes(self, ax: Axes, per_point: float) -> Floats:
-        """Box the picked clusters, each just past its top, so that its values have room outside."""
-        tree, heights = self.result.tree, self.result.tree.heights
-        parent_height = np.zeros(len(heights))
-        parent_height[tree.children] = heights[tree.n_objects :, None]
-        outlines = []
-        for decided, look in self._box_kinds():
-            dotted = look["linestyle"] == ":"
-            for id in decided.pick():
-                span, node = tree.span(id), tree.node(id)
-                rise = np.clip((parent_height[node] - heights[node]) / 2, 0, 3 * per_point)
-                top, margin = heights[node] + rise + 2 * per_point * dotted, 0.3 + 0.13 * dotted
-                left, right = span.start - margin, span.stop - 1 + margin
-                outline = self.xy([(left, 0), (left, top), (right, top), (right, 0)])
-                ax.add_artist(
-                    Rectangle(
-                        tuple(outline[0]), *outline[2] - outline[0], gid=f"{decided.settings.by}-box-{id}", **look
-                    )
-                )
-                outlines.append(outline)
-        return np.array(outlines).reshape(-1, 4, 2)
-
-    def _key(self, groups: list[Patch], omitted: int) -> list[Artist]:
-        def swatch(color: str, label: str) -> Line2D:
-            return Line2D([], [], color=color, marker="s", markersize=5, linestyle="", label=label)
-
-        key: list[Artist] = [swatch(COLORS[name], f"{name.upper()} (%)") for name in self.style.values]
-        key += [swatch(COLORS["id"], "cluster id")] * self.style.ids
-        if self.style.values and self.result.flagged.any():
-            key.append(swatch(MUTED, "flagged: unreliable"))
-        key += [Patch(**look) for _, look in self._box_kinds()]
-        if omitted:
-            key.append(swatch("none", f"{omitted} labels do not fit"))
-        return key + groups
-
-    def _key_columns(self, key: list[Artist], room: float) -> int:
-        widths = np.array([width(str(entry.get_label()), _KEY_SIZE, self.plain) + 3 * _KEY_SIZE for entry in key])
-        fitting = (n for n in range(len(key), 1, -1) if sum(part.max() for part in np.array_split(widths, n)) <= room)
-        return next(fitting, 1)
+            ax.add_collection(strip_cells, autolim=False)
+            if self.style.vertical:
+                place: dict[str, Any] = {
+                    "xy": (-0.5, (top + bottom) / 2),
+                    "xytext": (-4, 0),
+                    "ha": "right",
+                    "va": "center",
+                }
+            else:
+                place = {
+                    "xy": ((top + bottom) / 2, len(order) - 0.5),
+                    "xytext": (0, -4),
+                    "ha": "center",
+                    "va": "top",
+                    "rotation": 90,
+                }
+            ax.annotate(title, textcoords="offset points", size=self.font, color=ink, **place | self.plain)

@@ -11,7 +11,7 @@ from .._types import Floats
 from ..result.result import Result
 from .branch_labels import data_to_points, placer_for, write_label
 from .dendrogram import new_figure
-from .text import COLORS, MUTED, plain_text, printable
+from .text import COLORS, MUTED, plain_text, printable, theme
 
 _LABELLED = 150
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -40,7 +40,7 @@ def plot_fit(result: Result, id: int | str, ax: Axes | None = None) -> Axes:
     if position is None:
         raise ValueError(f"There is no curve for {name}: it appeared in all or none of the replicates, or nearly so.")
     ax, seen = ax or sized_axes(), np.isfinite(psi)
-    ax.plot(scales[seen], psi[seen], "o", color="black", fillstyle="none", label="observed", zorder=3)
+    ax.plot(scales[seen], psi[seen], "o", color=theme(ax)["ink"], fillstyle="none", label="observed", zorder=3)
     best = fit.best(position)
     beta, grid, back = best.beta[[position]], np.linspace(0.01, scales.max(), 300), np.linspace(-1, 1, 40)
     ax.plot(grid, best.model.psi(beta, grid)[0], color=COLORS["si"], label=f"{best.model.name} (best)")
@@ -72,7 +72,7 @@ def plot_fit(result: Result, id: int | str, ax: Axes | None = None) -> Axes:
 
 def _scatter(ax: Axes, result: Result, x: Floats, y: Floats) -> None:
     flagged = result.flagged.to_numpy()
-    for mask, color, label in ((~flagged, "black", "cluster"), (flagged, MUTED, "flagged")):
+    for mask, color, label in ((~flagged, theme(ax)["ink"], "cluster"), (flagged, MUTED, "flagged")):
         if mask.any():
             ax.plot(x[mask], y[mask], "o", markersize=3, color=color, label=label)
 
@@ -82,10 +82,10 @@ def _name_points(ax: Axes, result: Result, x: Floats, y: Floats, priority: Float
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     shown = np.flatnonzero(np.isfinite(x + y) & (priority > 0))
     points = np.column_stack([x, y])
-    placer, centres = placer_for(ax, np.empty((0, 2, 2))), data_to_points(ax, points[shown])
+    placer, centres = placer_for(ax), data_to_points(ax, points[shown])
     placer.taken = np.hstack([centres - 1, centres + 1])
     for i in shown[np.argsort(-priority[shown], kind="stable")][:_LABELLED]:
-        color = MUTED if result.flagged.iloc[i] else COLORS["id"]
+        color = MUTED if result.flagged.iloc[i] else theme(ax)["id"]
         write_label(ax, placer, points[i], [(str(i + 1), color, f"id-{i + 1}")], 6.5, _AROUND)
 
 

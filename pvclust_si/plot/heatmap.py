@@ -1,56 +1,65 @@
 """The data under the annotated dendrogram."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from scipy.cluster.hierarchy import leaves_list, linkage
 
-from ..errors import check_integer
+from ..errors import check_choice
+from ..export.colors import Strip, ramp
+from ..result.heat import Heat
 from ..result.result import Result
-from .dendrogram import Dendrogram, Style, new_figure
-from .strips import strip_colors
-from .text import printable, width
+from .dendrogram import Dendrogram, new_figure
+from .style import Style
+from .text import fitted, plain_text, printable, theme, width
 
-_HEIGHT = 320.0
-_NAMED_UP_TO = 45
+_MISSING = "#999999"
+_NAMED_UP_TO = 60
 
 
 def plot_heatmap(
-    result: Result, groups: Any = None, cmap: str = "RdBu_r", max_features: int = 1000, figure: Figure | None = None
+    result: Result, style: Style, cmap: str = "RdBu_r", max_features: int = 1000, figure: Figure | None = None
 ) -> Figure:
-    matrix = result.run.matrix
-    data = np.ma.masked_invalid(matrix.data("the heatmap")[result.tree.order].T)
-    variance = data.var(axis=1).filled(-1)
-    rows = np.sort(np.argsort(-variance, kind="stable")[: check_integer("max_features", max_features, 2)])
-    centred = data[rows] - data[rows].mean(axis=1, keepdims=True)
-    order = leaves_list(linkage(centred.filled(0), "ward"))
-    rows, centred = rows[order], centred[order]
+    check_choice("cmap", cmap, list(colormaps))
+    heat, drawing, font = Heat.of(result, max_features), Dendrogram(result, style), style.font
+    rows, sides = heat.features, drawing.feature_strips
+    scale = Strip(heat.values_title, [], {}, ramp(cmap), (f"−{heat.limit:.2g}", f"{heat.limit:.2g}"))
+    if np.isnan(heat.values).any():
+        scale.levels["missing"] = _MISSING
+    drawing.in_key = [*drawing.strips, *sides, scale]
+    named = len(rows) <= (min(_NAMED_UP_TO, style.width_mm / 5) if style.width_mm else _NAMED_UP_TO)
+    names = [printable(result.run.matrix.feature_names[i]) for i in rows] * named
+    plain, titles, side = plain_text(names), drawing.short_titles(sides), 1.25 * font
+    names = fitted(names, (7 if style.for_a_page else 14) * font, small := max(0.85 * font, drawing.smallest), plain)
+    right = side * len(sides) + max((1.07 * width(name, small, plain) + 4 for name in names), default=0)
+    figure = figure or new_figure()
+    tree_ax = drawing.fill(
+        figure, right=right, below=1.3 if style.for_a_page else 0.9, least_bottom=drawing.text_room(titles, font)
+    )
+    drawing.draw(tree_ax, leaf_labels=False)
 
-    drawing, figure = Dendrogram(result, Style(groups=groups)), figure or new_figure()
-    names = [printable(matrix.feature_names[i])[:30] for i in rows] if len(rows) <= _NAMED_UP_TO else []
-    names_width = max((width(name, 6.5, drawing.plain) for name in names), default=0)
-    tree_ax = drawing.fill(figure, below=_HEIGHT + 3, right=names_width + 62)
-    drawing.draw(tree_ax, leaf_labels=False, extra_key=True)
-    page, box = figure.get_size_inches() * 72, tree_ax.get_position()
-    bottom, height = box.y0 - (_HEIGHT + 3) / page[1], _HEIGHT / page[1]
-    ax = figure.add_axes((box.x0, bottom, box.width, height), frame_on=False)
-    limit = np.quantile(np.abs(centred.compressed()), 0.98) or 1
-    colors = colormaps[cmap].with_extremes(bad="#999999")
-    image = ax.imshow(centred, cmap=colors, vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest")
-    if drawing.feature_groups:
-        strips = strip_colors(drawing.feature_groups, rows.tolist())[0].transpose(1, 0, 2)
-        ax.imshow(strips, extent=(-1.5, -0.6, len(rows) - 0.5, -0.5), aspect="auto", interpolation="nearest")
+    page, box, ink = figure.get_size_inches() * 72, tree_ax.get_position(), theme(tree_ax)["ink"]
+    height = box.y0 - drawing.bottom - 2 / page[1]
+    ax = figure.add_axes((box.x0, drawing.bottom, box.width, height), frame_on=False)
+    colors = colormaps[cmap].with_extremes(bad=_MISSING)
+    ax.imshow(heat.values, cmap=colors, vmin=-heat.limit, vmax=heat.limit, aspect="auto", interpolation="none")
     ax.set_xlim(tree_ax.get_xlim())
-    drawing.label_leaves(ax)
+    drawing.label_leaves(ax, box.width * page[0])
+    size = min(small, height * page[1] / len(rows) / 1.2)
+    names *= bool(size >= drawing.smallest)
     ax.yaxis.tick_right()
-    ax.tick_params(length=0)
-    ax.set_yticks(range(len(names)), names, fontsize=6.5, **drawing.plain)
-    shown = f"the {len(rows):,} most variable of " * (len(rows) < len(data))
-    ax.set_ylabel(f"{shown}{len(data):,} features", fontsize=9)
-    bar_ax = figure.add_axes((box.x1 + (names_width + 10) / page[0], bottom + height / 4, 9 / page[0], height / 2))
-    bar = figure.colorbar(image, cax=bar_ax, extend="both")
-    bar.set_label("value − feature's mean" + " (grey: missing)" * bool(np.ma.is_masked(centred)), fontsize=8)
-    bar_ax.tick_params(labelsize=7)
+    ax.tick_params(axis="y", length=0, pad=2 + side * len(sides), colors=ink)
+    ax.set_yticks(range(len(names)), names, fontsize=max(size, drawing.smallest), **plain)
+    lines = (heat.rows_title, heat.rows_title.replace(" of ", "\nof "), f"{len(rows):,} rows", "")
+    fits = (each for each in lines if 1.07 * max(width(line, font) for line in each.split("\n")) <= height * page[1])
+    ax.set_ylabel(next(fits), fontsize=font, color=ink)
+    ax.grid(False)
+    for column, (title, strip) in enumerate(zip(titles, sides, strict=True)):
+        strip_ax = figure.add_axes((box.x1 + column * side / page[0], drawing.bottom, 0.86 * side / page[0], height))
+        cells = np.array([[to_rgba(strip.colors[i] or "none")] for i in rows])
+        strip_ax.imshow(cells, aspect="auto", interpolation="none")
+        strip_ax.set(frame_on=False, yticks=[])
+        strip_ax.set_xticks([0], [title], rotation=90, fontsize=font, color=ink, **drawing.plain)
+        strip_ax.tick_params(length=0, pad=3)
+        strip_ax.grid(False)
     return figure

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..trees.tree import Tree
 
 _GAP = 1.3
@@ -20,13 +20,16 @@ def node_positions(tree: Tree) -> Floats:
     return positions
 
 
-def branch_lines(tree: Tree) -> Floats:
-    """For each merge, four points (along, height): up from one child, across, and down to the other."""
-    along, heights = node_positions(tree), tree.heights
-    left, right = tree.children.T
-    top = heights[tree.n_objects :]
-    corners = [(along[left], heights[left]), (along[left], top), (along[right], top), (along[right], heights[right])]
-    return np.array(corners).transpose(2, 0, 1)
+def branch_lines(tree: Tree, drawn: Bools) -> Floats:
+    """For each drawn node but the root, three points (along, height): up from it, and across to its parent.
+
+    The children of a node that is not drawn hang from the nearest one above it that is.
+    """
+    along, heights, parent = node_positions(tree), tree.heights, np.arange(len(drawn))
+    for node in range(len(drawn) - 1, tree.n_objects - 1, -1):
+        parent[tree.children[node - tree.n_objects]] = node if drawn[node] else parent[node]
+    corners = [(along, heights), (along, heights[parent]), (along[parent], heights[parent])]
+    return np.array(corners).transpose(2, 0, 1)[:-1][drawn[:-1]]
 
 
 def line_boxes(lines: Floats) -> Floats:
@@ -52,16 +55,19 @@ class Placer:
     def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
         return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])
 
-    def place(self, wishes: Floats, size: tuple[float, float], step: float) -> Floats | None:
+    def place(
+        self, wishes: Floats, size: tuple[float, float], step: float, reach: int = _REACH, on_lines: bool = True
+    ) -> Floats | None:
         """The lower left corner for a label, near one of the wished ones (the first is best), or None."""
-        steps = np.arange(-_REACH, _REACH + 1) * step
+        steps = np.arange(-reach, reach + 1) * step
         shifts = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         corners = (wishes[:, None] + shifts).reshape(-1, 2)
         boxes = np.hstack([corners, corners + size])
         cost = (np.hypot(*shifts.T) + 0.5 * step * np.arange(len(wishes))[:, None]).ravel()
-        cost += _LINE_COST * _overlaps(boxes, self.lines, _GAP / 2)
+        crossed = _overlaps(boxes, self.lines, _GAP / 2)
+        cost += _LINE_COST * crossed
         inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
-        free = np.flatnonzero(inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0))
+        free = np.flatnonzero(inside & (on_lines | (crossed == 0)) & (_overlaps(boxes, self.taken, _GAP / 2) == 0))
         if not len(free):
             return None
         best = boxes[free[cost[free].argmin()]]

@@ -1,22 +1,36 @@
 """Text in figures: its colours, its size, and users' names kept as plain text in any script."""
 
+import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager, rcParams
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
 from ..errors import listing, warn
+from ..export.colors import SUPPORT_COLORS
+from ..export.labels import shortened
 
-# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
-COLORS = {"si": "#0072B2", "au": "#D55E00", "bp": "#00785A", "id": "#333333"}
+COLORS = SUPPORT_COLORS | {"id": "#333333"}
 MUTED = "#A0A0A0"
-PALETTE = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00", "#F0E442", "#000000")
+SMALLEST_TEXT = 5.0
+
+
+def theme(ax: Axes) -> dict[str, Any]:
+    """The colours for this Axes' background: those of ``COLORS``, and "ink", "paper" and "muted"."""
+    paper = next((color for color in (ax.get_facecolor(), ax.figure.get_facecolor()) if to_rgba(color)[3]), "white")
+    if np.mean(to_rgb(paper)) > 0.45:
+        return COLORS | {"ink": "black", "paper": paper, "muted": MUTED}
+    lighter = {"si": "#56B4E9", "au": "#FF9440", "bp": "#3DD6A3", "id": "#DDDDDD"}
+    return lighter | {"ink": "white", "paper": paper, "muted": "#808080"}
 
 
 def printable(text: object) -> str:
@@ -66,3 +80,19 @@ def _unit_width(text: str, families: tuple[str, ...]) -> float:
 def width(text: str, size: float, style: dict[str, Any] | None = None) -> float:
     """In points."""
     return size * _unit_width(text, tuple(style["fontfamily"] if style else rcParams["font.family"]))
+
+
+def fitted(texts: Sequence[str], room: float, size: float, style: dict[str, Any], limit: int = 60) -> list[str]:
+    """Shortened until the longest fits."""
+    while True:
+        short = shortened(texts, limit) if texts else []
+        if limit <= 6 or max((width(text, size, style) for text in short), default=0) <= room:
+            return short
+        limit = min(limit, max(map(len, short))) - 2
+
+
+def wrapped(text: str, room: float, size: float, style: dict[str, Any]) -> list[str]:
+    lines = [text]
+    while max(width(line, size, style) for line in lines) > room and (longest := max(map(len, lines))) > 1:
+        lines = textwrap.wrap(text, longest - 1)
+    return lines

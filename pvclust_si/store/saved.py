@@ -16,7 +16,7 @@ from .archive import damage_named, from_folder, in_folder, read_archive, write_a
 from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
-_PLAIN = ("n_missing", "n_columns", "digest", "source")
+_PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes")
 _OPTIONAL = ("positions", "blocks", "categorical", "depths")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
 _GROUPS = ("object_groups", "feature_groups")

@@ -1,5 +1,8 @@
 import csv
 import json
+import os
+import shutil
+import subprocess
 
 import dendropy
 import numpy as np
@@ -47,6 +50,34 @@ def test_newick_reads_back(awkward):
         assert {leaf.taxon.label for leaf in node.leaf_nodes()} == set(row["members"])
         assert node.distance_from_tip() == pytest.approx(row["height"])
         assert [float(node.label), float(node.annotations.get_value("au"))] == pytest.approx([row.si, row.au], abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::SyntaxWarning")
+@pytest.mark.parametrize("style", ["nhx", "plain"])
+def test_ete_reads_the_styles_without_quotes(awkward, style):
+    from ete3 import Tree
+
+    tree, table = Tree(awkward.to_newick(style=style)), awkward.table_
+    assert len(set(tree.get_leaf_names())) == len(tree) == len(AWKWARD_NAMES)
+    assert {"_1+1", "Жук_α", "a_b_c", "a_b_c.1", "-1"} <= set(tree.get_leaf_names())
+    nodes = sorted(
+        (node for node in tree.iter_descendants() if node.children), key=lambda node: node.get_farthest_leaf()[1]
+    )
+    assert [(len(node), node.support) for node in nodes] == [
+        (row.size, pytest.approx(row.si, abs=1e-6)) for row in table.itertuples()
+    ]
+    if style == "nhx":
+        assert [(int(node.id), node.status) for node in nodes] == list(table["status"].items())
+
+
+@pytest.mark.skipif(not shutil.which("Rscript") and not os.environ.get("CI"), reason="needs R and its package ape")
+@pytest.mark.parametrize("style", ["nhx", "plain"])
+def test_ape_reads_the_styles_without_quotes(lung, style, tmp_path):
+    lung.to_newick(path := tmp_path / "tree.nwk", style=style)
+    script = "tree <- ape::read.tree(commandArgs(TRUE)); cat(tree$tip.label, '\\n', tree$node.label)"
+    names, labels = subprocess.check_output(["Rscript", "-e", script, path], text=True).split("\n")
+    assert sorted(names.split()) == sorted(lung.names_)
+    assert sorted(map(float, labels.split())) == pytest.approx(sorted(lung.table_["si"]), abs=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")

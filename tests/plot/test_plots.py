@@ -18,14 +18,24 @@ def by_gid(artists):
     return {artist.get_gid(): artist for artist in artists}
 
 
-def assert_legible(ax):
-    """No text covers another, or leaves the figure."""
-    figure = ax.figure
+def shown_texts(figure):
+    texts = []
+    for ax in figure.axes:
+        texts += [*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels(), ax.xaxis.label, ax.yaxis.label]
+        texts += [ax.title, ax._left_title, *(ax.get_legend().get_texts() if ax.get_legend() else ())]
+    return [text for text in texts if text.get_text()]
+
+
+def assert_legible(drawn):
+    """No text is under 5 points, covers another, or leaves the figure."""
+    figure = drawn.figure
     figure.draw_without_rendering()
-    texts = [*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels(), *ax.get_legend().get_texts()]
+    texts = shown_texts(figure)
     boxes = np.array([text.get_window_extent().extents for text in texts])
-    assert (boxes >= 0).all()
-    assert (boxes[:, 2:] <= figure.bbox.max).all()
+    assert min(text.get_size() for text in texts) >= 5
+    assert [
+        text for text, box in zip(texts, boxes, strict=True) if box.min() < 0 or (box[2:] > figure.bbox.max).any()
+    ] == []
     overlap = ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, None, 2:] > boxes[:, :2])).all(axis=2)
     assert [(texts[i], texts[j]) for i, j in np.argwhere(np.triu(overlap, 1))] == []
 
@@ -87,7 +97,7 @@ def test_names_stay_editable_text(awkward, heatmap, tmp_path):
     for kind in ("svg", "pdf", "png"):
         save_figure(figure, tmp_path / f"figure.{kind}")
     texts = {element.text for element in ElementTree.parse(tmp_path / "figure.svg").findall(".//{*}text")}
-    assert {*AWKWARD_NAMES, "group: $x_1$", "group: _<b>y"} <= texts
+    assert {*AWKWARD_NAMES, "$x_1$", "_<b>y"} <= texts
     assert re.search(rb"/FontFile2", (tmp_path / "figure.pdf").read_bytes())
 
 
@@ -102,10 +112,10 @@ def test_a_script_without_a_font_warns_once(model, tmp_path, monkeypatch):
 def test_heatmap_columns_follow_the_leaves():
     data = planted()
     model = PvClust(n_boot=10, random_state=0).fit(data, groups={n: "ab"[n % 2] for n in data.columns})
-    ax = model.plot_heatmap().axes[1]
+    ax, side = model.plot_heatmap().axes[1:]
     expected = (data - data.mean()).loc[[label.get_text() for label in ax.get_xticklabels()]].T
     assert np.allclose(np.sort(ax.images[0].get_array(), axis=0), np.sort(expected, axis=0))
-    assert len(ax.images) == 2
+    assert [label.get_text() for label in side.get_xticklabels()] == ["group"]
 
 
 def test_fit_figure(lung):

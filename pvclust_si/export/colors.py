@@ -1,0 +1,122 @@
+"""The colours of the supports and of the annotations, for the figures and the report alike."""
+
+import colorsys
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count, cycle
+from typing import Any
+
+import numpy as np
+
+from ..data.annotations import Groups, Labels, kind_of, label_text, numbers_of
+from ..errors import listing, suggestion
+
+# Okabe and Ito's, which stay apart under every common kind of colour blindness.
+SUPPORT_COLORS = {"si": "#0072B2", "au": "#D55E00", "bp": "#00785A"}
+# None is near those three. Neighbours differ in lightness, so that two levels can be told apart in grey too.
+_POOL = (
+    *("#5E3C99", "#F2C230", "#A6123F", "#8FD3E8", "#3B3B3B", "#D9D2C0", "#9BCB3C", "#F08FC0", "#8C5A2B", "#C9B6EE"),
+    *("#1B2466", "#FFC9A3", "#6B7A12", "#63E0C0", "#D633A8", "#F4F08A", "#7A8794", "#FF8A80", "#4A1428", "#C4EDB6"),
+)
+_GRADIENTS = (("#E6E6E6", "#909090", "#111111"), ("#F6E8C8", "#C79A55", "#4D2A06"), ("#F3DCEE", "#C468A8", "#4F0A40"))
+_STEPS, _LEVELS_IN_KEY = 32, 24
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A colour for each thing, or None. The key has its ``levels``, or else the ``gradient`` between two ``ends``."""
+
+    title: str
+    colors: list[str | None]
+    levels: dict[str, str]
+    gradient: list[str]
+    ends: tuple[str, ...] = ()
+    unlisted: int = 0
+
+
+def choose_strips(
+    sides: Sequence[Groups], titles: Sequence[str] | None, colors: Mapping[str, Any] | None
+) -> tuple[list[list[Strip]], list[str]]:
+    """The strips of the objects and of the features, and notes on what was skipped."""
+    known, colors = [title for groups in sides for title in groups], colors or {}
+    titles = [titles] if isinstance(titles, str) else titles
+    if not isinstance(colors, Mapping):
+        raise ValueError(
+            "group_colors maps an annotation to its colours, as in {'sex': {'F': 'red'}, 'age': 'viridis'}."
+        )
+    for title in [*(titles or ()), *colors]:
+        if title not in known:
+            raise ValueError(
+                f"There is no annotation {title!r} among {listing(known) or 'none'}.{suggestion(title, known)}"
+            )
+    pool, gradients, skipped, found = _distinct_colors(), cycle(_GRADIENTS), [], []
+    for groups in sides:
+        found.append(strips := list[Strip]())
+        for title in groups if titles is None else [title for title in titles if title in groups]:
+            labels = groups[title]
+            if (kind := kind_of(labels)) == "ids" and titles is None:
+                skipped.append(title)
+            elif kind == "numbers" and not isinstance(colors.get(title), Mapping):
+                strips.append(_of_numbers(title, labels, colors.get(title) or next(gradients)))
+            else:
+                strips.append(_of_levels(title, labels, colors.get(title), pool))
+    note = f"No colour strip was drawn for {listing(skipped)}, where nearly every label is different."
+    return found, [f"{note} To choose the strips, give strips (--strips)."] * bool(skipped)
+
+
+def _distinct_colors() -> Iterator[str]:
+    yield from _POOL
+    for i in count():
+        rgb = colorsys.hls_to_rgb(0.618 * i % 1, (0.35, 0.78, 0.58)[i % 3], 0.5)
+        yield "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
+
+
+def _hex(color: Any) -> str:
+    from matplotlib.colors import is_color_like, to_hex
+
+    if not is_color_like(color):
+        raise ValueError(f"{color!r} is no colour: use a name such as 'red', or a code such as '#AA0000'.")
+    return to_hex(color)
+
+
+def ramp(stops: Any, steps: int = _STEPS) -> list[str]:
+    """Colours along a named colour map, or from one colour through the next."""
+    from matplotlib import colormaps
+    from matplotlib.colors import LinearSegmentedColormap
+
+    if isinstance(stops, str) and stops in colormaps:
+        colormap = colormaps[stops]
+    else:
+        colormap = LinearSegmentedColormap.from_list(
+            "", list(map(_hex, ["white", stops] if isinstance(stops, str) else stops))
+        )
+    return [_hex(color) for color in colormap(np.linspace(0, 1, steps))]
+
+
+def _of_numbers(title: str, labels: Labels, stops: Any) -> Strip:
+    values, gradient = numbers_of(labels), ramp(stops)
+    low, high = np.nanmin(values), np.nanmax(values)
+    places = np.round((values - low) / ((high - low) or 1) * (_STEPS - 1))
+    colors = [None if np.isnan(place) else gradient[int(place)] for place in places]
+    return Strip(title, colors, {}, gradient, (f"{low:.4g}", f"{high:.4g}"))
+
+
+def _of_levels(title: str, labels: Labels, given: Any, pool: Iterator[str]) -> Strip:
+    def natural(label: str) -> list[Any]:
+        return [int(part) if i % 2 else part.casefold() for i, part in enumerate(re.split(r"([0-9]+)", label))]
+
+    levels = sorted(dict.fromkeys(label for label in labels if label is not None), key=natural)
+    colors = {level: next(pool) for level in levels}
+    if isinstance(given, Mapping):
+        given = {label_text(level): color for level, color in given.items()}
+        if colors.keys().isdisjoint(given):
+            raise ValueError(f"group_colors has none of the labels of {title!r}, which are {listing(levels)}.")
+        colors |= {level: _hex(given[level]) for level in levels if level in given}
+    elif given is not None:
+        chosen = ramp(given, len(levels)) if isinstance(given, str) else map(_hex, given)
+        colors |= dict(zip(levels, chosen, strict=False))
+    key = dict(list(colors.items())[:_LEVELS_IN_KEY])
+    return Strip(
+        title, [None if label is None else colors[label] for label in labels], key, [], (), len(colors) - len(key)
+    )

@@ -1,0 +1,63 @@
+"""The objects' names as a figure or the report shows them."""
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+from .._names import numbered
+
+_SEPARATOR = re.compile(r"([\\/_.\s-]+)")
+
+
+def per_object(argument: str, given: Any, names: Sequence[str], default: Sequence[Any]) -> list[Any]:
+    """From a sequence in the order of the names, or a mapping by name."""
+    if given is None or given is True:
+        return list(default)
+    if hasattr(given, "items"):
+        by_name = {str(key): value for key, value in given.items()}
+        if by_name.keys().isdisjoint(names):
+            raise ValueError(f"{argument} has none of the objects' names, such as {names[0]!r}, as a key.")
+        return [by_name.get(name, fallback) for name, fallback in zip(names, default, strict=True)]
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(names):
+        raise ValueError(f"{argument} needs one entry for each of the {len(names)} objects, or a mapping by name.")
+    return list(given)
+
+
+def relabelled(given: Any, names: Sequence[str], groups: dict[str, Any]) -> list[str]:
+    """As ``per_object``; False is no labels, and the title of an annotation its labels."""
+    if given is False:
+        return [""] * len(names)
+    if isinstance(given, str) and given in groups:
+        given = [name if label is None else label for name, label in zip(names, groups[given], strict=True)]
+    return list(map(str, per_object("labels", given, names, names)))
+
+
+def _shared(parts: list[list[str]]) -> int:
+    """How many first parts are the same in all."""
+    return len(list(takewhile(lambda same: len(set(same)) == 1, zip(*parts, strict=False))))
+
+
+def shortened(labels: Sequence[str], limit: int) -> list[str]:
+    """Labels that differ still do. What all of them share goes first: at their ends, and then within."""
+    distinct = list(dict.fromkeys(labels))
+    is_path = all(re.search(r"[\\/].*\.\w+$", label) for label in distinct)
+    if max(map(len, distinct)) <= limit and not is_path:
+        return list(labels)
+    parts = [_SEPARATOR.split(label) for label in distinct]
+    if len(parts) > 1:
+        room = min(map(len, parts)) - 1
+        start = min(_shared(parts), room) // 2 * 2
+        end = min(_shared([each[::-1] for each in parts]), room - start) // 2 * 2
+        parts = [each[start : len(each) - end] for each in parts]
+    short = ["".join(each) for each in parts]
+    if len(parts) > 1 and max(map(len, short)) > limit:
+        shared = set.intersection(*(set(each[::2]) for each in parts))
+        kept = [
+            "…".join(dict.fromkeys(word for word in each[::2] if word not in shared)) if len(label) > limit else label
+            for each, label in zip(parts, short, strict=True)
+        ]
+        short = kept if shared and len(set(kept)) == len(kept) and all(kept) else short
+    half = limit // 2
+    short = numbered([each if len(each) <= limit else f"{each[: half - 1]}…{each[-half:]}" for each in short])
+    return list(map(dict(zip(distinct, short, strict=True)).__getitem__, labels))

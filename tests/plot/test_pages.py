@@ -1,0 +1,181 @@
+"""Figures at a journal's sizes, their annotations, and their names."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import to_hex, to_rgb
+
+from pvclust_si import PvClust, PvClustWarning
+from pvclust_si.cli import main
+from pvclust_si.export.colors import SUPPORT_COLORS, choose_strips
+from pvclust_si.export.labels import shortened
+
+from ..plain import planted
+from .test_plots import assert_legible, by_gid, shown_texts
+
+PATHS = [
+    f"/data/projects/rnaseq_2024/aligned/star_output_two_pass/s{i}_rep{i % 2}/Aligned.sortedByCoord.out.bam"
+    for i in range(14)
+]
+
+
+@pytest.fixture(scope="module")
+def many():
+    sheet = pd.DataFrame(
+        {"a rather long title for a batch": np.arange(500) // 17, "site": np.arange(500) // 40}, planted(500).index
+    )
+    return PvClust(n_boot=20, scales=[0.3, 0.5, 1, 2], random_state=0).fit(
+        planted(500), groups=sheet.map("level {}".format)
+    )
+
+
+def words(drawn):
+    return [text.get_text() for text in shown_texts(drawn.figure)]
+
+
+@pytest.mark.parametrize("width", [89, 183])
+@pytest.mark.parametrize(
+    ("kind", "style"),
+    [("vertical", "numbers"), ("vertical", "compact"), ("horizontal", "numbers"), ("heatmap", "compact")],
+)
+@pytest.mark.parametrize("name", ["awkward", "lung", "leukaemia", "many"])
+def test_a_page_is_legible(name, kind, width, style, request):
+    model, options = (
+        request.getfixturevalue(name),
+        {"width_mm": width, "style": style, "title": "A title of some words " * 3},
+    )
+    drawn = model.plot_heatmap(**options) if kind == "heatmap" else model.plot(orientation=kind, **options)
+    drawn.figure.set_dpi(300)
+    assert drawn.figure.get_figwidth() * 25.4 == pytest.approx(width)
+    assert_legible(drawn)
+
+
+@pytest.mark.parametrize("kind", ["vertical", "horizontal", "heatmap"])
+def test_height_and_font_size(leukaemia, kind):
+    options = {
+        "width_mm": 183,
+        "height_mm": 130,
+        "font_size": 9,
+        "style": "numbers" if kind == "heatmap" else "compact",
+    }
+    drawn = leukaemia.plot_heatmap(**options) if kind == "heatmap" else leukaemia.plot(orientation=kind, **options)
+    assert drawn.figure.get_size_inches() * 25.4 == pytest.approx([183, 130])
+    assert max(text.get_size() for text in shown_texts(drawn.figure)) == 9
+    assert_legible(drawn)
+    with pytest.raises(ValueError, match="too small"):
+        leukaemia.plot(width_mm=89, height_mm=30)
+
+
+def test_what_is_left_out_is_said_and_is_not_the_picks(leukaemia):
+    ax = leukaemia.plot(width_mm=89)
+    labelled = {int(gid[3:]) for gid in by_gid(ax.texts) if gid and gid.startswith("si-")}
+    assert set(leukaemia.pick().index) <= labelled
+    assert {f"{126 - len(labelled)} labels left out, supported last", "no room for names"} <= set(words(ax))
+
+
+def test_the_compact_style_marks_what_passes_and_numbers_the_picks(leukaemia):
+    ax = leukaemia.plot(style="compact")
+    assert set(filter(None, by_gid(ax.texts))) == {
+        f"{name}-{id}" for id in leukaemia.pick().index for name in ("si", "id")
+    }
+    assert list(ax.lines[0].get_ydata()) == list(leukaemia.pick(outermost=False)["height"])
+    assert ax.figure.get_figwidth() * 25.4 == pytest.approx(183)
+
+
+def test_weak_branches_collapse(lung):
+    ax, kept = lung.plot(collapse=0.7), lung.table_.query("si >= 0.7 and status in ('ok', 'always')")
+    heights = np.array(ax.collections[0].get_segments())[:, :, 1]
+    assert set(heights.ravel()) == {0, *kept["height"], lung.linkage_[-1, 2]}
+    assert len(heights) == 73 + len(kept)
+
+
+def test_a_value_is_beside_its_branch_or_tied_to_it(lung):
+    ax = lung.plot(compare="au")
+    ax.figure.set_dpi(72)
+    texts, ties, stems = by_gid(ax.texts), by_gid(ax.lines), ax.collections[0].get_segments()[73:]
+    for id, stem in enumerate(stems, 1):
+        (x, low), (_, high) = ax.transData.transform(stem[:2])
+        box = type(ax.bbox).union([texts[f"{name}-{id}"].get_window_extent() for name in ("si", "au", "bp")])
+        near = box.padded(4.5)
+        assert (near.x0 <= x <= near.x1 and near.y0 <= high and low <= near.y1) or f"tie-si-{id}" in ties
+    assert 0 < sum(gid.startswith("tie-si") for gid in ties) < 20
+
+
+def test_each_strip_has_colours_of_its_own_in_the_order_of_the_leaves(leukaemia):
+    groups, order = leukaemia._result.run.matrix.object_groups, leukaemia._result.tree.order
+    (strips,), _ = choose_strips([groups], None, None)
+    used = [color for strip in strips for color in strip.levels.values()]
+    assert len(set(used)) == len(used) == 10
+    assert min(np.linalg.norm(np.subtract(to_rgb(a), to_rgb(b))) for a in used for b in SUPPORT_COLORS.values()) > 0.3
+    ages = [(float(age), sum(to_rgb(color))) for age, color in zip(groups["age"], strips[3].colors, strict=True) if age]
+    assert strips[3].ends == ("5", "58")
+    assert (np.diff([lightness for _, lightness in sorted(ages)]) <= 0).all()
+    ax = leukaemia.plot(
+        style="compact", strips=["age", "lineage"], group_colors={"lineage": {"T": "red"}, "age": "viridis"}
+    )
+    drawn = [to_hex(color) == "#ff0000" for color in by_gid(ax.collections)["strip-1"].get_facecolor()]
+    assert drawn == [groups["lineage"][i] == "T" for i in order]
+    assert {"age", "lineage", "T"} <= set(words(ax)) and "sex" not in words(ax)
+    with pytest.raises(ValueError, match="Did you mean 'lineage'"):
+        leukaemia.plot(strips=["linage"])
+
+
+def test_a_column_of_ids_is_skipped_with_a_note(model):
+    sheet = pd.DataFrame({"barcode": list("abcdefghijkl"), "arm": list("xy") * 6}, model.names_)
+    with pytest.warns(PvClustWarning, match="No colour strip was drawn for 'barcode'"):
+        assert "barcode" not in words(ax := model.plot(groups=sheet, labels="barcode"))
+    assert {label.get_text() for label in ax.get_xticklabels()} == set(sheet["barcode"])
+
+
+def test_long_names_lose_what_they_share_and_stay_distinct():
+    assert shortened(PATHS, 60) == [f"s{i}_rep{i % 2}" for i in range(14)]
+    alike = ["x" * 40 + letter + "x" * 40 for letter in "abc"]
+    assert len(set(shortened([*alike, alike[0]], 20))) == 3
+    assert shortened(["ctrl_1", "ctrl_2"], 60) == ["ctrl_1", "ctrl_2"]
+    ax = PvClust(n_boot=2).fit(planted(14).set_axis(PATHS)).plot()
+    assert {label.get_text() for label in ax.get_xticklabels()} == set(shortened(PATHS, 60))
+
+
+@pytest.mark.parametrize("orientation", ["vertical", "horizontal"])
+def test_a_title_and_the_strips_names_overprint_nothing(awkward, orientation):
+    ax = awkward.plot(orientation=orientation)
+    ax.set_title("Set afterwards")
+    assert_legible(ax)
+
+
+def test_no_labels_and_other_labels(model):
+    assert not model.plot(labels=False).get_xticklabels()
+    assert "zero" in words(model.plot_heatmap(labels={"s0": "zero"}))
+
+
+def test_the_tree_shows_on_a_dark_background(model):
+    with pyplot.style.context("dark_background"):
+        ax = model.plot()
+    assert (
+        min(
+            sum(to_rgb(color))
+            for color in (ax.collections[0].get_color()[0], *(text.get_color() for text in shown_texts(ax.figure)))
+        )
+        > 1.4
+    )
+
+
+def test_a_heatmap_of_clustered_genes_centres_the_genes():
+    genes = planted(24, 20) + np.arange(24)[:, None]
+    model = PvClust(genes="rows", scales="narrow", n_boot=2).fit(genes, groups={n: "ab"[n % 2] for n in genes.columns})
+    figure = model.plot_heatmap(width_mm=183)
+    assert np.allclose(figure.axes[1].images[0].get_array().mean(axis=0), 0)
+    assert {"20 samples", "value − gene's mean", "group"} <= set(words(figure))
+    assert_legible(figure)
+
+
+def test_the_command_line_has_the_same_options(leukaemia, tmp_path):
+    leukaemia.save(tmp_path / "result.pvclust")
+    options = "--width-mm 183 --height-mm 120 --font-size 6 --title Title --style compact --collapse 0.3 --labels none "
+    options += "--strips lineage --group-colors lineage:T=#123456 --plots heatmap --newick nhx --quiet"
+    assert main(["export", str(tmp_path), "--out", str(tmp_path / "out"), *options.split()]) == 0
+    for name in ("dendrogram", "heatmap"):
+        text = (tmp_path / f"out/{name}.svg").read_text()
+        assert all(part in text for part in ('width="518.7', ">Title<", "#123456", "collapsed"))
+    assert "&&NHX" in (tmp_path / "out/tree.nwk").read_text()
