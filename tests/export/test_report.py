@@ -1,9 +1,14 @@
+import json
 import os
+import re
 import shutil
+from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 from pvclust_si import PvClust, PvClustWarning
+from pvclust_si.export.methods import methods_parts
 
 from ..plain import AWKWARD_NAMES, planted
 
@@ -27,12 +32,19 @@ def show(browser, tmp_path):
     """Open a model's report offline. It must raise no error and ask for nothing but itself."""
     context, problems = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000}), []
 
-    def opened(model):
-        model.to_html(path := tmp_path / "report.html")
+    def opened(model, **options):
+        model.to_html(path := tmp_path / "report.html", **options)
         page = context.new_page()
         page.on("pageerror", problems.append)
         page.on("console", lambda message: problems.append(message.text))
-        page.on("request", lambda request: request.url == path.as_uri() or problems.append(request.url))
+        page.on(
+            "request",
+            lambda request: (
+                request.url == path.as_uri()
+                or request.url.startswith(("data:", "blob:"))
+                or problems.append(request.url)
+            ),
+        )
         page.goto(path.as_uri())
         return page
 
@@ -60,7 +72,7 @@ def test_the_controls_move_the_boxes(show, lung):
 def test_a_branch_shows_its_details(show, lung):
     page = show(lung)
     box = page.locator('.branch[data-id="62"]').evaluate("branch => branch.getBoundingClientRect().toJSON()")
-    page.mouse.click(box["x"] + 0.75 * box["width"], box["y"])
+    page.mouse.click(box["x"] + 0.75 * box["width"], box["bottom"])
     text, bounds = page.inner_text("#details"), lung.conf_int().loc[62]
     assert f"{lung.table_.loc[62, 'si']:.3f}\t{bounds.si_low:.3f} – {bounds.si_high:.3f}" in text
     assert set(page.locator("#members li").all_inner_texts()) == set(lung.table_.loc[62, "members"])
@@ -94,7 +106,10 @@ def test_names_stay_text(show, awkward):
 
 
 def test_search_and_zoom_at_1000_leaves(show):
-    page = show(PvClust(n_boot=3, scales=[0.5, 1, 1.5, 2], random_state=0).fit(planted(1000)))
+    page = show(model := PvClust(n_boot=3, scales=[0.5, 1, 1.5, 2], random_state=0).fit(planted(1000)))
+    labelled = model.table_.loc[ids(page, ".values")]
+    assert set() < set(model.pick().index) <= set(labelled.index)
+    assert set(labelled["status"]) <= {"ok", "always"}
     assert page.locator(".branch").count() == 998
     page.fill("#search", "S777")
     assert page.locator(".leaf.match").all_text_contents() == ["s777"]
@@ -106,3 +121,79 @@ def test_search_and_zoom_at_1000_leaves(show):
     assert page.locator(".leaf").all_text_contents() != shown
     page.click("#zoom-all")
     assert page.locator(".branch").count() == 998
+
+
+def selected(page):
+    return int(page.inner_text("#details h2").split()[1].rstrip(":"))
+
+
+def test_a_stem_and_its_numbers_select_their_own_cluster(show, lung):
+    page = show(lung)
+    for id in (31, 55, 62):
+        box = page.locator(f'.branch[data-id="{id}"]').evaluate("branch => branch.getAttribute('d')")
+        (x, level, top), corner = (
+            map(float, re.search(r".*M(.*),(.*)V(.*)", box).groups()),
+            page.locator("#tree").bounding_box(),
+        )
+        page.mouse.click(corner["x"] + 1 + x, corner["y"] + 1 + 0.3 * level + 0.7 * top)
+        assert selected(page) == id
+    page.click('.values[data-id="37"] text')
+    assert selected(page) == 37
+
+
+def test_slack_and_adjustment_move_the_boxes_the_table_and_the_methods(show, leukaemia):
+    page = show(leukaemia)
+    for slack, adjust, threshold in ((0.2, None, 0.95), (0, "holm", 0.9), (0.3, "bh", 0.8), (0.1, "holm", 0.5)):
+        page.select_option("#slack", f"{slack:g}"), page.select_option("#adjust", adjust or "")
+        page.locator("#threshold").fill(str(threshold))
+        model = leukaemia.refit(slack=slack, adjust=adjust, threshold=threshold)
+        assert sorted(ids(page, ".box")) == list(model.pick().index)
+        assert page.inner_text("#methods") == " ".join(methods_parts(model._result))
+    with page.expect_download() as download:
+        page.click("#download-table")
+    table = pd.read_csv(download.value.path(), index_col="id")
+    pd.testing.assert_frame_equal(
+        table[["si", "p_adjusted"]], model.table_[["si", "p_adjusted"]], check_index_type=False
+    )
+    assert set(json.loads(table.loc[89, "members"])) == set(model.table_.loc[89, "members"])
+
+
+def test_a_cluster_is_explained_and_annotations_are_searched(show, leukaemia):
+    page = show(leukaemia, title="<b>Mine</b>", labels={"01003": "first"})
+    page.click('.values[data-id="89"] text')
+    assert "lineage: 33 of 33 T" in page.inner_text("#makeup")
+    assert page.inner_text("#markers").startswith(leukaemia.markers(89).index[0])
+    assert "first" in page.locator("#members li").all_inner_texts()
+    page.click('.values[data-id="126"] text')
+    share = leukaemia.membership(126)[list(leukaemia.table_.loc[126, "members"])]
+    assert page.inner_text("#wanderers").startswith(f"{share.idxmin()} leaves in {1 - share.min():.0%}")
+    page.fill("#search", "t")
+    assert (page.inner_text("#found"), page.title()) == ("1 of 33", "<b>Mine</b>")
+    with page.expect_download() as download:
+        page.click("#download-tree")
+    drawing = ElementTree.parse(download.value.path())
+    assert "lineage" in [text.text for text in drawing.findall(".//{*}text")]
+    assert len(drawing.findall(".//{*}image")) == 1
+
+
+def test_the_keyboard_and_the_wheel(show, lung):
+    page = show(lung)
+    page.focus("#tree")
+    for key, id in (("ArrowDown", 71), ("ArrowDown", 70), ("ArrowUp", 71)):
+        page.keyboard.press(key)
+        assert selected(page) == id
+    page.keyboard.press("+")
+    assert (shown := page.locator(".leaf").count()) < 73
+    page.mouse.move(500, 400), page.mouse.wheel(0, 300)
+    page.wait_for_timeout(300)
+    assert (page.evaluate("scrollY") > 0, page.locator(".leaf").count()) == (True, shown)
+
+
+@pytest.mark.parametrize("width", [375, 1400])
+def test_nothing_is_clipped(show, width):
+    page = show(PvClust(n_boot=5).fit(planted(6).set_axis([f"{letter}{'W' * 26}" for letter in "abcdef"])))
+    page.set_viewport_size({"width": width, "height": 800})
+    page.click("#zoom-all")
+    tree, names = page.locator("#tree").bounding_box(), [leaf.bounding_box() for leaf in page.locator(".leaf").all()]
+    assert max(box["y"] + box["height"] for box in names) <= tree["y"] + tree["height"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width

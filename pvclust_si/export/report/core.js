@@ -4,15 +4,14 @@ const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
 const SUPPORTS = ["si", "au", "bp"];
 const leafCount = data.names.length;
-const clusters = data.clusters.size.map((size, row) => {
-  const cluster = { id: row + 1, first: data.first[leafCount + row] };
-  for (const [name, column] of Object.entries(data.clusters)) cluster[name] = column[row];
-  return cluster;
-});
-const state = {
-  by: data.by, threshold: data.threshold, includeFlagged: data.includeFlagged,
-  picked: [], selected: null, matches: [], view: [-1, leafCount],
-};
+const clusters = data.children.slice(0, -1).map((children, row) => ({
+  id: row + 1, node: leafCount + row, children,
+  first: data.first[leafCount + row], size: data.sizes[leafCount + row], height: data.heights[leafCount + row],
+}));
+const clusterAt = (node) => clusters[node - leafCount];
+const parents = [];
+data.children.forEach((children, row) => children.forEach((child) => { parents[child] = leafCount + row; }));
+const state = { ...data.decision, picked: [], selected: null, matches: [], view: [-1, leafCount], heat: !!data.heat };
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -27,14 +26,10 @@ const fixed = (value, digits = 3) => (value === null ? "–" : value.toFixed(dig
 const members = (cluster, limit = Infinity) =>
   data.order.slice(cluster.first, cluster.first + Math.min(cluster.size, limit)).map((i) => data.names[i]);
 
-function pickOutermost() {
-  const covered = new Uint8Array(leafCount);
-  return [...clusters].reverse().filter((cluster) => {
-    const passes = ("p_adjusted" in cluster ? 1 - cluster.p_adjusted : cluster[state.by]) >= state.threshold && (state.includeFlagged || !cluster.flagged);
-    if (!passes || covered[cluster.first]) return false;
-    covered.fill(1, cluster.first, cluster.first + cluster.size);
-    return true;
-  });
+function download(name, type, text) {
+  const link = html("a", { download: name, href: URL.createObjectURL(new Blob([text], { type })) });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 function ticks(low, high) {

@@ -1,6 +1,7 @@
 // The panel for the selected cluster.
 const STATUS = {
   ok: "", always: "Seen in every replicate.", never: "Flagged: seen in no replicate.",
+  few: "Flagged: with under 10 independent features or blocks, pure noise gets high supports.",
   rare: "Flagged: seen in under 5% of the replicates, so AU and SI rest on few counts.",
   outside: "Flagged: the fit contradicts the cluster having been observed.",
 };
@@ -15,8 +16,8 @@ function drawCurve({ observed, fitted, back }) {
     ...ticks(low, high).map((psi) => svg("text", { x: 27, y: y(psi) + 3, "text-anchor": "end" }, [psi])),
     ...[-1, ...ticks(0, right)].map((scale) => svg("text", { x: x(scale), y: 180, "text-anchor": "middle" }, [scale])),
     svg("text", { x: 165, y: 194, "text-anchor": "middle" }, ["ψ against σ²: observed, fitted, extrapolated (dashed)"]),
-    line(fitted.map((psi, i) => [x(data.grid[i]), y(psi)]), { stroke: "#0072B2" }),
-    line(back.map((psi, i) => [x(-1 + i / 4), y(psi)]), { stroke: "#D55E00", "stroke-dasharray": "4 3" }),
+    line(fitted.map((psi, i) => [x(data.grid[i]), y(psi)]), { stroke: data.colors.si }),
+    line(back.map((psi, i) => [x(-1 + i / 4), y(psi)]), { stroke: data.colors.au, "stroke-dasharray": "4 3" }),
     ...observed.flatMap((psi, i) => (psi === null ? [] : svg("circle", { cx: x(data.scales[i]), cy: y(psi), r: 2.5, class: "lines" }))),
   ]);
 }
@@ -35,11 +36,33 @@ function drawDetails() {
     ? [html("p", {}, [`Model ${cluster.model}; goodness of fit p = ${cluster.p_fit?.toPrecision(2) ?? "–"}`]), drawCurve(cluster.curve)]
     : [html("p", {}, ["No curve: the counts are constant, or nearly so."])];
   $("details").replaceChildren(
-    html("h2", {}, [`Cluster ${cluster.id}`]),
+    html("h2", {}, [`Cluster ${cluster.id}: ${cluster.size} members`]),
     html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),
-    html("p", { class: "hint" }, ["The intervals take the fitted model as given."]),
-    html("p", {}, [STATUS[cluster.status]]), ...fit,
-    html("p", {}, [html("b", {}, [`${cluster.size} members`])]),
-    html("ul", { id: "members" }, members(cluster).map((name) => html("li", {}, [name]))),
+    html("p", {}, [STATUS[cluster.status], state.adjust ? ` Adjusted p = ${cluster.p_adjusted.toPrecision(2)}.` : ""]),
+    ...explanations(cluster), html("h3", {}, ["The fit"]), ...fit,
+    ...listed("Members", "members", members(cluster)),
   );
+}
+
+function listed(title, id, texts, remark) {
+  return [
+    html("h3", {}, [title]), ...(remark ? [html("p", { class: "hint" }, [remark])] : []),
+    html("ul", { id }, texts.map((text) => html("li", {}, [text]))),
+  ];
+}
+
+function explanations({ id, moves }) {
+  const parts = [], wanderers = data.wanderers?.[id] ?? [];
+  if (data.makeup[id]) parts.push(...listed("Make-up", "makeup", data.makeup[id].map(([title, rows]) => `${title}: ${rows.join(", ")}`)));
+  if (data.wanderers) parts.push(...listed(
+    "Who wanders", "wanderers",
+    wanderers.map(([name, member, share]) => `${name} ${member ? "leaves" : "joins"} in ${(100 * share).toFixed(0)}%`),
+    `On average ${fixed(moves, 1)} objects move in a replicate${wanderers.length ? "." : ", and none in as many as 5% of them."}`,
+  ));
+  if (data.markers) parts.push(...listed(
+    "Markers", "markers",
+    data.markers[id].filter(([, gap]) => gap !== null).map(([name, gap]) => `${name} (${gap > 0 ? "+" : ""}${+gap.toPrecision(3)})`),
+    "The mean here less that in the sibling branch. A description, and no test.",
+  ));
+  return parts;
 }

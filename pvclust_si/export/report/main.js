@@ -1,101 +1,65 @@
 // Fills the page and connects the controls.
 function decide() {
-  state.picked = pickOutermost();
+  applyDecision();
   $("threshold-value").textContent = state.threshold;
   $("caution").hidden = state.by === "si";
-  $("summary").textContent = `${leafCount} objects. Outermost clusters with ${state.by.toUpperCase()} ≥ ${state.threshold}: `
-    + `${state.picked.length}, of ${clusters.length} in the tree.`;
-  markRows();
-  drawTree();
+  $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} objects. `
+    + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`;
+  $("methods").textContent = methodsText();
+  drawHypotheses(data.bySlack[state.slack].hypotheses);
+  select(state.selected);
 }
 
-function select(id) {
-  state.selected = clusters[id - 1];
-  markRows();
+function select(cluster) {
+  state.selected = cluster;
+  drawTable();
   drawDetails();
   drawTree();
 }
 
-function fillText() {
-  const list = (element, texts) => filled(element, {}, texts.map((text) => html("li", {}, [text])));
-  $("methods").textContent = data.methods;
-  list($("references"), data.references);
-  list($("warnings").lastElementChild, data.warnings);
-  $("warnings").hidden = !data.warnings.length;
-  $("hypotheses").hidden = !data.hypotheses.length;
-  $("hypotheses").lastElementChild.append(
+function drawHypotheses(groups) {
+  $("hypotheses").hidden = !groups.length;
+  $("hypotheses").querySelector("table").replaceChildren(
     tableRow(["name", "size", "in the tree", "au", "bp", "status", "members"], "th"),
-    ...data.hypotheses.map((group) => tableRow([
+    ...groups.map((group) => tableRow([
       group.hypothesis, group.size, group.in_tree ? "yes" : "no", fixed(group.au), fixed(group.bp), group.status,
       html("span", { style: "white-space: normal" }, [group.members.join(", ")]),
     ])),
   );
-  data.groups.forEach(([title], row) => $("group-key").append(
-    html("b", {}, [` ${title}`]),
-    ...[...groupColors[row]].slice(0, 30).flatMap(([label, color]) => [html("i", { class: "swatch", style: `background: ${color}` }), label]),
-  ));
 }
 
-function connectDecision() {
-  $("by").value = state.by;
-  $("threshold").value = state.threshold;
-  $("flagged").checked = state.includeFlagged;
-  $("by").addEventListener("change", ({ target }) => { state.by = target.value; decide(); });
-  $("threshold").addEventListener("input", ({ target }) => { state.threshold = +target.value; decide(); });
-  $("flagged").addEventListener("change", ({ target }) => { state.includeFlagged = target.checked; decide(); });
+function fillText() {
+  const list = (element, texts) => filled(element, {}, texts.map((text) => html("li", {}, [text])));
+  if (data.title) document.title = document.querySelector("h1").textContent = data.title;
+  for (const name of SUPPORTS) document.body.style.setProperty(`--${name}`, data.colors[name]);
+  list($("references"), data.references);
+  list($("warnings").lastElementChild, data.warnings);
+  $("warnings").hidden = !data.warnings.length;
+  $("show-heat").parentNode.hidden = !data.heat;
+  $("slack").append(...Object.keys(data.bySlack).map((slack) => html("option", {}, [slack])));
 }
 
-function connectSearch() {
-  let at = 0;
-  const visit = () => {
-    const count = state.matches.length;
-    $("found").textContent = $("search").value ? (count ? `${(at % count) + 1} of ${count}` : "no match") : "";
-    if (count) showRange(state.matches[at % count], Math.min(state.view[1] - state.view[0], treeFrame().width / 14));
-    else drawTree();
-  };
-  $("search").addEventListener("input", ({ target }) => {
-    const query = target.value.toLowerCase();
-    state.matches = data.order.flatMap((object, position) => (query && data.names[object].toLowerCase().includes(query) ? position : []));
-    at = 0;
-    visit();
-  });
-  $("search").addEventListener("keydown", ({ key }) => { if (key === "Enter") { at++; visit(); } });
-}
-
-function connectTree() {
-  const tree = $("tree");
-  let drag = null;
-  $("zoom-in").addEventListener("click", () => zoom(0.5));
-  $("zoom-out").addEventListener("click", () => zoom(2));
-  $("zoom-all").addEventListener("click", () => showRange(0, Infinity));
-  tree.addEventListener("wheel", (event) => {
-    const whole = state.view[1] - state.view[0] > leafCount;
-    if (whole && event.deltaY > 0) return; // nothing left to zoom out of, so the page scrolls
-    event.preventDefault();
-    const box = tree.getBoundingClientRect();
-    zoom(Math.exp(Math.sign(event.deltaY) * 0.2), (event.clientX - box.left - MARGIN) / (box.width - MARGIN - 10));
-  }, { passive: false });
-  tree.addEventListener("pointerdown", (event) => {
-    drag = { x: event.clientX, view: state.view, id: event.target.dataset.id, moved: false };
-  });
-  addEventListener("pointermove", (event) => {
-    if (!drag || !(drag.moved ||= Math.abs(event.clientX - drag.x) > 3)) return;
-    const [from, to] = drag.view;
-    showRange((from + to) / 2 - (event.clientX - drag.x) / treeFrame().pitch, to - from);
-  });
-  addEventListener("pointerup", () => {
-    if (drag?.id && !drag.moved) select(drag.id);
-    drag = null;
-  });
-  addEventListener("resize", drawTree);
+function connectControls() {
+  const controls = { by: "by", threshold: "threshold", slack: "slack", adjust: "adjust", flagged: "includeFlagged", "show-heat": "heat" };
+  for (const [id, name] of Object.entries(controls)) {
+    const control = $(id), property = control.type === "checkbox" ? "checked" : "value";
+    control[property] = state[name];
+    control.addEventListener("input", () => {
+      state[name] = id === "threshold" ? +control.value : control[property];
+      drawKeys();
+      decide();
+    });
+  }
+  $("download-table").addEventListener("click", downloadTable);
+  $("download-tree").addEventListener("click", downloadTree);
 }
 
 function connectTable() {
   const open = ({ target }) => {
-    const id = target.closest("tbody tr")?.dataset.id;
-    if (!id) return;
-    select(id);
-    showRange(state.selected.first + (state.selected.size - 1) / 2, Math.max(1.3 * state.selected.size, 40));
+    const cluster = clusters[target.closest("tbody tr")?.dataset.id - 1];
+    if (!cluster) return;
+    select(cluster);
+    showRange(cluster.first + (cluster.size - 1) / 2, Math.max(1.3 * cluster.size, 40));
     $("panes").scrollIntoView({ block: "nearest" });
   };
   $("clusters").addEventListener("click", open);
@@ -103,10 +67,10 @@ function connectTable() {
 }
 
 fillText();
-buildTable();
-connectDecision();
+connectControls();
 connectSearch();
-connectTree();
+connectPointer();
+connectKeyboard();
 connectTable();
-drawDetails();
+drawKeys();
 decide();

@@ -1,32 +1,52 @@
 // The sortable table of clusters.
-const COLUMNS = ["id", "size", "height", "si", "au", "bp", "se_si", "se_au", "se_bp", "model", "status"];
-const rows = new Map(clusters.map((cluster) => {
-  const cells = COLUMNS.map((name) => {
-    if (name === "height") return +cluster.height.toPrecision(4);
-    return /^(se_|si$|au$|bp$)/.test(name) ? fixed(cluster[name]) : cluster[name];
-  });
-  const row = tableRow([...cells, members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "")]);
-  return [cluster, filled(row, { "data-id": cluster.id, class: cluster.flagged ? "muted" : "", tabindex: 0 }, [])];
-}));
+const COLUMNS = ["id", "size", "height", "si", "au", "bp", "se_si", "se_au", "se_bp", "moves", "model", "status"];
+const columns = () => (state.adjust ? [...COLUMNS, "p_adjusted"] : COLUMNS);
+const rows = new Map(clusters.map((cluster) => [cluster, html("tr", { "data-id": cluster.id, tabindex: 0 })]));
+let sorting = { name: "id", sign: 1 }, shownValues = "";
 
-function sortTable(name, heading) {
-  const sign = heading.getAttribute("aria-sort") === "descending" ? 1 : -1;
-  for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
-  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+function cellText(cluster, name) {
+  if (name === "height" || name === "p_adjusted") return +cluster[name].toPrecision(name === "height" ? 4 : 2);
+  return /^(se_|si$|au$|bp$)/.test(name) ? fixed(cluster[name]) : name === "moves" ? fixed(cluster.moves, 1) : cluster[name];
+}
+
+function sortTable() {
+  const { name, sign } = sorting;
+  for (const heading of $("clusters").tHead.rows[0].cells) {
+    if (heading.textContent === name) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    else heading.removeAttribute("aria-sort");
+  }
   const sorted = [...clusters].sort((a, b) => sign * ((a[name] > b[name]) - (a[name] < b[name])));
   filled($("clusters").tBodies[0], {}, sorted.map((cluster) => rows.get(cluster)));
 }
 
-function buildTable() {
-  const headings = tableRow([...COLUMNS.map((name) => html("button", {}, [name])), "members"], "th");
-  COLUMNS.forEach((name, i) => headings.children[i].addEventListener("click", () => sortTable(name, headings.children[i])));
-  $("clusters").append(html("thead", {}, [headings]), html("tbody", {}, rows.values()));
+function fillTable() {
+  const headings = tableRow([...columns().map((name) => html("button", {}, [name])), "members"], "th");
+  columns().forEach((name, i) => headings.children[i].addEventListener("click", () => {
+    sorting = { name, sign: sorting.name === name ? -sorting.sign : -1 };
+    sortTable();
+  }));
+  for (const [cluster, row] of rows) {
+    const cells = [...columns().map((name) => cellText(cluster, name)), members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "")];
+    row.replaceChildren(...tableRow(cells).children);
+  }
+  $("clusters").replaceChildren(html("thead", {}, [headings]), html("tbody"));
+  sortTable();
 }
 
-function markRows() {
-  const picked = new Set(state.picked);
+function drawTable() {
+  const values = [state.slack, state.adjust, state.by, state.includeFlagged].join();
+  if (values !== shownValues) fillTable();
+  shownValues = values;
   for (const [cluster, row] of rows) {
-    row.classList.toggle("picked", picked.has(cluster));
+    row.classList.toggle("muted", cluster.flagged);
+    row.classList.toggle("picked", cluster.picked);
     row.classList.toggle("selected", cluster === state.selected);
   }
+}
+
+// The members are a JSON list, so no cell starts with what a spreadsheet would run.
+function downloadTable() {
+  const names = [...columns(), "picked"];
+  const lines = clusters.map((cluster) => [...names.map((name) => cluster[name]), `"${JSON.stringify(members(cluster)).replaceAll('"', '""')}"`]);
+  download("clusters.csv", "text/csv", `\ufeff${[[...names, "members"], ...lines].join("\r\n")}\r\n`);
 }

@@ -1,42 +1,52 @@
 // The dendrogram. Only what is in view is drawn, and only labels that have room.
-const PALETTE = ["#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00", "#F0E442", "#000000"];
-const MARGIN = 52, STRIP = 10, NAME_LENGTH = 24;
+const STRIP = 13, HEAT_ROW = 4, ROOMY = 14;
 const along = data.first.slice(0, leafCount);
 for (const [left, right] of data.children) along.push((along[left] + along[right]) / 2);
 const highest = data.heights.reduce((a, b) => Math.max(a, b)) || 1;
-const nameRoom = 16 + 6 * Math.min(NAME_LENGTH, data.names.reduce((most, name) => Math.max(most, name.length), 0));
-
-let levelCount = 0;
-const groupColors = data.groups.map(([, labels]) => new Map(
-  [...new Set(labels)].filter((label) => label !== null)
-    .map((label) => [label, PALETTE[levelCount++] ?? `hsl(${levelCount * 137.5} 55% 55%)`]),
-));
+const ruler = html("canvas").getContext("2d");
+ruler.font = "10px sans-serif";
+const widest = (texts) => texts.reduce((most, text) => Math.max(most, ruler.measureText(text).width), 0);
+const clipped = (text, length) => ([...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
+const stripTitles = data.strips.map(({ title }) => clipped(title, 14));
+const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles)) + 14;
+const nameRoom = widest(data.shortNames) + 22;
 
 function treeFrame() {
-  const { width, height } = $("tree").getBoundingClientRect(), [from, to] = state.view;
-  const pitch = (width - MARGIN - 10) / (to - from), base = height - nameRoom - STRIP * data.groups.length;
+  const width = $("tree").parentNode.clientWidth - 2, [from, to] = state.view;
+  const pitch = (width - MARGIN - 10) / (to - from), base = width < 600 ? 280 : 380;
+  const heatTop = base + 8 + STRIP * data.strips.length;
+  const namesTop = heatTop + (state.heat ? HEAT_ROW * data.heat.cells.length + 2 : 0);
   return {
-    width, height, pitch, base,
+    width, pitch, base, heatTop, namesTop, height: namesTop + (pitch < 9 ? 34 : nameRoom),
     x: (position) => MARGIN + (position - from) * pitch,
-    y: (value) => base - (value / highest) * (base - 40),
+    y: (value) => base - (value / highest) * (base - 42),
     shows: (left, right = left) => right >= from && left <= to,
   };
 }
 
-function drawBranches({ x, y, shows, pitch }) {
-  const targets = [];
+// What belongs to a node: its bar, and its stem up to its parent's bar.
+function shapeOf(node, { x, y }) {
+  const [left, right] = node < leafCount ? [node, node] : data.children[node - leafCount];
+  return {
+    left: x(along[left]), right: x(along[right]), stem: x(along[node]),
+    level: y(data.heights[node]), top: y(data.heights[parents[node] ?? node]),
+  };
+}
+
+function drawBranches(frame) {
+  const targets = [], marks = [];
   let lines = "";
-  data.children.forEach(([left, right], row) => {
-    if (!shows(along[left], along[right])) return;
-    const node = leafCount + row, top = y(data.heights[node]), cluster = clusters[row];
-    const d = `M${x(along[left])},${y(data.heights[left])}V${top}H${x(along[right])}V${y(data.heights[right])}`;
+  along.forEach((_, node) => {
+    const { left, right, stem, level, top } = shapeOf(node, frame), cluster = clusterAt(node);
+    if (right < MARGIN - 10 || left > frame.width) return;
+    const d = `M${left},${level}H${right}M${stem},${level}V${top}`;
     lines += d;
     if (!cluster) return;
     const title = svg("title", {}, [`Cluster ${cluster.id}: ${cluster.size} objects`]);
-    const look = cluster === state.selected ? "branch selected" : "branch";
-    targets.push(svg("path", { d, class: look, "data-id": cluster.id }, [title]));
+    targets.push(svg("path", { d, class: cluster === state.selected ? "branch selected" : "branch", "data-id": cluster.id }, [title]));
+    if (cluster.passes) marks.push(svg("circle", { cx: stem, cy: level, r: Math.min(3, 1.2 + frame.pitch / 5), class: state.by }));
   });
-  return [svg("path", { d: lines, class: "lines", "stroke-width": Math.min(1, 0.15 + pitch / 6) }), ...targets.reverse()];
+  return [svg("path", { d: lines, class: "lines", "stroke-width": Math.min(1, 0.25 + frame.pitch / 6) }), ...marks, ...targets];
 }
 
 function drawBoxes({ x, y, base, pitch }) {
@@ -46,60 +56,41 @@ function drawBoxes({ x, y, base, pitch }) {
   }));
 }
 
-function drawValues({ x, y, shows, pitch }) {
-  const taken = [], texts = [];
-  const rank = (cluster) => cluster[state.by] - cluster.flagged + 2 * (cluster === state.selected);
-  const roomy = clusters.filter((cluster) => shows(along[leafCount + cluster.id - 1]) && pitch * cluster.size > 22);
-  for (const cluster of roomy.sort((a, b) => rank(b) - rank(a))) {
-    const centre = x(along[leafCount + cluster.id - 1]), bottom = y(cluster.height) - 5;
-    const left = [centre + 2, centre - 20].find((at) => !taken.some(([u, v]) => Math.abs(u - at) < 20 && Math.abs(v - bottom) < 32));
+// The selected cluster comes first, then the picked ones by size, then the rest by support.
+function drawValues({ x, y, shows, pitch, width }) {
+  const taken = [], labels = [], names = pitch < ROOMY / 2 ? [state.by] : SUPPORTS;
+  const rank = (c) => (c === state.selected ? Infinity : c.picked ? 4 + c.size : 2 * c.passes + c[state.by] - c.flagged);
+  const worthwhile = (c) => c.picked || c === state.selected || pitch >= ROOMY
+    || (!c.flagged && c[state.by] >= 0.5 && pitch * c.size > 22);
+  for (const cluster of clusters.filter((c) => shows(along[c.node]) && worthwhile(c)).sort((a, b) => rank(b) - rank(a))) {
+    const centre = x(along[cluster.node]), bottom = y(cluster.height) - 5;
+    const free = (at) => at >= MARGIN - 4 && at + 18 <= width
+      && !taken.some(([u, v]) => Math.abs(u - at) < 20 && Math.abs(v - bottom) < 10 * names.length + 2);
+    const left = [centre + 2, centre - 20].find(free);
     if (left === undefined) continue;
     taken.push([left, bottom]);
-    SUPPORTS.forEach((name, line) => texts.push(svg("text", {
-      x: left + 9, y: bottom - 10 * (2 - line), "text-anchor": "middle", class: cluster.flagged ? "muted" : name,
-    }, [(100 * cluster[name]).toFixed(0)])));
+    labels.push(svg("g", { class: "values", "data-id": cluster.id }, names.map((name, line) => svg("text", {
+      x: left + 9, y: bottom - 10 * (names.length - 1 - line), "text-anchor": "middle", class: cluster.flagged ? "muted" : name,
+    }, [(100 * cluster[name]).toFixed(0)]))));
   }
-  return texts;
-}
-
-function drawLeaves({ x, base, pitch, shows }) {
-  const parts = [], top = base + STRIP * data.groups.length + 12, matches = new Set(state.matches);
-  data.order.forEach((object, position) => {
-    if (!shows(position)) return;
-    data.groups.forEach(([, labels], row) => parts.push(svg("rect", {
-      x: x(position - 0.5), y: base + 2 + STRIP * row, width: pitch, height: STRIP - 1,
-      fill: groupColors[row].get(labels[object]) ?? "none",
-    })));
-    if (matches.has(position)) parts.push(svg("circle", { cx: x(position), cy: top - 6, r: 3.5, class: "match" }));
-    if (pitch < 9) return;
-    const name = [...data.names[object]];
-    parts.push(svg("text", {
-      transform: `translate(${x(position) + 3.5},${top}) rotate(-90)`, "text-anchor": "end",
-      class: matches.has(position) ? "leaf match" : "leaf",
-    }, [name.length > NAME_LENGTH ? `${name.slice(0, NAME_LENGTH - 1).join("")}…` : name.join("")]));
-  });
-  if (pitch < 9) parts.push(svg("text", { x: MARGIN, y: top + 10, class: "muted" }, ["Zoom in to see the names."]));
-  return parts;
+  return labels;
 }
 
 function drawTree() {
-  const frame = treeFrame();
-  $("tree").replaceChildren(
-    svg("g", {}, drawBoxes(frame)), svg("g", {}, drawBranches(frame)),
-    svg("g", {}, drawValues(frame)), svg("g", {}, drawLeaves(frame)),
+  const frame = treeFrame(), beside = (y, text) => svg("text", { x: MARGIN - 8, y: y + 3, "text-anchor": "end" }, [text]);
+  filled($("tree"), { width: frame.width, height: frame.height }, []).replaceChildren(
+    svg("g", {}, drawBoxes(frame)), svg("g", {}, drawBranches(frame)), svg("g", {}, drawValues(frame)),
+    svg("g", {}, drawHeat(frame)), svg("g", {}, drawLeaves(frame)),
     svg("rect", { width: MARGIN - 6, height: frame.height, fill: "white" }),
-    ...ticks(0, highest).map((value) => svg("text", { x: MARGIN - 8, y: frame.y(value) + 3, "text-anchor": "end" }, [value])),
+    ...ticks(0, highest).map((value) => beside(frame.y(value), value)),
+    ...stripTitles.map((title, row) => beside(frame.base + 6 + STRIP * (row + 0.5), title)),
   );
 }
 
-function showRange(centre, span) {
-  span = Math.min(Math.max(span, 4), leafCount + 1);
-  const from = Math.min(Math.max(centre - span / 2, -1), leafCount - span);
-  state.view = [from, from + span];
-  drawTree();
-}
-
-function zoom(factor, share = 0.5) {
-  const [from, to] = state.view, span = Math.max((to - from) * factor, 4);
-  showRange(from + share * (to - from) + (0.5 - share) * span, span);
+function downloadTree() {
+  const copy = $("tree").cloneNode(true);
+  copy.querySelectorAll(".branch").forEach((target) => target.remove());
+  const colors = SUPPORTS.map((name) => `.${name} { fill: ${data.colors[name]}; color: ${data.colors[name]}; }`);
+  copy.prepend(svg("style", {}, [[$("style").textContent, ...colors].join("\n")]));
+  download("tree.svg", "image/svg+xml", new XMLSerializer().serializeToString(copy));
 }
