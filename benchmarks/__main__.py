@@ -8,26 +8,25 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pvclust_si import PvClust, plan, read_matrix
 
-from .measure import best, floor_each, ours, r_each
-from .one_fit import matrix
+from .measure import best, kernel, ours, r_each
+from .one_fit import GENES, TYPES, matrix
 
 Rows = Iterator[tuple[object, ...]]
 
-# data, share of cells missing, distance, our replicates a scale, R's, rounds
-_CASES = [
-    ("lung", 0, "correlation", 2000, 15, 3),
-    ("lung", 0, "euclidean", 1000, 10, 3),
-    ("lung", 0, "manhattan", 1000, 10, 3),
-    ("100x20000", 0, "correlation", 250, 2, 1),
-    ("1000x100", 0, "correlation", 100, 2, 1),
-    ("100x20000", 0.02, "correlation", 250, 2, 1),
-    ("1000x100", 0.02, "correlation", 50, 2, 1),
+# For each data set: R's distance and replicates a scale, the rounds, and our settings that are held against it.
+_CASES: list[tuple[str, str, int, int, list[dict[str, Any]]]] = [
+    ("lung", "correlation", 10, 3, [{"n_boot": 2000}, {"metric": "spearman", "n_boot": 100}]),
+    ("lung", "euclidean", 10, 1, [{"metric": "euclidean", "n_boot": 2000}]),
+    ("lung", "maximum", 10, 1, [{"metric": "maximum", "n_boot": 2000}]),
+    ("100x20000", "correlation", 2, 1, [{"n_boot": 500}, {"approximate": True}]),
+    ("1000x100", "correlation", 2, 1, [{"n_boot": 200}]),
 ]
 
 
@@ -38,15 +37,26 @@ def _name(data: str, gaps: float = 0) -> str:
 
 
 def speed(cases: int = len(_CASES)) -> Rows:
-    yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "ours ÷ floor", "peak, MB"
-    for data, gaps, metric, n_boot, r_boot, rounds in _CASES[:cases]:
-        values, run = matrix(data, gaps), partial(ours, data, gaps=gaps, metric=metric, n_boot=n_boot)
+    yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "peak, MB"
+    for data, theirs, r_boot, rounds, settings in _CASES[:cases]:
         # The sides take turns, so that a slow spell of the machine hits all of them.
-        turns = [(r_each(values, metric, r_boot), run(), run(scipy_only=True)) for _ in range(rounds)]
-        r, each, alone = np.median([(r, fast["each"], slow["each"]) for r, fast, slow in turns], axis=0)
-        ratios = (f"{r / each:.0f}", f"{r / alone:.0f}", f"{each / floor_each(values, metric):.1f}")
-        peak = max(fast["megabytes"] for _, fast, _ in turns)
-        yield _name(data, gaps), metric, f"{1e3 * r:,.0f}", f"{1e3 * each:.3g}", *ratios, f"{peak:.0f}"
+        turns = [
+            (r_each(matrix(data), theirs, r_boot), [ours(data, **each) for each in settings]) for _ in range(rounds)
+        ]
+        r = np.median([r for r, _ in turns])
+        for i, params in enumerate(settings):
+            each, metric = np.median([runs[i]["each"] for _, runs in turns]), params.get("metric", theirs)
+            alone = ours(data, scipy_only=True, **params)
+            kind = metric + ", approximate" * ("approximate" in params) + " (R: correlation)" * (metric != theirs)
+            ratios = (f"{r / seconds:,.{int(r / seconds < 10)}f}" for seconds in (each, alone["each"]))
+            yield (
+                _name(data),
+                kind,
+                f"{1e3 * r:,.0f}",
+                f"{1e3 * each:.3g}",
+                *ratios,
+                f"{turns[0][1][i]['megabytes']:.0f}",
+            )
 
 
 def lung() -> Rows:
@@ -56,34 +66,50 @@ def lung() -> Rows:
 def ratios() -> Rows:
     yield "comparison", "first, s", "second, s", "ratio"
 
-    def row(label: str, first: float, second: float) -> tuple[object, ...]:
-        return label, f"{first:.3g}", f"{second:.3g}", f"{first / second:.3g}"
+    def row(label: str, data: str, first: dict[str, Any], second: dict[str, Any], **both: Any) -> tuple[object, ...]:
+        a, b = (ours(**{"data": data} | both | each)["seconds"] for each in (first, second))
+        return label, f"{a:.3g}", f"{b:.3g}", f"{a / b:.3g}"
 
-    def seconds(data: str, **params: object) -> float:
-        return ours(data, **params)["seconds"]
-
+    one, two, wide, normal = {"n_jobs": 1}, {"n_jobs": 2}, "100x20000", {"approximate": True}
+    yield row("lung, 10,000 replicates: 1 worker ÷ 2", "lung", one, two, n_boot=10_000)
     yield row(
-        "lung, 10,000 replicates: 1 worker ÷ 2", *(seconds("lung", n_boot=10_000, n_jobs=jobs) for jobs in (1, 2))
+        "100 × 20,000, approximate, 5,000 replicates: 1 worker ÷ 2", wide, one, two, n_boot=5000, approximate=True
     )
-    yield row("lung, 200 replicates: 2 workers ÷ 1", *(seconds("lung", n_boot=200, n_jobs=jobs) for jobs in (2, 1)))
-    default = ours("lung")
-    yield row("lung, default: curve fitting ÷ whole fit", default["curves"], default["seconds"])
-    for data, n_boot in (("73x916", 1000), ("100x20000", 128), ("1000x100", 32)):
-        yield row(
-            f"{_name(data)}: Spearman ÷ Pearson",
-            *(seconds(data, metric=m, n_boot=n_boot) for m in ("spearman", "pearson")),
-        )
-    yield row("100 objects: 20,000 features ÷ 2,000", *(seconds(f"100x{n}", n_boot=250) for n in (20_000, 2000)))
-    yield row("lung: 5,000 replicates ÷ 500", *(seconds("lung", n_boot=n) for n in (5000, 500)))
-    yield row("100 features: 2,000 objects ÷ 500", *(seconds(f"{p}x100", n_boot=30) for p in (2000, 500)))
+    yield row("100 × 20,000: exact ÷ approximate", wide, {}, normal)
+    yield row("1,000 × 100: 2 % missing ÷ complete", "1000x100", {"gaps": 0.02}, {}, n_boot=100)
+    yield row("100 × 20,000: 2 % missing ÷ complete", wide, {"gaps": 0.02}, {}, n_boot=250)
+    yield row("73 × 916: Spearman ÷ Pearson", "73x916", {"metric": "spearman"}, {})
+    yield row("100 objects, exact: 20,000 features ÷ 2,000", wide, {}, {"data": "100x2000"}, n_boot=250)
+    yield row(
+        "100 objects, approximate: 200,000 features ÷ 20,000",
+        wide,
+        {"data": "100x200000"},
+        {},
+        n_boot=250,
+        approximate=True,
+    )
+    yield row("100 features: 2,000 objects ÷ 500", "2000x100", {}, {"data": "500x100"}, n_boot=30)
 
 
-def memory() -> Rows:
-    yield "data", "ms a replicate", "peak, MB"
-    for data, n_boot in (("5000x100", 4), ("200x60000", 250)):
-        for gaps in (0, 0.02):
-            run = ours(data, gaps=gaps, n_boot=n_boot, scales=[0.5, 1, 9])
-            yield _name(data, gaps), f"{1e3 * run['each']:.0f}", f"{run['megabytes']:.0f}"
+def slack() -> Rows:
+    """All the matching of clusters, exact and near, as a share of the whole fit."""
+    yield "data", "ms a replicate", "of which matching, %", "peak, MB"
+    for data, n_boot in (("lung", 2000), ("300x100", 250), ("1000x100", 50), ("5000x100", 4)):
+        run = ours(data, n_boot=n_boot)
+        yield _name(data), f"{1e3 * run['each']:.3g}", f"{100 * run['matching']:.1f}", f"{run['megabytes']:.0f}"
+
+
+def large() -> Rows:
+    yield "data, at the default replicates on two cores", "seconds", "peak of any process, MB"
+    cases: list[tuple[str, str | int, dict[str, Any]]] = [
+        ("100 × 450,000, approximate", "100x450000", {"approximate": True})
+    ]
+    cases += [
+        (f"{n:,} cells × {GENES:,} genes, 10 % filled, in {TYPES} types", n, {}) for n in (100_000, 300_000, 10**6)
+    ]
+    for label, data, params in cases:
+        run = ours(data, n_jobs=2, **params)
+        yield label, f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
 
 
 def reading() -> Rows:
@@ -118,7 +144,7 @@ def tasks() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, ratios, memory, reading, tasks, lung)}
+    parts = {part.__name__: part for part in (speed, ratios, slack, large, reading, tasks, lung)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     names = parser.parse_args().parts or list(parts)[:-1]
@@ -126,7 +152,7 @@ def main() -> None:
         parser.error(f"unknown part: {', '.join(unknown)}")
     if {"speed", "lung"} & set(names) and not shutil.which("Rscript"):
         parser.error("R is needed for the comparison: apt-get install r-cran-pvclust")
-    print(*set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())))
+    print(*set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())), "with the BLAS kernel", kernel())
     for name in names:
         rows = parts[name]()
         header = next(rows)

@@ -2,14 +2,22 @@
 
 import json
 import re
+import resource
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from joblib.externals.loky import get_reusable_executor
 from numpy.typing import NDArray
+from scipy import sparse
 
-from pvclust_si import PvClust, fit_counts, load_lung
+from pvclust_si import PvClust, load_lung
+from pvclust_si.trees.matching import Matcher
+
+GENES, TYPES = 2000, 30
 
 
 def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
@@ -23,19 +31,42 @@ def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
     return values
 
 
+def atlas(cells: int) -> tuple[Any, Any]:
+    """Cells × genes with one gene of every ten filled, and the cells' types."""
+    rng, filled = np.random.default_rng(0), GENES // 10
+    columns = rng.integers(10, size=(cells, filled), dtype=np.int32)
+    columns += np.arange(0, GENES, 10, dtype=np.int32)
+    starts = np.arange(0, columns.size + 1, filled, dtype=np.int32)
+    values = sparse.csr_array((rng.random(columns.size, np.float32), columns.ravel(), starts), shape=(cells, GENES))
+    return values, rng.integers(TYPES, size=cells)
+
+
+def _timed(function: Callable[..., Any], spent: list[float]) -> Callable[..., Any]:
+    def timed(*arguments: Any) -> Any:
+        began, result = time.perf_counter(), function(*arguments)
+        spent.append(time.perf_counter() - began)
+        return result
+
+    return timed
+
+
 def main() -> None:
-    params = json.loads(sys.argv[1])
+    params, matching = json.loads(sys.argv[1]), list[float]()
     if params.pop("scipy_only", False):
         sys.modules["fastcluster"] = None  # type: ignore[assignment]
-    data = matrix(params.pop("data"), params.pop("gaps", 0))
+    for name in ("moves", "moves_and_moved"):
+        setattr(Matcher, name, _timed(getattr(Matcher, name), matching))
+    name, gaps = params.pop("data"), params.pop("gaps", 0)
+    data, groupby = atlas(name) if isinstance(name, int) else (matrix(name, gaps), None)
     began = time.perf_counter()
-    model = PvClust(random_state=0, **params).fit(data)
-    fitted = time.perf_counter()
-    fit_counts(model.counts_, model.n_valid_, model.scales_, model.models)
-    curves = time.perf_counter() - fitted
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    seconds, each = fitted - began, (fitted - began) / model.n_valid_.sum()
-    print(json.dumps({"seconds": seconds, "each": each, "curves": curves, "megabytes": int(peak) * 1024 / 1e6}))
+    model = PvClust(random_state=0, **params).fit(data, groupby=groupby)
+    seconds = time.perf_counter() - began
+    if "n_jobs" in params:
+        get_reusable_executor(reuse=True).shutdown()  # a worker's peak is known once it has ended
+    own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) * 1024 / 1e6
+    found = {"seconds": seconds, "each": seconds / model.n_valid_.sum(), "matching": sum(matching) / seconds}
+    print(json.dumps(found | {"megabytes": peak}))
 
 
 if __name__ == "__main__":

@@ -80,10 +80,11 @@ class Draws:
             rows[:, :width] += jitter
             # Among many objects new draws would cost a quarter of the linkage, so each further stretch of
             # pairs takes the same ones, under a random rotation and a random mask.
+            twice = np.tile(jitter[0].astype(np.int64), 2) if rows.shape[1] > width else jitter[0]
             for stretch, left in enumerate(range(width, rows.shape[1], width)):
-                shift, mask = jitter[0, 2 * stretch % width :][:2]
+                shift, mask = jitter[0, 2 * stretch % width :][:2].tolist()
                 part = rows[0, left : left + width]
-                part += np.roll(jitter[0], int(shift))[: len(part)] ^ mask
+                part += twice[-shift % width :][: len(part)] ^ mask
 
     def normals(self, replicates: int, dim: int) -> Floats:
         words = self._stream(_NORMALS, dim).random_raw((replicates, dim))

@@ -12,7 +12,7 @@ from .scratch import Scratch
 Moments = tuple[Floats, ...]
 
 _BATCH_BYTES = 2**27
-MAX_BATCH = 250  # not a power of two, whose strides collide in the cache
+MAX_BATCH = 500  # not a power of two, whose strides collide in the cache
 
 # From this many objects on, one Gram product for each replicate beats the terms of all pairs.
 MANY_OBJECTS = 250

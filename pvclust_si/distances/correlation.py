@@ -8,18 +8,21 @@ One-pass moments are fast but can cancel. Every fast route marks a pair whose va
 and ``_repair`` computes those pairs in two passes, where a constant object is recognised exactly.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Bools, Floats, Ints
 from .base import CANCELLED, MANY_OBJECTS, MomentDistance, Moments
-from .pairs import apply_to_pairs, pair_chunks, row_starts
-from .pearson import blank_cancelled, one_replicate, one_replicate_with_gaps, pearson, two_pass
+from .many import one_replicate, one_replicate_with_gaps
+from .pairs import apply_to_pairs, pair_chunks
+from .pearson import blank_cancelled, pairwise_pearson, two_pass
 from .products import CACHED_TERMS, drawn_products, gram_is_faster, pair_sums
 from .scratch import Scratch
 
+_CACHED_REPLICATES = 250
 _TILE_CELLS = 2**20
 _NO_DIGITS = 1e-12
 
@@ -52,13 +55,22 @@ class Correlation(MomentDistance):
         np.ldexp(self.values, -np.frexp(largest[:, None])[1], out=self.values)
         self.n_arrays = 1 if self.missing is None else 7
         self.many = self.n_objects >= MANY_OBJECTS
-        self.batch_size = 1 if self.many else self.fitting_batch(min(self.n_arrays, 4))
+        self.batch_size = 1 if self.many else self.fitting_batch(1 if self.missing is None else 3)
 
     def moments(self, weights: Floats, scratch: Scratch) -> Moments:
-        return pair_sums(self.values, np.multiply, weights, scratch, "cross"), *self._margins(weights, scratch)
+        own, lost_to = self._margins(weights, scratch)
+        moments = [self._cross(weights, scratch), np.moveaxis(own, -1, 0)]
+        if self.missing is not None:
+            lost = scratch.array("lost", (self.n_objects, *own.shape))
+            for j, out in enumerate(lost):
+                out[...] = lost_to(j)
+            moments.append(np.moveaxis(lost, -1, 0))
+        return tuple(moments)
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
-        return self._distances(self._correlations(moments, _NO_DIGITS))
+        own, *lost = (np.moveaxis(each, 0, -1) for each in moments[1:])
+        self._correlate(moments[0], own, lambda j: lost[0][j], _NO_DIGITS, scratch)
+        return self._distances(moments[0])
 
     def shares(self) -> Iterator[Floats]:
         return (row * row for row in self.values)
@@ -66,17 +78,24 @@ class Correlation(MomentDistance):
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         if self.many:
             r = scratch.array("r", (len(weights), self.n_pairs))
-            for row, out in zip(weights, r, strict=True):
-                self._one_replicate(row, scratch, out)
-        elif len(weights) == 1 or gram_is_faster(self.n_objects, self.n_features, weights.sum() / len(weights)):
-            cross = scratch.array(("cross", "sums"), (len(weights), self.n_pairs))
-            drawn_products(self._by_feature(scratch), weights, cross)
-            r = self._correlations((cross, *self._margins(weights, scratch)), CANCELLED)
+            unsound = [not self._one_replicate(row, scratch, out) for row, out in zip(weights, r, strict=True)]
         else:
-            r = self._correlations(self.moments(weights, scratch), CANCELLED)
-        for row in np.flatnonzero(np.isnan(r.max(axis=1))):
+            if len(weights) == 1 or gram_is_faster(self.n_objects, self.n_features, weights.sum() / len(weights)):
+                cross = drawn_products(
+                    self._by_feature(scratch), weights, scratch.array("r", (len(weights), self.n_pairs))
+                )
+            else:
+                cross = self._cross(weights, scratch)
+            r, unsound = cross, []
+            for some in (slice(at, at + _CACHED_REPLICATES) for at in range(0, len(weights), _CACHED_REPLICATES)):
+                sound = self._correlate(r[some], *self._margins(weights[some], scratch), CANCELLED, scratch)
+                unsound += [False] * len(r[some]) if sound else np.isnan(r[some].max(axis=1)).tolist()
+        for row in np.flatnonzero(unsound):
             self._repair(r[row], weights[row])
         return self._distances(r)
+
+    def _cross(self, weights: Floats, scratch: Scratch) -> Floats:
+        return pair_sums(self.values, np.multiply, weights, scratch, "cross")
 
     def _distances(self, r: Floats) -> Floats:
         return np.subtract(1, np.abs(r, out=r) if self.absolute else r, out=r)
@@ -89,48 +108,53 @@ class Correlation(MomentDistance):
         x = self.values[:, features]
         return np.vstack([np.ones(x.shape) if self.missing is None else ~self.missing[:, features], x, x * x])
 
-    def _margins(self, weights: Floats, scratch: Scratch) -> Moments:
-        """``own`` and ``lost``. In memory the replicates come last, which makes each object's numbers contiguous."""
-        p, batch, step = self.n_objects, len(weights), max(1, _TILE_CELLS // self.n_objects)
-        first = p if self.missing is None else 0  # where nothing is missing, x⁰ needs no product
-        own = np.zeros((3 * p, batch))
-        own[:first] = weights.sum(axis=1)
+    def _margins(self, weights: Floats, scratch: Scratch) -> tuple[Floats, Callable[[int], Floats]]:
+        """``own``, and for an object its ``lost``. The replicates come last, which makes each sum's row contiguous."""
+        p, step = self.n_objects, max(1, _TILE_CELLS // self.n_objects)
+        own, lost = np.zeros((2, 3 * p, len(weights)))
         for at in range(0, self.n_features, step):
             powers = partial(self._powers, slice(at, at + step))
-            terms = scratch.kept("powers", powers) if self.n_features <= step else powers()
-            own[first:] += terms[first:] @ weights[:, at : at + step].T
+            own[p:] += (scratch.kept("powers", powers) if self.n_features <= step else powers())[p:] @ weights[
+                :, at : at + step
+            ].T
+        own[:p] = weights.sum(axis=1)
         if self.missing is None:
-            return (own.T.reshape(batch, 3, p),)
-        by_replicate, lost = np.ascontiguousarray(weights.T), scratch.array("lost", (p, 3 * p, batch))
-        lacked = scratch.kept("lacked", partial(_true_in_rows, self.missing))
-        keep = 3 * p * sum(map(len, lacked)) <= CACHED_TERMS
-        for j, features in enumerate(lacked):
-            powers = partial(self._powers, features)
-            terms = scratch.kept(("powers", j), powers) if keep else powers()
-            # A pair's count is needed from its first object only.
-            np.matmul(terms[j:], by_replicate.take(features, axis=0), out=lost[j, j:])
-        return own.T.reshape(batch, 3, p), np.moveaxis(lost.reshape(p, 3, p, batch), -1, 0)
+            return own.reshape(3, p, -1), lambda j: lost
+        by_replicate = np.ascontiguousarray(weights.T)
+        lacks = scratch.kept("lacks", partial(sparse.csr_array, self.missing, dtype=float))
+        own[:p] -= lacks @ by_replicate
 
-    def _correlations(self, moments: Moments, cancelled: float) -> Floats:
-        """r, written over ``cross``; NaN where a variance keeps less than this share of its sum of squares."""
-        cross, own, *lost = moments
-        if lost:
-            return _pairwise(cross, np.moveaxis(own, 0, -1), np.moveaxis(lost[0], 0, -1), cancelled)
-        n, sums, squares = np.ascontiguousarray(own.swapaxes(0, 1))
+        def lost_to(j: int) -> Floats:
+            powers = partial(self._powers, features := lacks.indices[lacks.indptr[j] : lacks.indptr[j + 1]])
+            terms = scratch.kept(("powers", j), powers) if 3 * p * lacks.nnz <= CACHED_TERMS else powers()
+            np.matmul(
+                terms[j:], by_replicate.take(features, axis=0), out=lost[j:]
+            )  # no count of an earlier object is used
+            return lost.reshape(3, p, -1)
+
+        return own.reshape(3, p, -1), lost_to
+
+    def _correlate(
+        self, cross: Floats, own: Floats, lost_to: Callable[[int], Floats], cancelled: float, scratch: Scratch
+    ) -> bool:
+        """Turn ``cross`` into r. Returns whether every variance kept this share of its squares; if not, r is NaN."""
+        if self.missing is not None:
+            return pairwise_pearson(cross, own, lost_to, cancelled, scratch)
+        n, sums, squares = np.ascontiguousarray(own.mT)
         sums = sums / np.sqrt(n) if self.centred else 0 * sums
         variance = squares - sums**2
-        blank_cancelled(variance, cancelled * np.abs(squares))
+        sound = blank_cancelled(variance, cancelled * np.abs(squares))
         apply_to_pairs(np.subtract, cross, sums)
         apply_to_pairs(np.multiply, cross, variance**-0.5)
-        return cross
+        return sound
 
-    def _one_replicate(self, weights: Floats, scratch: Scratch, out: Floats) -> None:
+    def _one_replicate(self, weights: Floats, scratch: Scratch, out: Floats) -> bool:
+        """Whether every pair came out sound."""
         drawn = (weights > 0).nonzero()[0]
         x = self._by_feature(scratch)[drawn]
         if self.missing is None:
-            one_replicate(x, weights[drawn], self.centred, out)
-        else:
-            one_replicate_with_gaps(x, self.missing.T[drawn], weights[drawn], out)
+            return one_replicate(x, weights[drawn], self.centred, out)
+        return one_replicate_with_gaps(x, self.missing.T[drawn], weights[drawn], out)
 
     def _repair(self, r: Floats, weights: Floats) -> None:
         drawn = (weights > 0).nonzero()[0]
@@ -144,21 +168,6 @@ class Correlation(MomentDistance):
             return
         for pairs, i, j in pair_chunks(self.n_objects, np.flatnonzero(np.isnan(r)), len(drawn)):
             r[pairs] = two_pass(x[i], x[j], weights[drawn] * (has[i] & has[j]))
-
-
-def _pairwise(cross: Floats, own: Floats, lost: Floats, cancelled: float) -> Floats:
-    """For each object x in turn, its correlations with the later objects y. The replicates are the last axis."""
-    starts = row_starts(own.shape[1])
-    for x in range(own.shape[1] - 1):
-        y, pairs = slice(x + 1, None), cross[:, starts[x] : starts[x + 1]].T
-        n, sy, syy = own[:, y] - lost[x, :, y]
-        sx, sxx = own[1, x] - lost[y, 1, x], own[2, x] - lost[y, 2, x]
-        pairs[...] = pearson(n, sx, sy, sxx, syy, pairs, cancelled * own[2, x], own[2, y])
-    return cross
-
-
-def _true_in_rows(table: Bools) -> list[Ints]:
-    return [np.flatnonzero(row) for row in table]
 
 
 def _is_constant(x: Floats, has: Bools) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 
-_STRIPE = 128
+_STRIPE = 64
 _CACHE_CELLS = 2**15
 
 
@@ -50,14 +50,16 @@ def apply_to_pairs(operation: np.ufunc, pairs: Floats, by_object: Floats) -> Non
 
 
 @lru_cache(maxsize=4)
-def _above_diagonal(n_objects: int) -> Bools:
-    return ~np.tri(min(_STRIPE, n_objects), n_objects, dtype=bool)
+def _above_diagonal(n_objects: int, height: int) -> Bools:
+    return ~np.tri(min(height, n_objects), n_objects, dtype=bool)
 
 
-def fill_by_stripes(n_objects: int, stripe: Callable[[slice, slice], Floats], out: Floats) -> None:
+def fill_by_stripes(
+    n_objects: int, stripe: Callable[[slice, slice], Floats], out: Floats, height: int = _STRIPE
+) -> None:
     """Condense a symmetric matrix that is never held whole: ``stripe(rows, columns)`` gives its parts."""
     starts = row_starts(n_objects)
-    for top in range(0, n_objects - 1, _STRIPE):
-        bottom = min(top + _STRIPE, n_objects)
+    for top in range(0, n_objects - 1, height):
+        bottom = min(top + height, n_objects)
         block = stripe(slice(top, bottom), slice(top, n_objects))
-        out[starts[top] : starts[bottom]] = block[_above_diagonal(n_objects)[: bottom - top, : n_objects - top]]
+        out[starts[top] : starts[bottom]] = block[_above_diagonal(n_objects, height)[: bottom - top, : n_objects - top]]

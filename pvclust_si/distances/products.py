@@ -1,7 +1,7 @@
 """Weighted sums over features for every pair of objects, as matrix products."""
 
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ Term = Callable[[Floats, Floats, Floats], object]
 
 CACHED_TERMS = 2**23
 _DRAWN_CELLS = 2**16
+_SMALL_PRODUCT = 340
 _TILE_PAIRS = 1024
 _TILE_FEATURES = 1024
 
@@ -28,11 +29,11 @@ def pair_sums(values: Floats, term: Term, weights: Floats, scratch: Scratch, key
     pairs, starts = n_pairs(n_objects), row_starts(n_objects)
     out = scratch.array((key, "sums"), (len(weights), pairs), values.dtype)
     if pairs * n_features <= CACHED_TERMS:
+        empty = partial(np.empty, (pairs, n_features), values.dtype)
         terms = scratch.kept(
-            (key, "terms", values.dtype),
-            lambda: _fill_terms(values, term, 0, n_objects - 1, np.empty((pairs, n_features), values.dtype)),
+            (key, "terms", values.dtype), lambda: _fill_terms(values, term, 0, n_objects - 1, empty()).T.copy()
         )
-        return np.matmul(weights, terms.T, out=out)
+        return np.matmul(weights, terms, out=out)
     for top, bottom in _row_groups(n_objects):
         sums = out[:, starts[top] : starts[bottom]]
         for left in range(0, n_features, _TILE_FEATURES):
@@ -75,8 +76,18 @@ def drawn_products(by_feature: Floats, weights: Floats, out: Floats) -> Floats:
         parts = (
             by_feature.take(drawn[:, i : i + _TILE_FEATURES], axis=0) for i in range(0, drawn.shape[1], _TILE_FEATURES)
         )
-        square = reduce(np.add, (part.mT @ part for part in parts))
+        square = reduce(np.add, map(_upper_products, parts))
         square.reshape(len(times), -1).take(above, axis=1, out=out[at : at + step], mode="clip")
+    return out
+
+
+def _upper_products(x: Floats) -> Floats:
+    """xᵀx but for its lower left quarter. On small matrices, two general products beat the symmetric one."""
+    if x.shape[1] > _SMALL_PRODUCT or x.shape[2] < 16:
+        return x.mT @ x
+    half, out = x.shape[2] // 16 * 8, np.zeros((len(x), x.shape[2], x.shape[2]))
+    np.matmul(x[:, :, :half].mT, x, out=out[:, :half])
+    np.matmul(x[:, :, half:-1].mT, x[:, :, half:], out=out[:, half:-1, half:])
     return out
 
 

@@ -22,7 +22,7 @@ class Spearman(Distance):
     def __init__(self, values: Floats) -> None:
         super().__init__(values)
         self.present = ~np.isnan(values)
-        most, cells = (32, _RANK_CELLS) if self.present.all() else (50, _RANK_CELLS // 4)
+        most, cells = (32, _RANK_CELLS) if self.present.all() else (100, _RANK_CELLS // 4)
         self.batch_size = max(2, min(most, self.fitting_batch(1), cells // values.size))
         self.order = np.argsort(values, axis=1).astype(np.int32)
         # Positions in an object's running weights, of which there is one more than it has features.

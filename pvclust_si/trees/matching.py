@@ -16,7 +16,7 @@ from scipy import sparse
 from .._types import Floats, Ints
 
 SLACKS = (0.0, 0.1, 0.2, 0.3)
-_CACHED_BYTES = 2**21
+_CACHED_BYTES = 2**20
 _MAX_CELLS = 2**25
 _CELLS_A_STAGE = 2**15  # with fewer, the calls cost more than their sums
 _MAX_TREES, _MANY_TREES = 250, 64
@@ -39,9 +39,8 @@ class Matcher:
     def moves(self, trees: Floats) -> Ints:
         """As (trees, groups)."""
         least = np.empty((len(trees), len(self.sizes)), self.dtype)
-        for some, forest in self._forests(trees, by_size=False):
-            for columns, sums in forest.sums(self.signs, self.dtype):
-                sums.min(axis=0, out=least[some, columns])
+        for some, columns, sums in _sums(self._forests(trees, by_size=False), self.signs, self.dtype):
+            sums.min(axis=0, out=least[some, columns])
         return least + self.sizes
 
     def moves_and_moved(self, trees: Floats) -> tuple[Ints, Any]:
@@ -50,31 +49,30 @@ class Matcher:
         The best match is the largest of the nearest clusters. If it shares no member with the group, it is none: the
         members have all left, and nobody has joined.
         """
-        p, m = self.signs.shape
-        least, cells = np.empty((len(trees), m), self.dtype), [np.arange(0)]
-        alone, own = np.packbits(np.eye(p, dtype=bool), axis=1), np.packbits(self.signs.T < 0, axis=1)
+        (p, m), forests, cells = self.signs.shape, self._forests(trees, by_size=True), [np.arange(0)]
+        least, best = np.empty((2, len(trees), m), self.dtype)
         ranks = np.arange(p - 2, dtype=self.dtype)[:, None, None]
-        for some, forest in self._forests(trees, by_size=True):
-            best = np.empty_like(least[some])
-            for columns, sums in forest.sums(self.signs, self.dtype):
-                sums.min(axis=0, out=least[some, columns])
-                best[:, columns] = ((sums == least[some, columns]) * ranks).max(axis=0)
-            bits = np.concatenate([sums for _, sums in forest.sums(alone, np.uint8, reuse=False)], axis=2)
-            match: Any = bits[best, np.arange(len(best))[:, None]]
+        for some, columns, sums in _sums(forests, self.signs, self.dtype):
+            sums.min(axis=0, out=least[some, columns])
+            best[some, columns] = ((sums == least[some, columns]) * ranks).max(axis=0)
+        # The sum of its objects' bits is a cluster's set of members.
+        alone, own = np.packbits(np.eye(p, dtype=bool), axis=1), np.packbits(self.signs.T < 0, axis=1)
+        for some, _, bits in _sums(forests, alone, np.uint8, whole=True):
+            match: Any = bits[best[some], np.arange(bits.shape[1])[:, None]]
             match *= (match & own).any(axis=2, keepdims=True)
             cells.append(np.flatnonzero(np.unpackbits(match ^ own, axis=2, count=p).view(bool)) % (m * p))
         cell, times = np.unique(np.concatenate(cells), return_counts=True)
         where = tuple(index.astype(np.int32) for index in np.divmod(cell, p))
         return least + self.sizes, sparse.csr_array((times.astype(np.int32), where), shape=(m, p))
 
-    def _forests(self, trees: Floats, *, by_size: bool) -> Iterator[tuple[slice, "_Forest"]]:
-        step = int(np.clip(_CACHED_BYTES // (self.signs.size * self.dtype.itemsize), 1, _MAX_TREES))
-        for at in range(0, len(trees), step):
-            merges = trees[at : at + step, :-1]
-            children: Ints = merges[:, :, :2].astype(np.intp)
-            if by_size or len(merges) < _MANY_TREES:
-                children = _smallest_first(children, merges[:, :, 3].astype(self.dtype))
-            yield slice(at, at + step), _Forest(children)
+    def _forests(self, trees: Floats, *, by_size: bool) -> list["_Forest"]:
+        step, forests = int(np.clip(_CACHED_BYTES // (self.signs.size * self.dtype.itemsize), 1, _MAX_TREES)), []
+        children: Ints = trees[:, :-1, :2].astype(np.intp)
+        if by_size or min(step, len(trees)) < _MANY_TREES:
+            children = _smallest_first(children, trees[:, :-1, 3].astype(self.dtype))
+        for some in (slice(at, at + step) for at in range(0, len(trees), step)):
+            forests.append(_Forest(some, children[some]))
+        return forests
 
 
 def _smallest_first(children: Ints, sizes: Ints) -> Ints:
@@ -89,8 +87,8 @@ def _smallest_first(children: Ints, sizes: Ints) -> Ints:
 class _Forest:
     """Trees side by side. A *stage* is a run of merges whose children all come before it, and is summed in one call."""
 
-    def __init__(self, children: Ints) -> None:
-        self.n_trees, merges = children.shape[:2]
+    def __init__(self, some: slice, children: Ints) -> None:
+        self.some, (self.n_trees, merges) = some, children.shape[:2]
         p, by_merge = merges + 2, np.ascontiguousarray(children.transpose(2, 1, 0))
         # The objects' rows are shared by all trees; then come each merge's rows, one for each tree.
         rows = np.where(by_merge < p, by_merge, p + (by_merge - p) * self.n_trees + np.arange(self.n_trees))
@@ -101,16 +99,25 @@ class _Forest:
             edges.append(stops[edges[-1]])
         self.stages = [slice(start * self.n_trees, stop * self.n_trees) for start, stop in pairwise(edges)]
 
-    def sums(self, leaves: Ints, dtype: Any, *, reuse: bool = True) -> Iterator[tuple[slice, Ints]]:
-        """Each cluster's sum of its objects' rows, as (clusters, trees, columns), a few columns at a time."""
-        p, n_rows = len(leaves), len(leaves) + len(self.left)
-        cells = min(max(2 * _CACHED_BYTES // np.dtype(dtype).itemsize, _CELLS_A_STAGE * len(self.stages)), _MAX_CELLS)
-        width, table = max(1, cells // n_rows), np.empty((0, 0), dtype)
-        for at in range(0, leaves.shape[1], width):
-            part = leaves[:, at : at + width]
-            if not reuse or table.shape[1] != part.shape[1]:
-                table = np.empty((n_rows, part.shape[1]), dtype)
-            table[:p], clusters = part, table[p:]
-            for stage in self.stages:
-                np.add(table.take(self.left[stage], axis=0), table.take(self.right[stage], axis=0), out=clusters[stage])
-            yield slice(at, at + width), clusters.reshape(p - 2, self.n_trees, -1)
+
+def _sums(
+    forests: list[_Forest], leaves: Ints, dtype: Any, *, whole: bool = False
+) -> Iterator[tuple[slice, slice, Ints]]:
+    """For some trees and columns at a time, each cluster's sum of its objects' rows, as (clusters, trees, columns)."""
+    if not forests:
+        return
+    (p, n), stages = leaves.shape, max(len(forest.stages) for forest in forests)
+    n_rows = p + len(forests[0].left)
+    cells = min(max(2 * _CACHED_BYTES // np.dtype(dtype).itemsize, _CELLS_A_STAGE * stages), _MAX_CELLS)
+    width = n if whole else -(-n // -(-n // max(1, cells // n_rows)))
+    memory = np.empty(n_rows * width, dtype)
+    for columns in (slice(at, at + width) for at in range(0, n, width)):
+        table = memory[: n_rows * leaves[:, columns].shape[1]].reshape(n_rows, -1)
+        table[:p] = leaves[:, columns]
+        for forest in forests:
+            clusters = table[p : p + len(forest.left)]
+            for stage in forest.stages:
+                np.add(
+                    table.take(forest.left[stage], axis=0), table.take(forest.right[stage], axis=0), out=clusters[stage]
+                )
+            yield forest.some, columns, clusters.reshape(p - 2, forest.n_trees, -1)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
-from pvclust_si.distances import correlation, make_distance, maximum, pairs, products, shared_ranks, spearman
+from pvclust_si.distances import correlation, make_distance, many, maximum, pairs, products, shared_ranks, spearman
 from pvclust_si.distances.direct import Direct
 from pvclust_si.distances.names import canonical_metric
 from pvclust_si.distances.scratch import Scratch
@@ -32,11 +32,12 @@ def route(request, monkeypatch):
         monkeypatch.setattr(correlation, "CACHED_TERMS", 0)
         monkeypatch.setattr(maximum, "_UNSETTLED", 0.3)
     if request.param == "gram":
-        monkeypatch.setattr(shared_ranks, "_CACHED_CELLS", 0)
+        monkeypatch.setattr(shared_ranks, "_CACHED_CELLS", 40)
         monkeypatch.setattr(maximum, "_KEPT_GAPS", 0)
     if request.param == "many objects":
         monkeypatch.setattr(correlation, "MANY_OBJECTS", 0)
         monkeypatch.setattr(registry, "MANY_OBJECTS", 0)
+        monkeypatch.setattr(many, "_FEW_FEATURES", 20)
 
 
 def assert_fast_is_plain(values, metric, rng, plain_distances=None):
@@ -83,6 +84,14 @@ def test_more_objects_than_one_stripe(metric):
         )
 
     assert_fast_is_plain(rng.normal(size=(270, 240)), metric, rng, slow)
+
+
+@pytest.mark.parametrize("missing", [0, 0.02])
+def test_tens_of_objects_with_most_weights_zero(missing):
+    rng = np.random.default_rng(0)
+    assert_fast_is_plain(
+        np.where(rng.random((35, 900)) < missing, np.nan, rng.normal(size=(35, 900))), "correlation", rng
+    )
 
 
 def test_many_objects_with_missing_cells():
