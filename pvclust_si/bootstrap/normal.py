@@ -3,8 +3,8 @@
     Δ = M(e), with e standard normal        a replicate's moments = M(1) + σ·Δ
 
 M is the costly step, so one batch of K such Δ serves every scale, each through a random rotation of its own. Within a
-scale the replicates stay independent, and across scales nearly so. K follows from the data's shape alone, and batch b
-holds the replicates bK … bK + K − 1, so the counts do not depend on how a run is divided.
+scale the replicates stay independent; what the scales share is ``Run.shared_error``. K follows from the data's shape
+alone, and batch b holds the replicates bK … bK + K − 1, so the counts do not depend on how a run is divided.
 """
 
 from abc import ABC, abstractmethod

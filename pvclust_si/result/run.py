@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Bools, Floats, Ints
-from ..data.matrix import NOMINAL_MEMBERS, Matrix
+from ..data.matrix import Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
 from ..settings import Settings
@@ -72,11 +72,20 @@ class Run:
 
     @property
     def all_scales(self) -> Floats:
-        return (NOMINAL_MEMBERS if self.matrix.draws_members else self.worth) / self.sizes
+        return self.matrix.scale_base(self.settings.effective_features) / self.sizes
 
     @property
     def scales(self) -> Floats:
         return self.all_scales[self.kept]
+
+    @property
+    def shared_error(self) -> float:
+        """Normal replicates use the same B draws at every scale, whose spread is off by about 1/√(2B) of itself.
+
+        One scale's part of that is in its binomial error already.
+        """
+        is_normal = self.settings.approximate or self.matrix.draws_members
+        return float(np.sqrt((1 - 1 / len(self.scales)) / (2 * self.n_boot))) if is_normal else 0.0
 
     @property
     def watched(self) -> int:
@@ -112,4 +121,4 @@ def fit_curves(run: Run) -> ScalingFit:
         f"At the others most replicates had an undefined distance, because of {run.culprit_names}: "
         "remove those objects, or use another metric.",
     )
-    return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options)
+    return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options, run.shared_error)

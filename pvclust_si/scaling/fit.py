@@ -65,6 +65,7 @@ def fit_counts(
 
     Examples
     --------
+    >>> from pvclust_si import fit_counts
     >>> fit = fit_counts([9841, 9635, 9181, 8464], 10_000, [0.693, 1, 1.443, 2.082])
     >>> fit.table.loc[1, "status"]
     'ok'
@@ -99,7 +100,10 @@ def _checked_counts(
 
 @dataclass(frozen=True)
 class ScalingFit:
-    """Every model's curves for the rows that can be fitted, with each model's weight (models, those rows)."""
+    """Every model's curves for the rows that can be fitted, with each model's weight (models, those rows).
+
+    ``shared`` is the standard error of a factor that is common to ψ at all scales, beside the binomial noise.
+    """
 
     share: Floats
     n_boot: Floats
@@ -110,9 +114,12 @@ class ScalingFit:
     extrapolations: tuple[Extrapolation, ...]
     akaike: Floats
     weights: Floats
+    shared: float
 
     @classmethod
-    def of(cls, counts: ArrayLike, n_boot: ArrayLike, scales: Floats, options: FitOptions) -> "ScalingFit":
+    def of(
+        cls, counts: ArrayLike, n_boot: ArrayLike, scales: Floats, options: FitOptions, shared: float = 0
+    ) -> "ScalingFit":
         hits, total = np.asarray(counts, dtype=float), np.asarray(n_boot, dtype=float)
         share = hits / total
         if options.fitting == "wls":
@@ -121,8 +128,8 @@ class ScalingFit:
             fit, fitted = fit_ml, (share > 0).any(axis=1) & (share < 1).any(axis=1)
         curves = tuple(fit(model, hits[fitted], total, scales) for model in options.models)
         akaike, weights = options.weights(np.array([each.aic for each in curves]))
-        extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at) for each in curves)
-        return cls(share, total, scales, options, fitted, curves, extrapolations, akaike, weights)
+        extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at, shared) for each in curves)
+        return cls(share, total, scales, options, fitted, curves, extrapolations, akaike, weights, shared)
 
     @property
     def _index(self) -> pd.Index:
@@ -168,7 +175,9 @@ class ScalingFit:
             ends = [self.extrapolations[0].shifted(sign * errors) for sign in (-1, 1)]
             found = np.array([[end[name] for end in ends] for name in SUPPORTS])
         else:
-            found = bounds(self.curves, self.share[self.fitted], self.n_boot, self.scales, self.options, errors)
+            found = bounds(
+                self.curves, self.share[self.fitted], self.n_boot, self.scales, self.options, errors, self.shared
+            )
         table, columns = self.table(), {}
         for name, pair in zip(SUPPORTS, found, strict=True):
             for end, values, outer in zip(("low", "high"), pair, (np.minimum, np.maximum), strict=True):

@@ -36,14 +36,21 @@ def _noise(n_scales: int) -> Floats:
 
 
 def bounds(
-    curves: Sequence[Curves], share: Floats, n_boot: Floats, scales: Floats, options: FitOptions, errors: float
+    curves: Sequence[Curves],
+    share: Floats,
+    n_boot: Floats,
+    scales: Floats,
+    options: FitOptions,
+    errors: float,
+    shared: float,
 ) -> Floats:
     """As (supports, 2, rows), for so many standard errors to either side."""
-    noise, tail = _noise(len(scales)) * max(1, errors / _FURTHEST), ndtr(-min(errors, _FURTHEST))
+    noise, tail = _noise(len(scales) + (shared > 0)) * max(1, errors / _FURTHEST), ndtr(-min(errors, _FURTHEST))
+    noise, factor = noise[:, : len(scales)], 1 + shared * noise[:, -1]
     spread, out = np.sqrt(n_boot * share * (1 - share)), np.empty((len(SUPPORTS), 2, len(share)))
     for at in range(0, len(share), _ROWS):
         rows = slice(at, at + _ROWS)
-        refits = [_refitted(each, rows, spread[rows], noise, scales, options) for each in curves]
+        refits = [_refitted(each, rows, spread[rows], noise, factor, scales, options) for each in curves]
         aic, supports = (np.array(part) for part in zip(*refits, strict=True))
         drawn = (options.weights(aic)[1][:, None] * supports).sum(axis=0)
         out[:, :, rows] = np.quantile(drawn, [tail, 1 - tail], axis=-1).swapaxes(0, 1)
@@ -51,7 +58,7 @@ def bounds(
 
 
 def _refitted(
-    curves: Curves, rows: slice, spread: Floats, noise: Floats, scales: Floats, options: FitOptions
+    curves: Curves, rows: slice, spread: Floats, noise: Floats, factor: Floats, scales: Floats, options: FitOptions
 ) -> tuple[Floats, Floats]:
     """AIC (rows, draws), but for a term that all models share, and the supports (supports, rows, draws)."""
     model, beta = curves.model, curves.beta[rows]
@@ -62,7 +69,7 @@ def _refitted(
 
     def psi(scale: float, k: int | None, at: float) -> Floats:
         value, gradient = model.taylor(beta, scale, k, at)
-        return value[:, None] + (gradient[:, None] @ step)[:, 0]
+        return factor * (value[:, None] + (gradient[:, None] @ step)[:, 0])
 
     z_au, t = psi(-1, options.k, options.expand_at[0]), psi(0, options.k, options.expand_at[1])
     return aic, np.array([-np.expm1(np.minimum(log_p_si(z_au, -t), 0)), ndtr(z_au), ndtr(psi(1, 1, 1))])

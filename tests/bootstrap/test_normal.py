@@ -108,3 +108,17 @@ def test_a_long_exact_run_names_the_faster_way(monkeypatch):
     monkeypatch.setattr("pvclust_si.analysis.observe_tree", None)
     with pytest.raises(PvClustWarning, match=r"roughly \d+ minutes.*--approximate"):
         PvClust(n_boot=10_000).fit(planted(60, 20_000))
+
+
+def test_the_errors_include_what_the_scales_share():
+    """One of two neighbours is slightly nearer: a flat boundary, where sharing matters most."""
+    a, b, c = np.random.default_rng(0).standard_normal((3, 400))
+    a, b, c = np.linalg.qr(np.column_stack([a, b, c]))[0].T
+    data, seeds = np.array([0 * a, a, -1.08 * b]) + c, 100
+    fits = [
+        approximate(metric="euclidean", n_boot=125, models=["poly.2"], random_state=s).fit(data) for s in range(seeds)
+    ]
+    bp, se = (np.array([fit.table_[name].iloc[0] for fit in fits]) for name in ("bp", "se_bp"))
+    width = np.mean([fit.conf_int().eval("bp_high - bp_low").iloc[0] for fit in fits])
+    assert 0.8 < bp.mean() < 0.95
+    assert_allclose(bp.std(ddof=1) / [se.mean(), width / 3.92], 1, atol=4 / np.sqrt(2 * seeds))
