@@ -14,10 +14,8 @@ from .bootstrap.clusters import ClusterJob
 from .bootstrap.draws import resolve_seed
 from .bootstrap.tally import Tally
 from .data.build import build_matrix
-from .data.doubts import about_heights
 from .data.inputs import Inputs
 from .distances.base import Distance
-from .errors import warn
 from .export.console import say
 from .export.summary import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
@@ -43,22 +41,14 @@ def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
     matrix = build_matrix(inputs, settings)
     hypotheses, seed = matrix.hypotheses(inputs.hypotheses), resolve_seed(execution.random_state)
-    sizes, notes = choose_sizes(matrix, settings)
-    notes = _said([*matrix.notes, *advice.wrong_way_round(matrix, settings), *notes])
-    _said(settings.notes)
+    sizes = choose_sizes(matrix, settings)
+    matrix = advice.before_the_wait(matrix, settings)
     distance = distance_of(matrix, settings)
-    notes += _said(advice.doubtful_approximation(distance, matrix, settings))
-    _said(advice.faster_way(distance, matrix, settings, execution.n_jobs))
+    matrix = advice.about_the_distance(matrix, distance, settings, execution.n_jobs)
     tree = observe_tree(distance, matrix, settings)
-    notes += _said(about_heights(tree.linkage[:, 2]))
-    run = emptied(Run(settings, replace(matrix, notes=tuple(notes)), tree, hypotheses, seed, sizes, 0, {}, __version__))
+    matrix = advice.about_the_tree(matrix, tree)
+    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
     return infer(run, distance, settings.tol, execution)
-
-
-def _said(notes: list[str]) -> list[str]:
-    for note in notes:
-        warn(note)
-    return notes
 
 
 def infer(run: Run, distance: Distance, tol: float | None, execution: Execution) -> Result:

@@ -10,43 +10,32 @@ from .bootstrap.clusters import ClusterJob, undefined_objects
 from .bootstrap.members import NormalMembers
 from .bootstrap.normal import NormalFeatures
 from .bootstrap.replicates import Replicates, Resampled
-from .bootstrap.scales import checked_scales, replicate_sizes, weak_theory
+from .bootstrap.scales import checked_scales, replicate_sizes
 from .data.matrix import NOMINAL_MEMBERS, Matrix
 from .distances import make_distance
 from .distances.base import Distance, MomentDistance
 from .distances.pairs import pair_objects
 from .errors import listing
-from .result.run import FEW_UNITS, Run
+from .result.run import Run
 from .settings import Settings
 from .trees.matching import Matcher
 from .trees.tree import Tree
 
 
-def choose_sizes(matrix: Matrix, settings: Settings) -> tuple[Ints, list[str]]:
-    """Each scale's n′, and any warnings about them."""
-    n, unit = matrix.n_units, matrix.unit
-    if (worth := settings.effective_features or n) > n:
-        raise ValueError(f"effective_features is {worth:g}, but the data cannot be worth more than its {n:,} {unit}.")
-    unit = f"effective {unit}" if settings.effective_features else unit
-    sizes, notes = replicate_sizes(
-        NOMINAL_MEMBERS if matrix.draws_members else worth, checked_scales(settings.scales), matrix.unit
-    )
+def choose_sizes(matrix: Matrix, settings: Settings) -> Ints:
+    """Each scale's n′."""
+    if (settings.effective_features or 0) > matrix.n_units:
+        raise ValueError(
+            f"effective_features is {settings.effective_features:g}, but the data cannot be worth more than its "
+            f"{matrix.n_units:,} {matrix.unit}."
+        )
+    sizes = replicate_sizes(n := matrix.scale_base(settings.effective_features), checked_scales(settings.scales))[0]
     settings.fit_options.check_scales(
         len(sizes),
-        f"The data has {worth:g} {unit} ({settings.resampled}): check which way it is clustered, or give more scales.",
+        f"The data has {n:g} {matrix.unit} ({settings.resampled}): "
+        "check which way it is clustered, or give more scales.",
     )
-    if worth >= FEW_UNITS:
-        return sizes, [*weak_theory(worth, unit), *notes]
-    remedy = (
-        "add more; or leave blocks out, and claim the result for these donors only"
-        if matrix.draws_members
-        else "check which way the data is clustered, measure more, or use a method that resamples the objects, "
-        "such as R's clusterboot"
-    )
-    return sizes, [
-        f"With {worth:g} {unit}, pure noise gets high supports, so every cluster has the status 'few' and none is "
-        f"picked. The method needs at least {FEW_UNITS} independent {matrix.unit}: {remedy}."
-    ]
+    return sizes
 
 
 def _distance_maker(matrix: Matrix, settings: Settings) -> Callable[[Floats], Distance]:

@@ -37,6 +37,20 @@ def test_the_signature_help_and_options_follow_the_declarations():
     assert "n_boot" not in args
 
 
+def test_a_subclass_keeps_its_own_parameters():
+    class Tagged(PvClust):
+        def __init__(self, tag="a", n_boot=5):
+            super().__init__(n_boot=n_boot)
+            self.tag = tag
+
+    model = Tagged().set_params(tag="b").fit(planted()).refit(k=2)
+    assert (model.get_params(), model.k, repr(model).split("\n")[0]) == (
+        {"tag": "b", "n_boot": 5},
+        2,
+        "Tagged(tag='b')",
+    )
+
+
 def test_settings_are_plain_and_fixed():
     settings = Settings(n_boot=np.int64(5), scales=np.array([1, 2, 3]), log2=np.True_, n_jobs=2)
     assert [type(value) for value in (settings.n_boot, settings.scales, settings.log2)] == [int, tuple, bool]

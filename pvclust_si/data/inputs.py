@@ -28,8 +28,10 @@ class Inputs:
             whole = getattr(data, "_adata", data)  # that of adata.raw
             tables += [whole.obs, data.var]
             data = _values(whole, data, self.layer, self.use_rep)
-            listed = [groups] if isinstance(groups, str) else groups
-            if isinstance(listed, list | tuple) and (isinstance(groups, str) or len(listed) != data.shape[0]):
+            listed = [groups] if isinstance(groups, str) else groups if isinstance(groups, list | tuple) else []
+            if isinstance(groups, str) or (
+                len(listed) not in data.shape and any(name in table for name in listed for table in tables)
+            ):
                 groups = pd.concat([_column("groups", name, tables) for name in listed], axis=1)
         elif self.layer is not None or self.use_rep is not None:
             raise ValueError("layer and use_rep choose among the values of an AnnData, and the data is none.")

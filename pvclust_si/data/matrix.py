@@ -62,6 +62,10 @@ class Matrix:
             return self.grouping.n_units
         return len(self.feature_names) if self.blocks is None else int(self.blocks.max()) + 1
 
+    def scale_base(self, effective: float | None) -> float:
+        """The n of σ² = n/n′."""
+        return NOMINAL_MEMBERS if self.draws_members else effective or self.n_units
+
     @property
     def draws_members(self) -> bool:
         return bool(self.grouping and self.grouping.n_units)

@@ -79,6 +79,15 @@ def read_matrix(
         The columns to read, by heading or by a pattern such as "LFQ intensity *".
     blank : float, optional
         The number that an empty cell stands for, such as 0. By default it is missing.
+
+    Examples
+    --------
+    >>> import os
+    >>> from io import StringIO
+    >>> from pvclust_si import read_matrix
+    >>> table = "gene,ctrl,drug x,1.5,2.25 y,,4".replace(" ", os.linesep)
+    >>> read_matrix(StringIO(table), blank=0).to_dict("list")
+    {'ctrl': [1.5, 0.0], 'drug': [2.25, 4.0]}
     """
     spellings = tuple(str(word) for word in _several(na_values))
     options = ReadOptions(

@@ -86,13 +86,19 @@ def _first_of_table(records: Records, shape: Shape) -> tuple[list[int], int]:
             if first and not second and records.cells(at + 1)[0]:
                 break
             if first or not records.cells(at)[0]:
-                raise ValueError(
-                    f"lines {records.numbers[at]} and {records.numbers[at + 1]} both look like headers. Give the "
-                    "header's line number (header=N, --header N), and list any such line below it in skip (--skip)."
-                )
+                raise _two_headers(records, at)
             above.append(at)
         at += 1
+    if above and not _could_be_header(records.cells(at), shape):
+        raise _two_headers(records, at - 1)
     return above, at
+
+
+def _two_headers(records: Records, at: int) -> ValueError:
+    return ValueError(
+        f"lines {records.numbers[at]} and {records.numbers[at + 1]} both look like headers. Give the header's line "
+        "number (header=N, --header N), and list any such line below it in skip (--skip)."
+    )
 
 
 def _could_be_header(cells: list[str], shape: Shape) -> bool:

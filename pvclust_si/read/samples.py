@@ -82,10 +82,13 @@ def guessed(headings: Sequence[str], notes: list[str]) -> list[int] | None:
     if not blocks:
         return None
     best, *others = sorted(blocks, key=preference)
+    # Such a measure is part of no other, so a sample called "raw_1" or "total" cannot split its block.
+    whole = "lfq" in best.lower() or best == "Intensity *"
+    columns = matching([best], headings) if whole else list(blocks[best].values())
     notes.append(
-        f"The {len(blocks[best])} columns {best!r} were read as the samples, and the rest set aside. To choose others"
+        f"The {len(columns)} columns {best!r} were read as the samples, and the rest set aside. To choose others"
         f"{f', such as {listing(others, 4)}' * bool(others)}, give samples (--samples)."
         + " If 0 means not detected, give na_values=[0] (--na 0)."
         * ("intensity" in best.lower())
     )
-    return list(blocks[best].values())
+    return columns

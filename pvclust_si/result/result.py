@@ -14,7 +14,7 @@ from ..settings import Role, Settings
 from ..settings.parameters import names_of
 from ..trees.tree import Tree
 from .adjust import adjusted
-from .depth import explained_by_depth
+from .depth import depth_clusters
 from .run import FEW_UNITS, Run, fit_curves
 
 AU_BIAS = (
@@ -148,14 +148,12 @@ class Result:
                 f"tol={self.settings.tol:g} was not reached: after {run.n_boot:,} replicates a scale, the largest "
                 f"se_si is {self.largest_error:.2g}. Raise n_boot, or call extend."
             )
-        if run.matrix.depths is not None and self.settings.normalize != "thin":
-            depths = run.matrix.depths
-            if ids := [id for id in self.pick(outermost=False) if explained_by_depth(depths, self.tree.members(id))]:
-                notes.append(
-                    f"Sequencing depth alone would explain the picked cluster{'s' * (len(ids) > 1)} "
-                    f"{', '.join(map(str, ids[:20]))}: each is a set of libraries of like depth. See whether "
-                    f"{'they remain' if len(ids) > 1 else 'it remains'} under {THIN}."
-                )
+        depths = None if self.settings.normalize == "thin" else run.matrix.depths
+        if depths is not None and (ids := depth_clusters(depths, self.tree, self.pick(outermost=False))):
+            notes.append(
+                f"Sequencing depth alone would explain the picked cluster{'s' * (len(ids) > 1)} "
+                f"{', '.join(map(str, ids[:20]))}, whose libraries are of like depth. Compare the picks under {THIN}."
+            )
         return notes
 
     def warnings(self) -> list[str]:

@@ -1,7 +1,8 @@
 """The constructor of ``PvClust``. The command line, ``refit``, saved files and checkpoints all follow from it."""
 
+import inspect
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
@@ -31,7 +32,8 @@ class Parameters:
     # fmt: off
     metric: str | Metric = declare(
         "correlation", rules.METRIC, COUNTS, CLUSTERING,
-        "The distance: correlation, spearman, euclidean, manhattan, binary, braycurtis, or another of R's or SciPy's.")
+        "The distance: correlation, spearman, euclidean, manhattan, binary, braycurtis, or another of R's or SciPy's. "
+        "In Python, also a function.")
     method: str = declare(
         "average", rules.METHOD, COUNTS, CLUSTERING,
         "The linkage: average, single, complete, weighted, ward, centroid, median; or R's ward.D, ward.D2, mcquitty.")
@@ -133,13 +135,34 @@ class Parameters:
         "What varies between replicates. With groupby it is the groups' members unless you say features.")
     # fmt: on
 
+    @classmethod
+    def _defaults(cls) -> dict[str, Any]:
+        """From the signature, which a subclass may have changed."""
+        parameters = inspect.signature(cls).parameters
+        own = {name: each.default for name, each in parameters.items() if each.kind != each.VAR_KEYWORD}
+        return own if len(own) == len(parameters) else {name: each.default for name, each in DECLARED.items()} | own
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The constructor's arguments."""
-        return {name: getattr(self, name) for name in DECLARED}
+        """The constructor's arguments.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust
+        >>> PvClust().get_params()["n_boot"]
+        1000
+        """
+        return {name: getattr(self, name) for name in self._defaults()}
 
     def set_params(self, **params: Any) -> Self:
-        """Change constructor arguments. They are checked by ``fit``."""
-        check_names(params)
+        """Change constructor arguments. They are checked by ``fit``.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust
+        >>> PvClust().set_params(slack=0.2)
+        PvClust(slack=0.2)
+        """
+        check_names(params, self._defaults())
         vars(self).update(params)
         return self
 
@@ -154,9 +177,9 @@ def names_of(*roles: Role) -> tuple[str, ...]:
 REFITTABLE = names_of(FIT, DECISION)
 
 
-def check_names(params: dict[str, Any]) -> None:
-    for name in params.keys() - DECLARED.keys():
-        raise ValueError(f"PvClust has no parameter {name!r}.{suggestion(name, DECLARED)}")
+def check_names(params: dict[str, Any], known: Collection[str] = DECLARED.keys()) -> None:
+    for name in params.keys() - set(known):
+        raise ValueError(f"PvClust has no parameter {name!r}.{suggestion(name, known)}")
 
 
 def documented() -> str:

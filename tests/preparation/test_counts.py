@@ -70,6 +70,15 @@ def test_depth_is_warned_of_unless_it_is_thinned_away(tmp_path):
     assert {frozenset(map(int, members)) for members in found.pick(outermost=False)["members"]} >= set(depth.PLANTED)
 
 
+def test_depth_within_a_real_group_is_warned_of():
+    with pytest.warns(PvClustWarning, match="depth alone"):
+        model = PvClust(cluster="columns", normalize="vst", n_boot=200, random_state=0).fit(
+            depth.simulate(np.random.default_rng(0), 0.7)
+        )
+    assert {model.find(members).name for members in ([7, 10], [1, 4, 7, 10])} <= set(model.pick(outermost=False).index)
+    assert f"picked cluster {model.find([7, 10]).name}," in model.warnings_[0]
+
+
 @pytest.mark.parametrize(
     ("members", "explained"), [([9, 10, 11], True), ([0, 1], True), ([3, 4, 5, 6, 7], False), ([0, 5, 11], False)]
 )

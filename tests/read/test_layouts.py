@@ -83,6 +83,17 @@ def test_numbered_features_are_no_blocks_of_samples():
     assert_clean(read(table.to_csv())[0], table)
 
 
+@pytest.mark.parametrize("names", [["WT_1", "WT_2", "raw_1", "raw_2"], ["1", "2", "3", "4"]])
+def test_a_full_maxquant_table(names):
+    measures = ["Peptides {}", "Razor + unique peptides {}", "Sequence coverage {} [%]", "Intensity {}", "iBAQ {}"]
+    headings = [each.format(name) for each in (*measures, "LFQ intensity {}", "MS/MS count {}") for name in names]
+    table = pd.DataFrame(np.random.default_rng(0).integers(1, 999, (9, len(headings))), columns=headings)
+    table = table.assign(Score=1.5, **{"Identification type WT_1": "By MS/MS"}).rename(index="P{}".format)
+    assert list(read(table.to_csv(sep="\t", index_label="Protein IDs"))[0]) == [
+        f"LFQ intensity {name}" for name in names
+    ]
+
+
 def test_maxquants_decoys():
     text = (LAYOUTS / "maxquant_proteinGroups.txt").read_text().replace("\t\t1\t1;51", "\t+\t1\t1;51")
     frame, notes = read(text)

@@ -168,6 +168,7 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         (TEXT.replace("GENE3,", '"GENE3,').replace("GENE9,", 'GENE9",'), "line 4 opens a quote", None),
         (TEXT.replace("GENE3,", "#GENE3,"), "line 4 starts with '#'", {"comment": ""}),
         (f"{HEAD}\nalias,a,b,c,d,e,f\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
+        (f"id,a,a,b,b,c,c\nprobe,x,y,x,y,x,y\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
         (f"hours,0,1,2,4,8,24\n{BODY}", "line 1 could be data", {"header": 1}),
         (f"gene,a,b,c,d,e\n{BODY}", "column 7 holds numbers but has no heading", {"drop": [7]}),
         (f"a,b,c\n{BODY}", "line 1 has 3 cells", None),
