@@ -18,6 +18,7 @@ _TABLES: dict[str, Callable[..., str]] = {
     "approximate-errors": approximate.errors,
     "cells": groups.cells,
     "donors": groups.donors,
+    "fence": groups.fence,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
 _CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))

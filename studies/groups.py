@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvclust_si import PvClust
 
-from .common import Floats, clusters_of, in_parallel, markdown, quietly
+from .common import Floats, clusters_of, in_parallel, markdown, quietly, rate
 from .picks import judged, verdicts
 
 METRICS = ("correlation", "euclidean")
@@ -64,31 +64,55 @@ def cells(trees: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str:
     return _summary(in_parallel(_one_of_cells, tasks, n_jobs), ["groups", "distance", "resampled"])
 
 
-def simulate_donors(rng: np.random.Generator, donors: int) -> tuple[Floats, Any, Any]:
+def simulate_donors(rng: np.random.Generator, donors: int, aligned: bool) -> tuple[Floats, Any, Any]:
     """Eight types, of which only 0 and 1 are a cluster: the rest are exactly equally far apart, the hardest case.
 
-    Each donor shifts all of its cells, and each of its types by as much again.
+    Each donor shifts all of its cells, and each of its types by as much again. ``aligned`` effects are half as large,
+    but move a type towards or away from the other types, and not in any of the genes' directions.
     """
     axes = np.linalg.qr(np.column_stack([np.ones(_GENES), rng.standard_normal((_GENES, _GROUPS + 2))]))[0].T[1:]
     means = 2 * axes[-1] + axes[:_GROUPS]
     means[:2] = 2 * axes[-1] + np.sqrt(0.5) * (axes[:2] + axes[-2])
     effects = 0.3 * (rng.standard_normal((donors, 1, _GENES)) + rng.standard_normal((donors, _GROUPS, _GENES)))
+    if aligned:
+        effects = effects @ axes[:_GROUPS].T @ axes[:_GROUPS] * np.sqrt(_GENES / _GROUPS) / 2
     donor, group = (each.ravel().repeat(_CELLS) for each in np.indices((donors, _GROUPS)))
     return 6 * means[group] + effects[donor, group] + rng.standard_normal((len(group), _GENES)), group, donor
 
 
-def _one_of_donors(donors: int, number: int, n_boot: int) -> list[dict[str, Any]]:
+def _one_of_donors(aligned: bool, donors: int, number: int, n_boot: int) -> list[dict[str, Any]]:
     rng, rows = np.random.default_rng([17, donors, number]), []
-    values, group, donor = simulate_donors(rng, donors)
-    for metric in METRICS:
+    values, group, donor = simulate_donors(rng, donors, aligned)
+    for metric in METRICS[: 1 if aligned else 2]:
         for drawn, blocks in (("cells", None), ("donors (`blocks`)", donor)):
             # Flagged clusters are let through, to show what the status "few" guards against.
             model = PvClust(metric, n_boot=n_boot, include_flagged=True, random_state=rng)
             found = judged(quietly(model, values, groupby=group, blocks=blocks), [frozenset([0, 1])] * (_GROUPS - 2))
-            rows.append({"donors": donors, "distance": metric, "resampled": drawn} | found)
+            case = {"donor effects": "aligned" if aligned else "scattered", "donors": donors, "distance": metric}
+            rows.append(case | {"resampled": drawn} | found)
     return rows
 
 
-def donors(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1) -> str:
-    tasks = [(count, number, n_boot) for count in (3, 5, 10, 20) for number in range(trees)]
-    return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donors", "distance", "resampled"])
+def donors(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1, kinds: tuple[bool, ...] = (False, True)) -> str:
+    tasks = [(aligned, count, i, n_boot) for aligned in kinds for count in (3, 5, 10, 20) for i in range(trees)]
+    return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donor effects", "donors", "distance", "resampled"])
+
+
+def _one_on_the_fence(donors: int, number: int, n_boot: int) -> bool:
+    """A type exactly midway between two others, and each donor's own version of all three. Any cluster is false."""
+    rng = np.random.default_rng([23, donors, number])
+    donor, group = (each.ravel().repeat(_CELLS) for each in np.indices((donors, 3)))
+    means = np.outer([-1, 0, 1], rng.standard_normal(_GENES)) + 0.3 * rng.standard_normal((donors, 3, _GENES))
+    values = means[donor, group] + rng.standard_normal((len(group), _GENES))
+    model = PvClust("euclidean", n_boot=n_boot, include_flagged=True, random_state=rng)
+    return not quietly(model, values, groupby=group, blocks=donor).pick().empty
+
+
+def fence(trees: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    rates = {
+        str(count): [
+            rate(pd.Series(in_parallel(_one_on_the_fence, [(count, i, n_boot) for i in range(trees)], n_jobs)))
+        ]
+        for count in (3, 5, 10, 20)
+    }
+    return markdown(pd.DataFrame({"donors": ["trees with a false pick, %"], **rates}))
