@@ -4,7 +4,7 @@ OUT ?= results/lung
 RUN := .venv/bin
 DEV := .venv-test/bin
 
-.PHONY: lung test test-versions benchmark studies notebooks
+.PHONY: lung test test-versions benchmark studies notebooks manual gallery
 
 lung: $(RUN)/.installed
 	$(RUN)/pvclust-si lung --out "$(OUT)" --force
@@ -33,8 +33,14 @@ benchmark: $(DEV)/.installed
 studies: $(DEV)/.installed
 	$(DEV)/python -m studies $(or $(PARTS),all)
 
+manual: $(DEV)/.installed
+	$(DEV)/python -m manual
+
+gallery: $(DEV)/.installed
+	$(DEV)/python -m manual gallery
+
 notebooks: $(DEV)/.installed
-	PATH="$(abspath $(DEV)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+	env -u MPLBACKEND PATH="$(abspath $(DEV)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 $(RUN)/.installed: EXTRA := fast
 $(DEV)/.installed: EXTRA := test

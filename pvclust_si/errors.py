@@ -13,7 +13,15 @@ MAX_CELLS = 250_000_000
 
 
 class PvClustWarning(UserWarning):
-    """Something about the data or the settings that bears on how far to trust the result."""
+    """Something about the data or the settings that bears on how far to trust the result.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from pvclust_si import PvClustWarning
+    >>> with warnings.catch_warnings(action="error", category=PvClustWarning):
+    ...     pass  # here, a doubtful analysis would stop
+    """
 
 
 class NotFittedError(ValueError, AttributeError):

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from . import analysis
+from ._examples import with_a_model
 from ._types import Floats, Ints, PathLike
 from .data.inputs import Inputs
 from .errors import check_integer, listing
@@ -23,6 +24,7 @@ from .store import pickles, saved
 R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 
 
+@with_a_model
 class PvClust(Parameters, Questions, Outputs):
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
@@ -32,7 +34,7 @@ class PvClust(Parameters, Questions, Outputs):
 
     Examples
     --------
-    >>> from pvclust_si import load_lung
+    >>> from pvclust_si import PvClust, load_lung
     >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung())
     >>> int(model.find(["fetal_lung", "314-99_normal"])["size"])
     6
@@ -42,7 +44,14 @@ class PvClust(Parameters, Questions, Outputs):
 
     @classmethod
     def r_compatible(cls, **params: Any) -> Self:
-        """A model with R pvclust's defaults, estimator and meanings of names. ``params`` override them."""
+        """A model with R pvclust's defaults, estimator and meanings of names. ``params`` override them.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust
+        >>> PvClust.r_compatible(n_boot=500).cluster
+        'columns'
+        """
         return cls().set_params(**R_DEFAULTS | params)
 
     def fit(
@@ -76,20 +85,40 @@ class PvClust(Parameters, Questions, Outputs):
         layer, use_rep : str, optional
             For AnnData: a layer, or a key of ``obsm`` such as "X_pca", instead of X. There ``groups``, ``blocks`` and
             ``groupby`` may name columns of ``obs`` or ``var``.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> model = PvClust(n_boot=100, genes="columns", top=500, center=True, slack=0.2, random_state=0)
+        >>> model.fit(data, groups=patients).pick()["size"].tolist()
+        [33, 95]
         """
         result = analysis.analyse(
             Inputs(X, hypotheses, groups, blocks, groupby, layer, use_rep),
-            Settings(**self.get_params()),
+            Settings(**{name: getattr(self, name) for name in DECLARED}),
             self._execution(),
         )
         return self._adopt(result, result.count_warnings())
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
-        """Fit, and return ``labels_``."""
+        """Fit, and return ``labels_``.
+
+        Examples
+        --------
+        >>> model.fit_predict(load_lung()[:8]).shape
+        (8,)
+        """
         return self.fit(X, y, **fit_params).labels_
 
     def extend(self, n_boot: int) -> Self:
-        """Add ``n_boot`` replicates a scale. The counts are exactly those of one longer run."""
+        """Add ``n_boot`` replicates a scale. The counts are exactly those of one longer run.
+
+        Examples
+        --------
+        >>> model.extend(50).n_boot_
+        150
+        """
         run = self._decided().run
         total = run.n_boot + check_integer("n_boot", n_boot)
         run = replace(run, settings=run.settings.changed(n_boot=total))
@@ -103,6 +132,11 @@ class PvClust(Parameters, Questions, Outputs):
 
         It takes ``models``, ``select``, ``k``, ``fitting``, ``slack``, ``by``, ``threshold``,
         ``include_flagged`` and ``adjust``.
+
+        Examples
+        --------
+        >>> model.refit(slack=0.2, adjust="holm").table_.columns[-1]
+        'p_adjusted'
         """
         check_names(params)
         if fixed := params.keys() - set(REFITTABLE):
@@ -112,15 +146,20 @@ class PvClust(Parameters, Questions, Outputs):
             )
         near = self._decided().settings.changed(**params).slack
         result = (self._with_near_matches() if near else self._decided()).changed(**params)
-        return type(self)(**self.get_params() | result.settings.as_params())._adopt(
-            result, result.settings.notes * ("k" in params)
-        )
+        model = type(self)(**self.get_params())
+        vars(model).update(result.settings.as_params())
+        return model._adopt(result, result.settings.notes * ("k" in params))
 
     def replicate_trees(self, scale: float = 1.0, n_boot: int | None = None) -> Floats:
         """The counted replicates' trees at the scale nearest ``scale``, as (trees, p − 1, 4) linkage matrices.
 
         They are drawn again from the seed, so nothing is stored. ``n_boot`` takes only the first so many
         replicates. Those with an undefined distance are left out.
+
+        Examples
+        --------
+        >>> model.replicate_trees(n_boot=5).shape
+        (5, 19, 4)
         """
         result = self._decided()
         run = result.run
@@ -147,8 +186,8 @@ class PvClust(Parameters, Questions, Outputs):
         return Tags("clusterer", TargetTags(required=False), input_tags=InputTags(sparse=True, allow_nan=True))
 
     def _call_text(self) -> str:
-        params = self.get_params().items()
-        given = (f"{name}={value!r}" for name, value in params if repr(value) != repr(DECLARED[name].default))
+        params, defaults = self.get_params().items(), self._defaults()
+        given = (f"{name}={value!r}" for name, value in params if repr(value) != repr(defaults[name]))
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __repr__(self) -> str:
@@ -160,7 +199,15 @@ class PvClust(Parameters, Questions, Outputs):
 
 
 def load(path: PathLike) -> PvClust:
-    """Open a result written by ``PvClust.save``, or the command line's output folder. Nothing in it is executed."""
+    """Open a result written by ``PvClust.save``, or the command line's output folder. Nothing in it is executed.
+
+    Examples
+    --------
+    >>> from pvclust_si import PvClust, load, load_lung
+    >>> PvClust(n_boot=20).fit(load_lung()).save("lung.pvclust")
+    >>> load("lung.pvclust").n_boot_
+    20
+    """
     run = saved.read_run(path)
     model = PvClust(**run.settings.as_params(), random_state=run.seed)
     model._result = Result.of(run, fit_curves(run))

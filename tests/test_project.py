@@ -1,7 +1,6 @@
 """The project as a user meets it: its notebooks, the examples in its docs, and its wheel."""
 
 import doctest
-import importlib
 import os
 import re
 import shlex
@@ -14,10 +13,14 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from manual import reference
+from manual.__main__ import build_site
+from pvclust_si import __version__
 from pvclust_si.cli import main
 
 from .plain import DATA, ROOT
 
+PUBLIC = dict(reference.public())
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -31,25 +34,47 @@ def test_notebook_runs_and_has_its_figures(path, tmp_path, monkeypatch):
     def figures(notebook):
         return sum("image/png" in out.get("data", ()) for cell in notebook.cells for out in cell.get("outputs", ()))
 
-    monkeypatch.setenv("PVCLUST_SMALL", "1")
-    monkeypatch.setenv("PVCLUST_OUT", str(tmp_path))
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "datasets").symlink_to(ROOT / "datasets")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
     notebook = nbformat.read(path, 4)
     stored = figures(notebook)
-    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
+    smaller = {r"n_boot=[\d_]+": "n_boot=50", r"datasets=\d+": "datasets=3", r"spheres.table\(": "spheres.table(3"}
+    for cell in notebook.cells:
+        for pattern, replacement in smaller.items():
+            cell.source = re.sub(pattern, replacement, cell.source)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
     assert figures(notebook) == stored > 0
 
 
-@pytest.mark.parametrize("name", ["estimator", "scaling.fit", "regions.multiscale"])
-def test_docstring_examples(name):
-    result = doctest.testmod(importlib.import_module(f"pvclust_si.{name}"))
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = doctest.DocTestRunner(verbose=False).run(
+        doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {}, name, None, 0)
+    )
     assert result.attempted
     assert not result.failed
+
+
+def test_the_reference_is_up_to_date_and_the_site_builds(tmp_path):
+    assert (ROOT / "docs/reference.md").read_text("utf-8") == reference.page(), "run make manual"
+    build_site(tmp_path)
+    assert {page.stem for page in ROOT.glob("docs/*.md")} == {page.stem for page in tmp_path.glob("docs/*.html")}
+    assert "effective_features" in (tmp_path / "search/search_index.json").read_text("utf-8")
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples_run(page, tmp_path):
     shutil.copytree(DATA / "inputs", tmp_path / "tests/data/inputs")
+    shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), "utf-8")
     done = subprocess.run(
         [sys.executable, "example.py"], cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}, capture_output=True
@@ -60,6 +85,7 @@ def test_python_examples_run(page, tmp_path):
 @each_page
 def test_commands_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     shutil.copytree(DATA / "inputs", tmp_path / "tests/data/inputs")
+    shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         if line.startswith("pvclust-si "):
@@ -74,7 +100,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
-    code = "import pvclust_si as p; p.PvClust(n_boot=5).fit(p.load_lung()).to_html('report.html'); print(p.__file__)"
+    code = "import pvclust_si as p; p.load_leukaemia(); print(p.__file__)\n"
+    code += "p.PvClust(n_boot=5).fit(p.load_lung()).to_html('report.html')"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).startswith(str(tmp_path))
     assert (tmp_path / "pvclust_si/py.typed").exists()
     assert not (tmp_path / "studies").exists()

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from .._examples import with_a_model
 from .._types import Floats, Ints
 from ..analysis import Execution, with_near_matches
 from ..errors import NotFittedError, warn
@@ -13,6 +14,7 @@ from ..result.result import AU_BIAS, Result
 from ..settings.parameters import DECISION, DECLARED, EXECUTION, names_of
 
 
+@with_a_model
 class Attributes:
     _result: Result
     _warned_of_au = False
@@ -50,65 +52,137 @@ class Attributes:
 
     @property
     def table_(self) -> pd.DataFrame:
-        """One row for each cluster, indexed by id 1 … p − 2 in merge order."""
+        """One row for each cluster, indexed by id 1 … p − 2 in merge order.
+
+        Examples
+        --------
+        >>> model.table_.loc[1, "members"]
+        ('232-97_SCC', '232-97_node')
+        """
         return self._decided().table.copy()
 
     @property
     def hypotheses_(self) -> pd.DataFrame:
-        """AU and BP of the groups that were named in advance."""
+        """AU and BP of the groups that were named in advance.
+
+        Examples
+        --------
+        >>> model.fit(load_lung()[:20], hypotheses={"pair": model.names_[:2]}).hypotheses_["in_tree"].tolist()
+        [False]
+        """
         return self._decided().hypotheses.copy()
 
     @property
     def counts_(self) -> Ints:
-        """How many replicates held each cluster, within the slack, as (clusters, scales)."""
+        """How many replicates held each cluster, within the slack, as (clusters, scales).
+
+        Examples
+        --------
+        >>> model.counts_.shape
+        (18, 13)
+        """
         run = self._decided().run
         return run.counts[: len(run.tree.ids)]
 
     @property
     def scales_(self) -> Floats:
-        """Each scale's σ² = n/n′."""
+        """Each scale's σ² = n/n′.
+
+        Examples
+        --------
+        >>> model.scales_[[0, 6, 12]].round(2).tolist()
+        [0.11, 1.0, 9.07]
+        """
         return self._decided().scales.copy()
 
     @property
     def sizes_(self) -> Ints:
-        """Each scale's n′."""
+        """Each scale's n′.
+
+        Examples
+        --------
+        >>> model.sizes_[[0, 6, 12]].tolist()
+        [8244, 916, 101]
+        """
         run = self._decided().run
         return run.sizes[run.kept]
 
     @property
     def n_valid_(self) -> Ints:
-        """Each scale's replicates in which all distances were defined."""
+        """Each scale's replicates in which all distances were defined.
+
+        Examples
+        --------
+        >>> int(model.n_valid_.min())
+        100
+        """
         run = self._decided().run
         return run.n_valid[run.kept]
 
     @property
     def n_boot_(self) -> int:
-        """The replicates drawn at each scale."""
+        """The replicates drawn at each scale.
+
+        Examples
+        --------
+        >>> model.n_boot_
+        100
+        """
         return self._decided().run.n_boot
 
     @property
     def seed_(self) -> int:
-        """The ``random_state`` that repeats this run."""
+        """The ``random_state`` that repeats this run.
+
+        Examples
+        --------
+        >>> model.seed_
+        0
+        """
         return self._decided().run.seed
 
     @property
     def linkage_(self) -> Floats:
-        """The tree, in SciPy's format."""
+        """The tree, in SciPy's format.
+
+        Examples
+        --------
+        >>> model.linkage_.shape
+        (19, 4)
+        """
         return self._decided().tree.linkage.copy()
 
     @property
     def names_(self) -> list[str]:
-        """The objects' names, as text; their positions if the data had none."""
+        """The objects' names, as text; their positions if the data had none.
+
+        Examples
+        --------
+        >>> model.names_[0]
+        'fetal_lung'
+        """
         return list(self._decided().names)
 
     @property
     def n_features_in_(self) -> int:
-        """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered."""
+        """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered.
+
+        Examples
+        --------
+        >>> model.n_features_in_
+        916
+        """
         return self._decided().run.matrix.n_columns
 
     @property
     def labels_(self) -> Ints:
-        """Flat clusters 0, 1, … in the order of ``pick()``; −1 outside all of them."""
+        """Flat clusters 0, 1, … in the order of ``pick()``; −1 outside all of them.
+
+        Examples
+        --------
+        >>> model.labels_.tolist()
+        [-1, 0, 0, -1, -1, 1, -1, 2, 3, 2, -1, -1, -1, 1, 3, 3, -1, 2, -1, -1]
+        """
         return self._deciding().labels()
 
     @property
@@ -116,15 +190,32 @@ class Attributes:
         """By object: the largest share of replicates in which it leaves or joins a firm cluster.
 
         A cluster is firm if its SI is at least 0.95 with slack 0.3. An object in none is judged by every cluster.
+
+        Examples
+        --------
+        >>> model.instability_.idxmax()
+        '161-96_Adeno'
         """
         return wandering.instability(self._with_near_matches())
 
     @property
     def preparation_(self) -> list[str]:
-        """What was done to the data before resampling."""
+        """What was done to the data before resampling.
+
+        Examples
+        --------
+        >>> model.set_params(genes="columns", top=500).fit(load_lung()[:20]).preparation_
+        ['the 500 most variable of 916 columns were kept']
+        """
         return list(self._decided().run.matrix.preparation)
 
     @property
     def warnings_(self) -> list[str]:
-        """The run's warnings."""
+        """The run's warnings.
+
+        Examples
+        --------
+        >>> model.warnings_
+        []
+        """
         return self._decided().warnings()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .._examples import with_a_model
 from .._types import PathLike
 from ..export import anndata, csv, newick, report
 from ..scaling.values import SUPPORTS
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@with_a_model
 class Outputs(Attributes):
     def plot(
         self,
@@ -71,6 +73,10 @@ class Outputs(Attributes):
         font_size : float, optional
             In points.
         title : str, optional
+
+        Examples
+        --------
+        >>> ax = model.plot(width_mm=89, style="compact", title="Lung")
         """
         from ..plot.dendrogram import plot_dendrogram
         from ..plot.style import Style
@@ -100,6 +106,10 @@ class Outputs(Attributes):
         """Draw the data under the annotated dendrogram: its most variable features, with each gene centred.
 
         The other arguments are those of ``plot``.
+
+        Examples
+        --------
+        >>> figure = model.plot_heatmap(width_mm=183, max_features=100)
         """
         from ..plot.heatmap import plot_heatmap
         from ..plot.style import Style
@@ -109,32 +119,57 @@ class Outputs(Attributes):
         return plot_heatmap(self._deciding(), look, cmap, max_features)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
-        """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2."""
+        """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
+
+        Examples
+        --------
+        >>> ax = model.plot_fit(10)
+        """
         from ..plot.diagnostics import plot_fit
 
         return plot_fit(self._decided(), id, ax)
 
     def plot_geometry(self, ax: "Axes | None" = None, *, threshold: float | None = None) -> "Axes":
-        """Draw signed distance against curvature, with the three supports' contours: the paper's Figure 3."""
+        """Draw signed distance against curvature, with the three supports' contours: the paper's Figure 3.
+
+        Examples
+        --------
+        >>> ax = model.plot_geometry(threshold=0.9)
+        """
         from ..plot.diagnostics import plot_geometry
 
         return plot_geometry(self._decided(threshold=threshold), ax)
 
     def plot_errors(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
-        """Draw each cluster's standard error against its support."""
+        """Draw each cluster's standard error against its support.
+
+        Examples
+        --------
+        >>> ax = model.plot_errors(by="bp")
+        """
         from ..plot.diagnostics import plot_errors
 
         return plot_errors(self._decided(by=by), ax)
 
     def to_csv(self, path: PathLike) -> None:
-        """Write ``table_`` at full precision. ``members`` is a JSON list."""
+        """Write ``table_`` at full precision. ``members`` is a JSON list.
+
+        Examples
+        --------
+        >>> model.to_csv("clusters.csv")
+        """
         write_text(path, csv.table_text(self._decided().table))
 
     def to_newick(self, path: PathLike | None = None, *, style: str = "comments") -> str:
         """The tree with branch lengths and supports, in Newick format; also written to ``path`` if given.
 
-        ``style`` is "comments" for FigTree and DendroPy, "nhx" for ETE and ggtree, or "plain" for ape and the rest.
+        ``style`` is "comments" for DendroPy, "nhx" for ETE, or "plain" for ape and the rest.
         The last two have no quotes, and put "_" for what a name cannot hold without them.
+
+        Examples
+        --------
+        >>> model.to_newick(style="nhx").count("&&NHX")
+        18
         """
         text = newick.newick_text(self._decided(), style)
         if path is not None:
@@ -150,7 +185,12 @@ class Outputs(Attributes):
         group_colors: Mapping[str, Any] | None = None,
         title: str | None = None,
     ) -> None:
-        """Write the interactive report: one file that works offline. The other arguments are those of ``plot``."""
+        """Write the interactive report: one file that works offline. The other arguments are those of ``plot``.
+
+        Examples
+        --------
+        >>> model.to_html("report.html", title="Lung")
+        """
         write_text(path, report.report_text(self._deciding(), labels, strips, group_colors, title))
 
     def annotate(self, adata: Any) -> None:
@@ -158,6 +198,16 @@ class Outputs(Attributes):
 
         The column of the groups becomes categorical, without unused categories, as those plots need. Without
         ``groupby``, the tree goes to ``uns["pvclust"]``, and each object's picked cluster to the column "pvclust".
+
+        Examples
+        --------
+        >>> from anndata import AnnData
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> adata = AnnData(data, patients.assign(kind=patients["lineage"] + patients["sex"].fillna("M")))
+        >>> PvClust(n_boot=10).fit(adata, groupby="kind").annotate(adata)
+        >>> list(adata.uns)
+        ['dendrogram_kind']
         """
         anndata.annotate(self._deciding(), adata)
 
@@ -165,5 +215,9 @@ class Outputs(Attributes):
         """Write the result to one file, for ``load``.
 
         ``data=False`` leaves out the matrix, which only ``extend``, ``replicate_trees`` and the heatmap need.
+
+        Examples
+        --------
+        >>> model.save("lung.pvclust")
         """
         saved.write_run(path, self._decided().run, data=data)

@@ -5,12 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from .._examples import with_a_model
 from ..errors import listing
 from ..result import describe, flat, wandering
 from ..sensitivity import sensitivity
 from .attributes import Attributes
 
 
+@with_a_model
 class Questions(Attributes):
     def pick(
         self,
@@ -24,12 +26,23 @@ class Questions(Attributes):
         """The rows of ``table_`` whose support is at least the threshold, or with ``at_most`` at most that.
 
         Arguments left at None take the model's values. ``outermost`` leaves out clusters inside a picked one.
+
+        Examples
+        --------
+        >>> model.pick(threshold=0.9).index.tolist()
+        [1, 4, 8, 10, 12]
         """
         result = self._deciding(by=by, threshold=threshold, include_flagged=include_flagged)
         return result.table.loc[result.pick(outermost=outermost, at_most=at_most)]
 
     def find(self, objects: Iterable[Any]) -> pd.Series:
-        """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id."""
+        """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id.
+
+        Examples
+        --------
+        >>> model.find(["fetal_lung"]).name
+        15
+        """
         result = self._decided()
         positions = result.run.matrix.find(objects)
         id = result.tree.smallest_holding(positions)
@@ -41,11 +54,23 @@ class Questions(Attributes):
         return result.table.loc[id]
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for the Monte Carlo error of each support, the choice of model included."""
+        """Intervals for the Monte Carlo error of each support, the choice of model included.
+
+        Examples
+        --------
+        >>> model.conf_int().columns[:2].tolist()
+        ['si_low', 'si_high']
+        """
         return self._decided().conf_int(level)
 
     def model_table(self, id: int | str) -> pd.DataFrame:
-        """A cluster's or hypothesis's candidate models: coefficients, errors, AIC, Akaike weight and values."""
+        """A cluster's or hypothesis's candidate models: coefficients, errors, AIC, Akaike weight and values.
+
+        Examples
+        --------
+        >>> model.model_table(10).index.tolist()
+        ['poly.1', 'poly.2', 'poly.3', 'sing.3']
+        """
         result = self._decided()
         return result.fit.model_table(result.row_of(id))
 
@@ -53,11 +78,22 @@ class Questions(Attributes):
         """Flat groups, by their number or by a height: each object's label, and its group's id, supports and status.
 
         A group of one object has the status "single", and no supports.
+
+        Examples
+        --------
+        >>> model.cut(n_clusters=3)["label"].value_counts().tolist()
+        [8, 8, 4]
         """
         return flat.cut(self._decided(), n_clusters, height)
 
     def membership(self, id: int | str) -> pd.Series:
-        """By object: the share of replicates in which it is in the best match of this cluster or hypothesis."""
+        """By object: the share of replicates in which it is in the best match of this cluster or hypothesis.
+
+        Examples
+        --------
+        >>> model.membership(10).idxmax()
+        '319-00PT_Adeno'
+        """
         return wandering.membership(self._with_near_matches(), id)
 
     def markers(self, id: int) -> pd.DataFrame:
@@ -65,6 +101,11 @@ class Questions(Attributes):
 
         ``score`` is the difference of the means over the spread within the two. It describes, and is no test: the
         same data chose the cluster.
+
+        Examples
+        --------
+        >>> model.markers(10).columns.tolist()
+        ['mean', 'mean_sibling', 'difference', 'score']
         """
         return describe.markers(self._decided(), id)
 
@@ -72,6 +113,14 @@ class Questions(Attributes):
         """Each cluster's make-up by the annotations: a row for each label in it, the commonest first.
 
         ``count`` of its ``size`` members have the label, and ``in_all`` objects in the whole data.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True).fit(data, groups=patients)
+        >>> model.composition().loc[89, "summary"].iloc[0]
+        '33 of 33 T'
         """
         result = self._decided()
         if not result.run.matrix.object_groups:
@@ -82,5 +131,10 @@ class Questions(Attributes):
         """By cluster, ``min_features``: it passes even if the data is worth only so many independent features.
 
         It is NaN for a cluster that does not pass as it is. This draws replicates at further, smaller sizes.
+
+        Examples
+        --------
+        >>> float(model.sensitivity().loc[1, "min_features"])
+        11.0
         """
         return sensitivity(self._deciding(), self._execution())

@@ -18,6 +18,11 @@ def save_figure(figure: "Figure | Axes", path: PathLike, dpi: float = 300) -> No
     """Write a figure, or the figure of an Axes, as PNG, or as PDF or SVG with editable text.
 
     The path's ending gives the format. ``dpi`` is lowered where a side would pass 20,000 pixels.
+
+    Examples
+    --------
+    >>> from pvclust_si import PvClust, load_lung, save_figure
+    >>> save_figure(PvClust(n_boot=20).fit(load_lung()[:10]).plot(), "tree.pdf")
     """
     import matplotlib
 

@@ -23,6 +23,12 @@ class RegionResult:
     """P-values against the hypothesis that the true point lies in H, with their Monte Carlo errors.
 
     ``signed_distance``, ``curvature`` and ``model`` describe H. ``counts_s`` is None where S needs no replicates.
+
+    Examples
+    --------
+    >>> from pvclust_si.regions import normal_pvalues
+    >>> normal_pvalues([2], lambda z: z[:, 0] <= 0, random_state=0).counts_h.shape
+    (13,)
     """
 
     p_si: float
@@ -73,6 +79,7 @@ def normal_pvalues(
     --------
     The file-drawer problem, whose exact answer is Φ̄(2)/Φ̄(1) = 0.143:
 
+    >>> from pvclust_si.regions import normal_pvalues
     >>> result = normal_pvalues([2], lambda z: z[:, 0] <= 0, lambda z: z[:, 0] > 1, 100_000, random_state=0)
     >>> round(result.p_si, 2)
     0.14
@@ -118,6 +125,14 @@ def data_pvalues(
         answer must not depend on its length: compare a mean with a fixed bound, not a sum or a t statistic.
 
     The rest is as in `normal_pvalues`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pvclust_si.regions import data_pvalues
+    >>> values = np.linspace(-0.8, 1.2, 100)
+    >>> data_pvalues(values, lambda sample: sample.mean() <= 0, n_boot=200, random_state=0).p_si < 0.05
+    True
     """
     options = FitOptions.checked(models, select, k, "ml", expand_at)
     data = data if isinstance(data, pd.DataFrame | pd.Series) else np.asarray(data)

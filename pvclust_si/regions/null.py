@@ -25,7 +25,14 @@ _FEW_HITS = 10
 
 @dataclass(frozen=True)
 class NullResult:
-    """A p-value without and with selection, their Monte Carlo errors, and the cost in points classified."""
+    """A p-value without and with selection, their Monte Carlo errors, and the cost in points classified.
+
+    Examples
+    --------
+    >>> from pvclust_si.regions import et_pvalues
+    >>> et_pvalues([2], lambda z: z[:, 0] <= 0, lambda y: [0], n_boot=1000).n_evaluations
+    2000
+    """
 
     p: float
     p_selective: float
@@ -59,6 +66,12 @@ def et_pvalues(
 
     ``project`` maps a point (dim,) to the nearest point on H's boundary. An S with its own predicate needs
     ``project_s`` likewise. The rest is as in `normal_pvalues`. The cost is 2 · n_boot points, or twice that.
+
+    Examples
+    --------
+    >>> from pvclust_si.regions import et_pvalues
+    >>> round(et_pvalues([2], lambda z: z[:, 0] <= 0, lambda y: [0], random_state=0).p, 2)
+    0.02
     """
     point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
     s, n_boot = (selective_region(in_s, h, lambda region: region.holds_point(point)), check_integer("n_boot", n_boot))
@@ -130,6 +143,13 @@ def double_bootstrap_pvalues(
 
     Each of ``n_boot`` outer replicates gets a bootstrap of ``n_inner`` replicates, so the cost is about
     2 · n_boot · n_inner points. The errors are those of the outer level. The rest is as in `et_pvalues`.
+
+    Examples
+    --------
+    >>> from pvclust_si.regions import double_bootstrap_pvalues
+    >>> result = double_bootstrap_pvalues([1], lambda z: z[:, 0] <= 0, lambda y: [0], n_inner=500, random_state=0)
+    >>> round(result.p_selective, 1)
+    0.3
     """
     point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
     s = selective_region(in_s, h, lambda region: region.holds_point(point))
