@@ -21,10 +21,10 @@ CORE := -q -n 2 -m "not extras" --ignore tests/bootstrap/test_dask.py \
 
 test-versions:
 	$(PYTHON) -m venv .venv-lowest
-	.venv-lowest/bin/python -m pip install --quiet --constraint .ci/lowest.txt --editable . pytest pytest-xdist
+	.venv-lowest/bin/python -m pip install --quiet --constraint .ci/lowest.txt --editable . pytest pytest-xdist pytest-timeout
 	.venv-lowest/bin/pytest $(CORE)
 	$(PYTHON) -m venv .venv-newest
-	.venv-newest/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable . pytest pytest-xdist
+	.venv-newest/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable . pytest pytest-xdist pytest-timeout
 	.venv-newest/bin/pytest $(CORE)
 
 benchmark: $(DEV)/.installed

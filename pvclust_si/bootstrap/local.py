@@ -7,12 +7,12 @@ import signal
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import joblib
 
-from .._signals import handled
+from .._signals import TERMINATION, handled
 from .tally import Counters, Job
 from .tasks import WORKER_DIED, Task, count, one_thread
 
@@ -27,7 +27,10 @@ def counted(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -
     parallel = joblib.Parallel(
         n_jobs, return_as="generator" if streams else "list", batch_size=1, max_nbytes=_SHARED_FROM
     )
-    with _failures_named(), one_thread(), parallel:
+    with _failures_named(), one_thread(), ExitStack() as pool:
+        # A pool that forks ends its workers with SIGTERM, and would wait for ever for one that had inherited a handler.
+        with handled(TERMINATION * (not streams), signal.SIG_DFL):
+            pool.enter_context(parallel)
         for at in range(0, len(tasks), wave):
             # Workers inherit this, and leave Ctrl-C to us. One that took it while it imports would print a traceback.
             with handled([signal.SIGINT] * streams, signal.SIG_IGN):

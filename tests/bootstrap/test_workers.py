@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.spatial.distance import pdist
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from pvclust_si import PvClust
@@ -53,6 +55,18 @@ def test_the_multiprocessing_backend_takes_every_metric_and_reports_as_it_goes(e
         model = PvClust("binary", n_boot=9, random_state=0).fit(data)
     assert len(calls) > 1
     assert_array_equal(model.counts_, PvClust("binary", n_boot=9, random_state=0).fit(data).counts_)
+
+
+def distance_of_mortals(objects):
+    assert multiprocessing.parent_process() is None or signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    return pdist(objects)
+
+
+@linux
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_forked_workers_can_be_terminated(eager_workers):
+    with joblib.parallel_config("multiprocessing", n_jobs=2):
+        assert PvClust(distance_of_mortals, n_boot=9).fit(planted()).n_valid_.min() == 9
 
 
 def test_a_full_temporary_folder_is_named(eager_workers, monkeypatch):
