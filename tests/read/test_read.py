@@ -186,7 +186,7 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         ("a,b\nx,y\n", "no rows of numbers", None),
         (bytes(range(256)), "not a text table", None),
         (b"\xd0\xcf\x11\xe0", "xlsx or CSV", None),
-        (b"PK\x03\x04 and then nothing", "no readable xlsx", None),
+        pytest.param(b"PK\x03\x04 and then nothing", "no readable xlsx", None, marks=pytest.mark.extras),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
 )
