@@ -113,6 +113,7 @@ class Outputs:
             draw(figure := Figure())
             for kind in _FORMATS:
                 save_figure(figure, self.folder / f"{name}.{kind}")
+                figure.set_layout_engine("none")  # the first format's layout serves the others
                 written.append(f"{name}.{kind}")
         (self.folder / _UNFINISHED).unlink()
         if stale := [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]:
