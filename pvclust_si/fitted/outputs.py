@@ -214,7 +214,8 @@ class Outputs(Attributes):
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write the result to one file, for ``load``.
 
-        ``data=False`` leaves out the matrix, which only ``extend``, ``replicate_trees`` and the heatmap need.
+        ``data=False`` leaves out the matrix, which ``extend``, ``replicate_trees``, ``markers``, ``sensitivity`` and
+        the heatmap need.
 
         Examples
         --------

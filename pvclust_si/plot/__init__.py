@@ -1,1 +1,1 @@
-"""Figures. This is the only part of the package that imports matplotlib."""
+"""Figures. They are imported on first use, so that a fit does not wait for matplotlib."""

@@ -86,7 +86,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         text = _decode_legacy(content, notes)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise ValueError("this is not a text table. Save it as CSV, TSV, xlsx or h5ad.")
+        raise ValueError("this is not a text table. Save it as CSV, TSV, xlsx, Parquet or h5ad.")
     return text
 
 
