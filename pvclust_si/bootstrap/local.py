@@ -4,6 +4,8 @@ import errno
 import multiprocessing
 import pickle
 import signal
+import threading
+import time
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -18,6 +20,7 @@ from .tasks import WORKER_DIED, Task, count, one_thread
 
 _SHARED_FROM = "32K"  # larger arrays reach the workers as one memory map
 _WAVE = 4
+_FEEDER_SECONDS = 2
 
 
 def counted(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -> Generator[list[Counters]]:
@@ -27,7 +30,7 @@ def counted(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -
     parallel = joblib.Parallel(
         n_jobs, return_as="generator" if streams else "list", batch_size=1, max_nbytes=_SHARED_FROM
     )
-    with _failures_named(), one_thread(), ExitStack() as pool:
+    with _failures_named(), _feeders_awaited(), one_thread(), ExitStack() as pool:
         # A pool that forks ends its workers with SIGTERM, and would wait for ever for one that had inherited a handler.
         with handled(TERMINATION * (not streams), signal.SIG_DFL):
             pool.enter_context(parallel)
@@ -42,6 +45,19 @@ def counted(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -
                 if streams:
                     with warnings.catch_warnings(action="ignore"):  # of unused results, when a run ends early
                         results.close()
+
+
+@contextmanager
+def _feeders_awaited() -> Iterator[None]:
+    """A stopped pool's feeder thread frees its locks as it ends. If the process ends first, joblib reports a leak."""
+    try:
+        yield
+    except BaseException:
+        deadline = time.monotonic() + _FEEDER_SECONDS
+        for thread in threading.enumerate():
+            if thread.name == "QueueFeederThread":
+                thread.join(max(0, deadline - time.monotonic()))
+        raise
 
 
 @contextmanager

@@ -96,12 +96,24 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
+# The pool's feeder thread frees its locks as it ends. This makes it lose any race with the end of the process.
+SLOW_TO_FREE_LOCKS = """
+import threading, time
+from joblib.externals.loky.backend import resource_tracker
+def unregister(*given, real=resource_tracker.unregister):
+    time.sleep(0.3 * threading.current_thread().daemon)
+    real(*given)
+resource_tracker.unregister = unregister
+"""
+
+
 @linux
 @pytest.mark.parametrize("moment", ["imports", "workers"])
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_stopped_command_says_one_line_and_leaves_nothing_behind(name, moment, tmp_path):
     (shared := tmp_path / "shared").mkdir()
-    code = "import signal; signal.signal(2, signal.default_int_handler); import pvclust_si.__main__"
+    code = "import signal; signal.signal(2, signal.default_int_handler)"
+    code += SLOW_TO_FREE_LOCKS * (moment == "workers") + "\nimport pvclust_si.__main__"
     command = [sys.executable, "-c", code, "lung", "--n-boot", "1000000", "--jobs", "2", "--quiet", "--out", tmp_path]
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True, "cwd": ROOT}
     with subprocess.Popen(command, env=os.environ | {"JOBLIB_TEMP_FOLDER": str(shared)}, **options) as process:
