@@ -48,10 +48,8 @@ def _said(matrix: Matrix, notes: list[str]) -> Matrix:
 
 
 def _too_few(matrix: Matrix, settings: Settings) -> list[str]:
-    worth, unit = (
-        settings.effective_features or matrix.n_units,
-        "effective " * bool(settings.effective_features) + matrix.unit,
-    )
+    worth = matrix.worth(settings.effective_features)
+    unit = "effective " * bool(settings.effective_features) + matrix.unit
     if worth >= FEW_UNITS:
         n = matrix.scale_base(settings.effective_features)
         return [*weak_theory(worth, unit), *replicate_sizes(n, checked_scales(settings.scales), matrix.unit)[1]]
@@ -84,7 +82,7 @@ def _wrong_way_round(matrix: Matrix, settings: Settings) -> list[str]:
 
 
 def _carrying(distance: MomentDistance, matrix: Matrix, settings: Settings) -> float:
-    worth = settings.effective_features or matrix.n_units
+    worth = matrix.worth(settings.effective_features)
     return NormalFeatures(distance, matrix.blocks).carrying() * worth / matrix.n_units
 
 

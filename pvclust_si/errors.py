@@ -50,6 +50,11 @@ def suggestion(value: object, choices: Iterable[str]) -> str:
     return f" Did you mean {by_case[close[0]]!r}?" if close else ""
 
 
+def several(value: Any) -> tuple[Any, ...]:
+    """An argument that takes one value or several."""
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"Unknown {name} {value!r}: choose one of {listing(choices, 40)}.{suggestion(value, choices)}")

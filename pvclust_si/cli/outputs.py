@@ -145,7 +145,7 @@ class Outputs:
         yield "clusters", result.table
         if run.hypotheses:
             yield "hypotheses", result.hypotheses
-        if run.has_near_matches and run.n_valid[run.watched]:
+        if run.knows_who_moved:
             yield "membership", wandering.wanderers(result)
             yield "instability", model.instability_.to_frame()
         if run.matrix.values is not None:

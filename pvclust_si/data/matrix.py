@@ -62,9 +62,13 @@ class Matrix:
             return self.grouping.n_units
         return len(self.feature_names) if self.blocks is None else int(self.blocks.max()) + 1
 
+    def worth(self, effective: float | None) -> float:
+        """How many independent things are drawn from."""
+        return effective or self.n_units
+
     def scale_base(self, effective: float | None) -> float:
         """The n of σ² = n/n′."""
-        return NOMINAL_MEMBERS if self.draws_members else effective or self.n_units
+        return NOMINAL_MEMBERS if self.draws_members else self.worth(effective)
 
     @property
     def draws_members(self) -> bool:

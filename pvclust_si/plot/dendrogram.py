@@ -18,7 +18,7 @@ from .branch_labels import label_branches, placer_for, to_points
 from .branches import Branches, entry
 from .key import Key
 from .style import POINTS_A_MM, Style
-from .text import SMALLEST_TEXT, fitted, plain_text, printable, theme, width, wrapped
+from .text import HINTING, SMALLEST_TEXT, fitted, plain_text, printable, theme, width, wrapped
 
 _LONGEST_SIDE = 190 * 72  # PDF readers stop at 200 inches
 _PAGE = np.array([183, 247]) * POINTS_A_MM
@@ -66,7 +66,7 @@ class Dendrogram:
         return [fitted([printable(strip.title)], room, self.font, self.plain)[0] for strip in strips]
 
     def text_room(self, texts: Sequence[str], size: float) -> float:
-        return max((1.07 * width(text, size, self.plain) + 5 for text in texts), default=0)
+        return max((HINTING * width(text, size, self.plain) + 5 for text in texts), default=0)
 
     @property
     def _strip(self) -> float:
@@ -109,7 +109,9 @@ class Dendrogram:
 
     def _title_lines(self, room: float) -> list[str]:
         return (
-            wrapped(printable(self.style.title), room / 1.07, 1.25 * self.font, self.plain) if self.style.title else []
+            wrapped(printable(self.style.title), room / HINTING, 1.25 * self.font, self.plain)
+            if self.style.title
+            else []
         )
 
     def fill(self, figure: Figure, *, right: float = 0, below: float = 0, least_bottom: float = 0) -> Axes:
@@ -204,7 +206,7 @@ class Dendrogram:
         axis, spine = (ax.yaxis, "left") if self.style.vertical else (ax.xaxis, "bottom")
         metric = f"{printable(settings.metric_name)} distance"
         titles = (f"{metric}, {settings.method_name} linkage", metric, "distance", "")
-        title = next(each for each in titles if 1.07 * width(each, self.font, self.plain) <= depth)
+        title = next(each for each in titles if HINTING * width(each, self.font, self.plain) <= depth)
         middle = (ax.transScale + ax.transLimits).transform([(highest / 2, highest / 2)])[0]
         place = {"y": middle[1]} if self.style.vertical else {"x": middle[0]}
         axis.set_label_text(title, fontsize=self.font, color=ink, **self.plain | place)

@@ -11,7 +11,7 @@ from ..result.heat import Heat
 from ..result.result import Result
 from .dendrogram import Dendrogram, new_figure
 from .style import Style
-from .text import fitted, plain_text, printable, theme, width
+from .text import HINTING, fitted, plain_text, printable, theme, width
 
 _MISSING = "#999999"
 _NAMED_UP_TO = 60
@@ -31,7 +31,7 @@ def plot_heatmap(
     names = [printable(result.run.matrix.feature_names[i]) for i in rows] * named
     plain, titles, side = plain_text(names), drawing.short_titles(sides), 1.25 * font
     names = fitted(names, (7 if style.for_a_page else 14) * font, small := max(0.85 * font, drawing.smallest), plain)
-    right = side * len(sides) + max((1.07 * width(name, small, plain) + 4 for name in names), default=0)
+    right = side * len(sides) + max((HINTING * width(name, small, plain) + 4 for name in names), default=0)
     figure = figure or new_figure()
     tree_ax = drawing.fill(
         figure, right=right, below=1.3 if style.for_a_page else 0.9, least_bottom=drawing.text_room(titles, font)
@@ -51,7 +51,7 @@ def plot_heatmap(
     ax.tick_params(axis="y", length=0, pad=2 + side * len(sides), colors=ink)
     ax.set_yticks(range(len(names)), names, fontsize=max(size, drawing.smallest), **plain)
     lines = (heat.rows_title, heat.rows_title.replace(" of ", "\nof "), f"{len(rows):,} rows", "")
-    fits = (each for each in lines if 1.07 * max(width(line, font) for line in each.split("\n")) <= height * page[1])
+    fits = (each for each in lines if HINTING * max(width(line, font) for line in each.split("\n")) <= height * page[1])
     ax.set_ylabel(next(fits), fontsize=font, color=ink)
     ax.grid(False)
     for column, (title, strip) in enumerate(zip(titles, sides, strict=True)):

@@ -11,9 +11,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from ..export.colors import Strip
-from .text import fitted, printable, width
+from .text import HINTING, fitted, printable, width
 
-_ROW, _SLACK = 1.55, 1.07  # of the font's size; and of a measured width, which hinting can exceed
+_ROW = 1.55  # of the font's size
 Piece = tuple[float, int, str | list[str], bool]  # x, line, a text or some colours, whether it is a title
 
 
@@ -21,7 +21,7 @@ class Key:
     def __init__(self, entries: list[Artist], strips: Sequence[Strip], room: float, font: float, plain: dict[str, Any]):
         """``entries`` are all that the legend may come to hold."""
         self.room, self.font, self.plain = room, font, plain
-        widths = np.array([_SLACK * width(str(entry.get_label()), font, plain) + 2.9 * font for entry in entries])
+        widths = np.array([HINTING * width(str(entry.get_label()), font, plain) + 2.9 * font for entry in entries])
         fitting = (
             n for n in range(len(entries), 1, -1) if sum(part.max() for part in np.array_split(widths, n)) <= room
         )
@@ -43,7 +43,7 @@ class Key:
         font, texts = self.font, [*strip.levels, *[f"and {strip.unlisted} more"] * bool(strip.unlisted)]
         title = fitted([printable(strip.title)], 0.6 * self.room, font, self.plain)[0]
         yield 0, line, title, True
-        x = 1.18 * _SLACK * width(title, font, self.plain) + font
+        x = 1.18 * HINTING * width(title, font, self.plain) + font
         items: list[list[str | list[str]]] = [[strip.ends[0], strip.gradient, strip.ends[1]]] if strip.gradient else []
         colors = [*strip.levels.values(), "none"]
         for color, text in zip(
@@ -61,7 +61,7 @@ class Key:
 
     def _width(self, part: str | list[str]) -> float:
         if isinstance(part, str):
-            return _SLACK * width(part, self.font, self.plain)
+            return HINTING * width(part, self.font, self.plain)
         return self.font * (0.85 if len(part) == 1 else 6)
 
     def draw(self, ax: Axes, entries: list[Artist], ink: str) -> None:

@@ -22,6 +22,7 @@ from ..export.labels import shortened
 COLORS = SUPPORT_COLORS | {"id": "#333333"}
 MUTED = "#A0A0A0"
 SMALLEST_TEXT = 5.0
+HINTING = 1.07  # by which drawn text can exceed its measured width
 
 
 def theme(ax: Axes) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import IO, Any
 import pandas as pd
 
 from .._types import READING_NOTES, PathLike
-from ..errors import warn
+from ..errors import several, warn
 from .body import Body
 from .cells import MISSING, NumberStyle
 from .containers import read_container
@@ -89,22 +89,22 @@ def read_matrix(
     >>> read_matrix(StringIO(table), blank=0).to_dict("list")
     {'ctrl': [1.5, 0.0], 'drug': [2.25, 4.0]}
     """
-    spellings = tuple(str(word) for word in _several(na_values))
+    spellings = tuple(str(word) for word in several(na_values))
     options = ReadOptions(
         sep,
         decimal,
         encoding,
         header,
-        _several(skip),
+        several(skip),
         comment,
         names,
-        _several(drop),
-        _several(keep),
+        several(drop),
+        several(keep),
         spellings,
         sheet,
         layer,
         max_bytes,
-        () if samples is None else tuple(map(str, _several(samples))),
+        () if samples is None else tuple(map(str, several(samples))),
         blank,
     )
     notes: list[str] = []
@@ -126,10 +126,6 @@ def _matrix_in(path: Any) -> Any:
         else []
     )
     return next((each for each in inside if each.is_file()), path)
-
-
-def _several(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
 
 
 @contextmanager

@@ -66,9 +66,12 @@ class Run:
         return "near" in self.counters
 
     @property
+    def knows_who_moved(self) -> bool:
+        return self.has_near_matches and bool(self.n_valid[self.watched])
+
+    @property
     def worth(self) -> float:
-        """How many independent things are drawn from."""
-        return self.settings.effective_features or self.matrix.n_units
+        return self.matrix.worth(self.settings.effective_features)
 
     @property
     def all_scales(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import numbers
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
@@ -14,7 +14,7 @@ from ..bootstrap.draws import check_random_state
 from ..bootstrap.scales import checked_scales
 from ..bootstrap.workers import check_n_jobs
 from ..distances.names import canonical_metric
-from ..errors import check_choice, check_fraction, check_integer
+from ..errors import check_choice, check_fraction, check_integer, several
 from ..trees.linkage import canonical_method
 from ..trees.matching import SLACKS
 
@@ -121,16 +121,12 @@ def scales(text: str) -> str | tuple[float, ...]:
     return text if text.isalpha() else tuple(map(float, words(text)))
 
 
-def _several(name: str, value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
-
-
 SWITCH = Rule("bool", _switch)
 POSITIVE = Rule("float", _positive, float)
 SLACK = Rule("{0, 0.1, 0.2, 0.3}", _slack, float)
 PATH = Rule("path", _path)
 SCALES = Rule("{'wide', 'narrow'} or sequence of float", _scales, scales)
-MODELS = Rule("sequence of str", _several, words)
+MODELS = Rule("sequence of str", lambda name, value: several(value), words)
 METRIC = Rule("str or callable", _as_given(canonical_metric))
 METHOD = Rule("str", _as_given(canonical_method))
 JOBS = Rule("int or None", _as_given(check_n_jobs), int)

@@ -110,7 +110,7 @@ def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {
         "makeup": {id: [(title, rows[:4]) for title, rows in each.items()] for id, each in makeup.items()}
     }
-    if run.has_near_matches and run.n_valid[run.watched]:
+    if run.knows_who_moved:
         shown = dict(zip(result.names, names, strict=True))
         for id, name, member, share in wandering.wanderers(result).groupby("id").head(_LISTED).itertuples():
             wanderers.setdefault(id, []).append((shown[name], member, round(1 - share if member else share, 3)))
