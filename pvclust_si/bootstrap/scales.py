@@ -7,7 +7,14 @@ import numpy as np
 from .._types import Floats, Ints
 from ..errors import check_choice
 
-_NAMED = {"wide": 9.0 ** (np.arange(-6, 7) / 6), "narrow": 10 / np.arange(5, 15)}
+# 9^(j/6) for j = −6 … 6. They are written out because the last bit of a computed power depends on the processor,
+# and ``normal_pvalues`` names its random streams by these bits.
+_WIDE = (
+    *(0.1111111111111111, 0.1602499522563787, 0.23112042478354491, 0.3333333333333333),
+    *(0.4807498567691361, 0.6933612743506347, 1.0, 1.4422495703074083, 2.080083823051904),
+    *(3.0, 4.3267487109222245, 6.240251469155713, 9.0),
+)
+_NAMED = {"wide": np.array(_WIDE), "narrow": 10 / np.arange(5, 15)}
 MIN_SIZE = 5
 _FEW_FEATURES = 20
 _SMALLEST_SCALE = 1e-3
