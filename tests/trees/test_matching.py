@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.cluster import hierarchy
 
-from pvclust_si.trees import matching
+from pvclust_si.trees import forest, matching
 
 from .. import plain
 
@@ -13,8 +13,8 @@ from .. import plain
 @pytest.mark.parametrize(("p", "n_trees"), [(3, 9), (20, 70), (127, 3), (128, 3), (150, 2)])
 def test_matching_equals_a_search_over_sets(p, n_trees, method, narrow, monkeypatch):
     if narrow:
-        monkeypatch.setattr(matching, "_MAX_CELLS", 2000)
-        monkeypatch.setattr(matching, "_MAX_TREES", 2)
+        monkeypatch.setattr(forest, "_MAX_CELLS", 2000)
+        monkeypatch.setattr(forest, "_MAX_TREES", 2)
     rng = np.random.default_rng(p)
     points = rng.normal(size=(p, 3))
     trees = np.array([hierarchy.linkage(points + rng.normal(0, 0.3, (p, 3)), method) for _ in range(n_trees)])
