@@ -13,55 +13,65 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from .._steps import ceil_div, slices
 from .._types import Floats, Ints
 
-_INDICES, _TIES, _NORMALS = range(3)
-_CHUNK = 2**15
+_INDICES, _TIES, _NORMALS = range(3)  # the purposes
+_CHUNK = 2**15  # cells that stay in the cache. It is also the most jitters that a replicate draws, so it is fixed
 _JITTER_BITS = 20
 
 
 def check_random_state(value: Any) -> None:
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= 0
-    if not whole and not isinstance(value, np.random.Generator | np.random.RandomState | None):
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= 0
+    if not is_whole and not isinstance(value, np.random.Generator | np.random.RandomState | None):
         raise ValueError(f"random_state must be None, a whole number from 0 up, or a NumPy generator, not {value!r}.")
 
 
 def resolve_seed(random_state: Any) -> int:
     """One integer that names the whole run, so that it can be reported and stored."""
     check_random_state(random_state)
+    if random_state is None:
+        return secrets.randbits(32)
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return int.from_bytes(random_state.bytes(4), "little")
-    return secrets.randbits(32) if random_state is None else int(random_state)
+    return int(random_state)
 
 
 class Draws:
     """The draws of consecutive replicates, from number ``start`` on, at the scale that ``key`` names."""
 
     def __init__(self, seed: int, key: int, start: int) -> None:
-        self._seed, self._key, self._start = seed, int(key), int(start)
+        self._seed = seed
+        self._key = int(key)
+        self._start = int(start)
         self._streams: dict[int, np.random.PCG64] = {}
 
-    def _stream(self, purpose: int, words: int) -> np.random.PCG64:
+    def _words(self, purpose: int, replicates: int, words_each: int) -> NDArray[np.uint64]:
+        """The next replicates' stretches of a stream, as (replicates, words)."""
         if purpose not in self._streams:
-            sequence = np.random.SeedSequence(self._seed, spawn_key=(self._key, purpose))
-            self._streams[purpose] = np.random.PCG64(sequence)
-            self._streams[purpose].advance(self._start * int(words))
-        return self._streams[purpose]
+            stream = np.random.PCG64(np.random.SeedSequence(self._seed, spawn_key=(self._key, purpose)))
+            stream.advance(self._start * int(words_each))
+            self._streams[purpose] = stream
+        return self._streams[purpose].random_raw((replicates, words_each))
+
+    def _half_words(self, purpose: int, replicates: int, count: int) -> NDArray[np.uint32]:
+        """(replicates, count) numbers of 32 bits: two from each word, the low half first on any machine."""
+        words = self._words(purpose, replicates, ceil_div(count, 2))
+        return words.astype("<u8", copy=False).view("<u4")[:, :count]
 
     def indices(self, replicates: int, n: int, size: int) -> Ints:
-        """(replicates, size) indices below ``n``, each from 32 bits: uniform to within n/2³²."""
-        words = (size + 1) // 2
-        drawn = _halves(self._stream(_INDICES, words), replicates, words)[:, :size] * np.int64(n)
+        """(replicates, size) indices below ``n``: ⌊n · u/2³²⌋ for 32 random bits u, uniform to within n/2³²."""
+        drawn = self._half_words(_INDICES, replicates, size) * np.int64(n)
         drawn >>= 32
         return drawn
 
     def weights(self, size: int, out: Floats) -> Floats:
         """Fill (replicates, n) with how often each feature was drawn."""
-        n, step = out.shape[1], max(1, _CHUNK // size)
-        for at in range(0, len(out), step):
-            rows = out[at : at + step]
+        n_replicates, n = out.shape
+        for some in slices(n_replicates, max(1, _CHUNK // size)):
+            rows = out[some]
             drawn = self.indices(len(rows), n, size)
-            if len(rows) > 1:
+            if len(rows) > 1:  # each row counts in bins of its own, so that one call serves them all
                 drawn += n * np.arange(len(rows))[:, None]
             rows[:] = np.bincount(drawn.ravel(), minlength=rows.size).reshape(rows.shape)
         return out
@@ -72,24 +82,35 @@ class Draws:
         That is far more than rounding noise and far less than any difference that means something, so tied
         pairs merge in random order, and in the same order under every linkage library.
         """
-        bits, width = distances.view(np.int64), min(distances.shape[1], _CHUNK)
-        words, step = (width + 1) // 2, _CHUNK // width
-        for at in range(0, len(bits), step):
-            rows = bits[at : at + step]
-            jitter = _halves(self._stream(_TIES, words), len(rows), words)[:, :width] >> (32 - _JITTER_BITS)
+        bits = distances.view(np.int64)  # adding 1 to these gives the next float
+        n_replicates, n_pairs = bits.shape
+        width = min(n_pairs, _CHUNK)
+        for some in slices(n_replicates, _CHUNK // width):
+            rows = bits[some]
+            jitter = self._half_words(_TIES, len(rows), width) >> (32 - _JITTER_BITS)
             rows[:, :width] += jitter
-            # Among many objects new draws would cost a quarter of the linkage, so each further stretch of
-            # pairs takes the same ones, under a random rotation and a random mask.
-            twice = np.tile(jitter[0].astype(np.int64), 2) if rows.shape[1] > width else jitter[0]
-            for stretch, left in enumerate(range(width, rows.shape[1], width)):
-                shift, mask = jitter[0, 2 * stretch % width :][:2].tolist()
-                part = rows[0, left : left + width]
-                part += twice[-shift % width :][: len(part)] ^ mask
+            if n_pairs > width:  # so many pairs come one replicate at a time
+                _jitter_the_rest(rows[0, width:], jitter[0])
+
+    def uniforms(self, replicates: int, dim: int) -> Floats:
+        """The middles of 2⁵² equal steps from 0 to 1, so never 0 or 1 themselves."""
+        steps = self._words(_NORMALS, replicates, dim) >> np.uint64(12)
+        return (steps + 0.5) / 2**52
 
     def normals(self, replicates: int, dim: int) -> Floats:
-        words = self._stream(_NORMALS, dim).random_raw((replicates, dim))
-        return ndtri(((words >> np.uint64(12)) + 0.5) / 2**52)
+        return ndtri(self.uniforms(replicates, dim))
 
 
-def _halves(stream: np.random.PCG64, rows: int, words: int) -> NDArray[np.uint32]:
-    return stream.random_raw((rows, words)).astype("<u8", copy=False).view("<u4")
+def _jitter_the_rest(bits: Ints, jitter: Ints) -> None:
+    """Among many objects, new draws for all pairs would cost a quarter of the linkage.
+
+    So each further stretch of pairs takes the same draws, under a shift and a mask that the draws themselves supply.
+    """
+    width = len(jitter)
+    twice = np.tile(jitter.astype(np.int64), 2)  # in which any cyclic shift is a slice
+    for number, stretch in enumerate(slices(len(bits), width)):
+        at = 2 * number % width
+        shift, mask = jitter[at : at + 2].tolist()
+        start = -shift % width
+        part = bits[stretch]
+        part += twice[start : start + len(part)] ^ mask

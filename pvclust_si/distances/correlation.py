@@ -4,27 +4,26 @@ Over the features that objects x and y share, with n = Σw, and Sx = Σwx, Sxy =
 
     r = (Sxy − Sx·Sy/n) / √((Sxx − Sx²/n) · (Syy − Sy²/n))
 
-One-pass moments are fast but can cancel. Every fast route marks a pair whose variance has lost digits as NaN,
-and ``_repair`` computes those pairs in two passes, where a constant object is recognised exactly.
+One-pass moments are fast but can cancel. A pair is *sound* if both variances keep their digits. Every fast route marks
+the other pairs as NaN, and ``_repair`` computes those in two passes, where a constant object is recognised exactly.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import numpy as np
-from scipy import sparse
 
-from .._types import Bools, Floats, Ints
+from .._steps import slices
+from .._types import Bools, Floats
 from .base import CANCELLED, MANY_OBJECTS, MomentDistance, Moments
 from .many import one_replicate, one_replicate_with_gaps
+from .margins import Margins
 from .pairs import apply_to_pairs, pair_chunks
 from .pearson import blank_cancelled, pairwise_pearson, two_pass
-from .products import CACHED_TERMS, drawn_products, gram_is_faster, pair_sums
+from .products import drawn_products, gram_is_faster, pair_sums
 from .scratch import Scratch
 
 _CACHED_REPLICATES = 250
-_TILE_CELLS = 2**20
-_NO_DIGITS = 1e-12
+_NO_DIGITS = 1e-12  # normal replicates cannot be repaired, so only a variance with no digit left is given up
 
 
 class Correlation(MomentDistance):
@@ -32,9 +31,9 @@ class Correlation(MomentDistance):
 
     The moments, for each replicate:
 
-        cross  (pairs)          Σ w·x·y
-        own    (3, objects)     Σ w·xᵏ over the features that the object has, for k = 0, 1, 2
-        lost   (objects, own)   the part of ``own`` that lies in the features which another object lacks
+        cross  (pairs)                Σ w·x·y
+        own    (3, objects)           Σ w·xᵏ over the features that the object has, for k = 0, 1, 2
+        lost   (objects, 3, objects)  the part of ``own`` that lies in the features which another object lacks
 
     so that a pair's n, Sx and Sxx are ``own`` less ``lost``. Complete data has no ``lost``.
     """
@@ -43,96 +42,76 @@ class Correlation(MomentDistance):
 
     def __init__(self, values: Floats, *, centred: bool = True, absolute: bool = False) -> None:
         super().__init__(values)
-        self.centred, self.absolute = centred, absolute
+        self.centred = centred
+        self.absolute = absolute
         missing = np.isnan(values)
-        self.missing = missing if missing.any() else None
-        self.values = values.copy()
-        if centred:  # the median, unlike the mean, stays among the values of a replicate that leaves an outlier out
-            for row, lacks in zip(self.values, missing, strict=True):
-                row -= np.median(row[~lacks])
-        self.values[missing] = 0
-        largest = np.maximum(self.values.max(axis=1), -self.values.min(axis=1))
-        np.ldexp(self.values, -np.frexp(largest[:, None])[1], out=self.values)
-        self.n_arrays = 1 if self.missing is None else 7
-        self.many = self.n_objects >= MANY_OBJECTS
-        self.batch_size = 1 if self.many else self.fitting_batch(1 if self.missing is None else 3)
+        has_gaps = bool(missing.any())
+        self.missing = missing if has_gaps else None
+        self.values = _conditioned(values, missing, centred=centred)
+        self.n_arrays = 7 if has_gaps else 1
+        self.many_objects = self.n_objects >= MANY_OBJECTS
+        self.batch_size = 1 if self.many_objects else self.fitting_batch(arrays=3 if has_gaps else 1)
 
     def moments(self, weights: Floats, scratch: Scratch) -> Moments:
-        own, lost_to = self._margins(weights, scratch)
-        moments = [self._cross(weights, scratch), np.moveaxis(own, -1, 0)]
-        if self.missing is not None:
-            lost = scratch.array("lost", (self.n_objects, *own.shape))
-            for j, out in enumerate(lost):
-                out[...] = lost_to(j)
-            moments.append(np.moveaxis(lost, -1, 0))
-        return tuple(moments)
+        margins = Margins(self.values, self.missing, weights, scratch)
+        cross = pair_sums(self.values, np.multiply, weights, scratch, key="cross")
+        own = np.moveaxis(margins.own, -1, 0)
+        if self.missing is None:
+            return cross, own
+        lost = scratch.array("lost", (self.n_objects, *margins.own.shape))
+        for j in range(self.n_objects):
+            lost[j] = margins.lost_to(j)
+        return cross, own, np.moveaxis(lost, -1, 0)
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
-        own, *lost = (np.moveaxis(each, 0, -1) for each in moments[1:])
-        self._correlate(moments[0], own, lambda j: lost[0][j], _NO_DIGITS, scratch)
-        return self._distances(moments[0])
+        def lost_to(j: int) -> Floats:
+            return np.moveaxis(moments[2][:, j], 0, -1)
+
+        cross = moments[0]
+        own = np.moveaxis(moments[1], 0, -1)
+        self._correlate(cross, own, lost_to, _NO_DIGITS, scratch)
+        return self._distances(cross)
 
     def shares(self) -> Iterator[Floats]:
         return (row * row for row in self.values)
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
-        if self.many:
-            r = scratch.array("r", (len(weights), self.n_pairs))
-            unsound = [not self._one_replicate(row, scratch, out) for row, out in zip(weights, r, strict=True)]
-        else:
-            if len(weights) == 1 or gram_is_faster(self.n_objects, self.n_features, weights.sum() / len(weights)):
-                cross = drawn_products(
-                    self._by_feature(scratch), weights, scratch.array("r", (len(weights), self.n_pairs))
-                )
-            else:
-                cross = self._cross(weights, scratch)
-            r, unsound = cross, []
-            for some in (slice(at, at + _CACHED_REPLICATES) for at in range(0, len(weights), _CACHED_REPLICATES)):
-                sound = self._correlate(r[some], *self._margins(weights[some], scratch), CANCELLED, scratch)
-                unsound += [False] * len(r[some]) if sound else np.isnan(r[some].max(axis=1)).tolist()
-        for row in np.flatnonzero(unsound):
-            self._repair(r[row], weights[row])
+        route = self._one_at_a_time if self.many_objects else self._as_a_batch
+        r, to_repair = route(weights, scratch)
+        for replicate in np.flatnonzero(to_repair):
+            self._repair(r[replicate], weights[replicate])
         return self._distances(r)
 
-    def _cross(self, weights: Floats, scratch: Scratch) -> Floats:
-        return pair_sums(self.values, np.multiply, weights, scratch, "cross")
+    def _one_at_a_time(self, weights: Floats, scratch: Scratch) -> tuple[Floats, Bools]:
+        """r as (replicates, pairs), and the replicates that have an unsound pair."""
+        r = scratch.array("r", (len(weights), self.n_pairs))
+        sound = np.empty(len(weights), bool)
+        for replicate, times in enumerate(weights):
+            drawn = (times > 0).nonzero()[0]
+            x = self._by_feature(scratch)[drawn]
+            if self.missing is None:
+                sound[replicate] = one_replicate(x, times[drawn], centred=self.centred, out=r[replicate])
+            else:
+                sound[replicate] = one_replicate_with_gaps(x, self.missing.T[drawn], times[drawn], out=r[replicate])
+        return r, ~sound
 
-    def _distances(self, r: Floats) -> Floats:
-        return np.subtract(1, np.abs(r, out=r) if self.absolute else r, out=r)
+    def _as_a_batch(self, weights: Floats, scratch: Scratch) -> tuple[Floats, Bools]:
+        """As ``_one_at_a_time``. The cross products become r in place."""
+        r = self._cross_products(weights, scratch)
+        to_repair = np.zeros(len(weights), bool)
+        for some in slices(len(weights), _CACHED_REPLICATES):
+            margins = Margins(self.values, self.missing, weights[some], scratch)
+            all_sound = self._correlate(r[some], margins.own, margins.lost_to, CANCELLED, scratch)
+            if not all_sound:
+                to_repair[some] = np.isnan(r[some].max(axis=1))
+        return r, to_repair
 
-    def _by_feature(self, scratch: Scratch) -> Floats:
-        return scratch.kept("by feature", lambda: np.ascontiguousarray(self.values.T))
-
-    def _powers(self, features: slice | Ints) -> Floats:
-        """x⁰, x¹ and x² of every object at these features, as (3 · objects, features); 0 where it lacks one."""
-        x = self.values[:, features]
-        return np.vstack([np.ones(x.shape) if self.missing is None else ~self.missing[:, features], x, x * x])
-
-    def _margins(self, weights: Floats, scratch: Scratch) -> tuple[Floats, Callable[[int], Floats]]:
-        """``own``, and for an object its ``lost``. The replicates come last, which makes each sum's row contiguous."""
-        p, step = self.n_objects, max(1, _TILE_CELLS // self.n_objects)
-        own, lost = np.zeros((2, 3 * p, len(weights)))
-        for at in range(0, self.n_features, step):
-            powers = partial(self._powers, slice(at, at + step))
-            own[p:] += (scratch.kept("powers", powers) if self.n_features <= step else powers())[p:] @ weights[
-                :, at : at + step
-            ].T
-        own[:p] = weights.sum(axis=1)
-        if self.missing is None:
-            return own.reshape(3, p, -1), lambda j: lost
-        by_replicate = np.ascontiguousarray(weights.T)
-        lacks = scratch.kept("lacks", partial(sparse.csr_array, self.missing, dtype=float))
-        own[:p] -= lacks @ by_replicate
-
-        def lost_to(j: int) -> Floats:
-            powers = partial(self._powers, features := lacks.indices[lacks.indptr[j] : lacks.indptr[j + 1]])
-            terms = scratch.kept(("powers", j), powers) if 3 * p * lacks.nnz <= CACHED_TERMS else powers()
-            np.matmul(
-                terms[j:], by_replicate.take(features, axis=0), out=lost[j:]
-            )  # no count of an earlier object is used
-            return lost.reshape(3, p, -1)
-
-        return own.reshape(3, p, -1), lost_to
+    def _cross_products(self, weights: Floats, scratch: Scratch) -> Floats:
+        mean_size = weights.sum() / len(weights)
+        if len(weights) == 1 or gram_is_faster(self.n_objects, self.n_features, mean_size):
+            out = scratch.array("r", (len(weights), self.n_pairs))
+            return drawn_products(self._by_feature(scratch), weights, out)
+        return pair_sums(self.values, np.multiply, weights, scratch, key="cross")
 
     def _correlate(
         self, cross: Floats, own: Floats, lost_to: Callable[[int], Floats], cancelled: float, scratch: Scratch
@@ -141,34 +120,54 @@ class Correlation(MomentDistance):
         if self.missing is not None:
             return pairwise_pearson(cross, own, lost_to, cancelled, scratch)
         n, sums, squares = np.ascontiguousarray(own.mT)
-        sums = sums / np.sqrt(n) if self.centred else 0 * sums
-        variance = squares - sums**2
-        sound = blank_cancelled(variance, cancelled * np.abs(squares))
-        apply_to_pairs(np.subtract, cross, sums)
+        # With s = Sx/√n for each object, a covariance is Sxy − s·s′, and a variance Sxx − s².
+        s = sums / np.sqrt(n) if self.centred else np.zeros_like(sums)
+        variance = squares - s**2
+        all_sound = blank_cancelled(variance, limit=cancelled * np.abs(squares))
+        apply_to_pairs(np.subtract, cross, s)
         apply_to_pairs(np.multiply, cross, variance**-0.5)
-        return sound
-
-    def _one_replicate(self, weights: Floats, scratch: Scratch, out: Floats) -> bool:
-        """Whether every pair came out sound."""
-        drawn = (weights > 0).nonzero()[0]
-        x = self._by_feature(scratch)[drawn]
-        if self.missing is None:
-            return one_replicate(x, weights[drawn], self.centred, out)
-        return one_replicate_with_gaps(x, self.missing.T[drawn], weights[drawn], out)
+        return all_sound
 
     def _repair(self, r: Floats, weights: Floats) -> None:
+        """Compute the NaN among one replicate's ``r`` again."""
         drawn = (weights > 0).nonzero()[0]
         x = self.values[:, drawn]
-        has = np.ones(x.shape, bool) if self.missing is None else ~self.missing[:, drawn]
-        undefined = _is_constant(x, has) if self.centred else ~x.any(axis=1)
+        present = np.ones(x.shape, bool) if self.missing is None else ~self.missing[:, drawn]
+        undefined = _is_constant(x, present) if self.centred else ~x.any(axis=1)
         if undefined.any() or not self.centred:
-            # One such object voids the replicate, so the other pairs need no more work.
+            # One such object voids the replicate. Its pairs stay NaN to show which it was; the others need no work.
             r[:] = 0
             apply_to_pairs(np.multiply, r[None], np.where(undefined, np.nan, 1)[None])
             return
-        for pairs, i, j in pair_chunks(self.n_objects, np.flatnonzero(np.isnan(r)), len(drawn)):
-            r[pairs] = two_pass(x[i], x[j], weights[drawn] * (has[i] & has[j]))
+        unsound = np.flatnonzero(np.isnan(r))
+        for pairs, i, j in pair_chunks(self.n_objects, unsound, len(drawn)):
+            shared_weights = weights[drawn] * (present[i] & present[j])
+            r[pairs] = two_pass(x[i], x[j], shared_weights)
+
+    def _distances(self, r: Floats) -> Floats:
+        if self.absolute:
+            np.abs(r, out=r)
+        return np.subtract(1, r, out=r)
+
+    def _by_feature(self, scratch: Scratch) -> Floats:
+        return scratch.kept("by feature", lambda: np.ascontiguousarray(self.values.T))
 
 
-def _is_constant(x: Floats, has: Bools) -> Bools:
-    return x.max(axis=1, where=has, initial=-np.inf) <= x.min(axis=1, where=has, initial=np.inf)
+def _conditioned(values: Floats, missing: Bools, *, centred: bool) -> Floats:
+    """A copy with the same correlations, whose sums neither cancel nor overflow. Missing cells become 0."""
+    values = values.copy()
+    if centred:
+        # The median, unlike the mean, stays among the values of a replicate that leaves an outlier out.
+        for row, lacks in zip(values, missing, strict=True):
+            row -= np.median(row[~lacks])
+    values[missing] = 0
+    # Dividing by a power of two changes no digit.
+    largest = np.maximum(values.max(axis=1), -values.min(axis=1))
+    _, exponents = np.frexp(largest[:, None])
+    return np.ldexp(values, -exponents, out=values)
+
+
+def _is_constant(x: Floats, present: Bools) -> Bools:
+    highest = x.max(axis=1, where=present, initial=-np.inf)
+    lowest = x.min(axis=1, where=present, initial=np.inf)
+    return highest <= lowest

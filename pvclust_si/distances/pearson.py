@@ -9,65 +9,94 @@ from .pairs import row_starts
 from .scratch import Scratch
 
 
-def pearson(n: Floats, sx: Floats, sy: Floats, sxx: Floats, syy: Floats, sxy: Floats) -> tuple[Floats, Floats]:
+def pearson(*, n: Floats, sx: Floats, sy: Floats, sxx: Floats, syy: Floats, sxy: Floats) -> tuple[Floats, Floats]:
     """r = (Sxy − Sx·Sy/n) / √(Vx·Vy) with Vx = Sxx − Sx²/n; and that root, which shows whether digits were lost.
 
-    It works in the memory of its first five arguments: new arrays would double its time.
+    Each step writes over an argument that is no longer needed, since new arrays would double the time.
     """
-    inverse = np.divide(1, n, out=n)
-    mean_x = sx * inverse
-    sxx -= np.multiply(sx, mean_x, out=sx)
-    inverse *= sy
-    syy -= np.multiply(inverse, sy, out=inverse)
-    spread = np.sqrt(np.multiply(sxx, syy, out=sxx), out=sxx)
+    inverse_n = np.divide(1, n, out=n)
+    mean_x = sx * inverse_n
+    mean_y = np.multiply(inverse_n, sy, out=inverse_n)
+    variance_x = np.subtract(sxx, np.multiply(sx, mean_x, out=sx), out=sxx)
+    variance_y = np.subtract(syy, np.multiply(mean_y, sy, out=mean_y), out=syy)
+    spread = np.multiply(variance_x, variance_y, out=variance_x)
+    np.sqrt(spread, out=spread)
     covariance = np.subtract(sxy, np.multiply(mean_x, sy, out=mean_x), out=mean_x)
-    return np.divide(covariance, spread, out=covariance), spread
+    r = np.divide(covariance, spread, out=covariance)
+    return r, spread
+
+
+def spread_limits(squares: Floats, cancelled: float) -> Floats:
+    """A factor for each object, such that a pair is sound if its √(Vx·Vy) is above the product of its two factors.
+
+    Neither variance can exceed its object's own sum of squares, so one limit on their product guards both.
+    """
+    return np.sqrt(np.sqrt(cancelled) * np.abs(squares))
 
 
 def pairwise_pearson(
     cross: Floats, own: Floats, lost_to: Callable[[int], Floats], cancelled: float, scratch: Scratch
 ) -> bool:
-    """Turn ``cross`` (replicates, pairs) into r, and say whether all is sound. The rest has the replicates last.
+    """Turn ``cross`` (replicates, pairs) into r, and say whether every pair is sound.
 
-    Object j's turn gives everyone's sums over the features that j has. Those of the later objects serve j's own pairs
-    at once; those of the earlier ones wait for their turn, which is why the turns run backwards.
+    ``own`` and ``lost_to(j)`` are (3, objects, replicates), as in ``Margins``. A pair j < k needs k's sums over the
+    features that j has, and j's over those that k has. Holding all of them would outgrow the cache, so the objects take
+    turns, from the last to the first. Turn j gives everyone's sums over j's features: those of the later objects are
+    used at once, and those of each earlier object wait for its turn.
     """
-    (_, p, batch), starts = own.shape, row_starts(own.shape[1])
-    waiting, all_sound = scratch.array("waiting", (2, len(cross.T), batch)), True
-    waits_from = np.cumsum(np.arange(p)) - np.arange(p)
-    roots = np.sqrt(np.sqrt(cancelled) * np.abs(own[2]))
-    limits = (roots.max(axis=1) * roots.max()).tolist()
+    _, p, n_replicates = own.shape
+    starts = row_starts(p)
+    # Turn k leaves Sx and Sxx of the k objects before it, from position 0 + 1 + … + (k − 1) on.
+    waiting = scratch.array("waiting", (2, cross.shape[1], n_replicates))
+    left_by = np.cumsum(np.arange(p)) - np.arange(p)
+    limits = spread_limits(own[2], cancelled)
+    highest_limits = (limits.max(axis=1) * limits.max()).tolist()
+    all_sound = True
     for j in reversed(range(p)):
+        later = slice(j + 1, p)
         shared = lost_to(j)
-        np.subtract(own[0, j + 1 :], shared[0, j + 1 :], out=shared[0, j + 1 :])
+        np.subtract(own[0, later], shared[0, later], out=shared[0, later])
         np.subtract(own[1:], shared[1:], out=shared[1:])
-        waiting[:, waits_from[j] : waits_from[j] + j] = shared[1:, :j]
-        if j < p - 1:
-            pairs = slice(starts[j], starts[j + 1])
-            (n, sy, syy), (sx, sxx) = shared[:, j + 1 :], waiting.take(waits_from[j + 1 :] + j, axis=1, mode="clip")
-            r, spread = pearson(n, sx, sy, sxx, syy, cross[:, pairs].T)
-            # Neither variance can exceed its object's own sum of squares, so one limit on their product guards both.
-            if not spread.min() > limits[j]:
-                r[lost := ~(spread > roots[j] * roots[j + 1 :])] = np.nan
-                all_sound &= not lost.any()
-            cross[:, pairs] = r.T
+        waiting[:, left_by[j] : left_by[j] + j] = shared[1:, :j]
+        if j == p - 1:
+            continue
+
+        pairs = slice(starts[j], starts[j + 1])
+        n, sy, syy = shared[:, later]
+        sx, sxx = waiting.take(left_by[later] + j, axis=1, mode="clip")
+        r, spread = pearson(n=n, sx=sx, sy=sy, sxx=sxx, syy=syy, sxy=cross[:, pairs].T)
+        # One comparison clears nearly every turn. A NaN fails it, as it must.
+        if not spread.min() > highest_limits[j]:
+            all_sound &= blank_unsound(r, spread, limit=limits[j] * limits[later])
+        cross[:, pairs] = r.T
+    return all_sound
+
+
+def blank_unsound(r: Floats, spread: Floats, limit: Floats) -> bool:
+    """Set r to NaN where the spread is not above its limit. Returns whether all were sound."""
+    sound = spread > limit
+    all_sound = bool(sound.all())
+    if not all_sound:
+        r[~sound] = np.nan
     return all_sound
 
 
 def blank_cancelled(variance: Floats, limit: Floats) -> bool:
-    """Returns whether all were sound."""
-    if not (all_sound := (sound := variance > limit).all()):
-        variance[~sound] = np.nan
-    return bool(all_sound)
+    """The same for variances, whose NaN then spreads to all the pairs of their objects."""
+    return blank_unsound(variance, variance, limit)
 
 
 def two_pass(x: Floats, y: Floats, weights: Floats) -> Floats:
     """The weighted correlation of each row of ``x`` with that of ``y``; NaN where either is constant."""
-    total = weights.sum(axis=1, keepdims=True)
-    # Measured from one of its own values, a constant row is exactly zero.
-    anchor = weights.argmax(axis=1)[:, None]
-    x, y = (z - np.take_along_axis(z, anchor, axis=1) for z in (x, y))
-    for z in (x, y):
-        z -= np.vecdot(z, weights)[:, None] / total
-    weighted = x * weights
-    return np.vecdot(weighted, y) / np.sqrt(np.vecdot(weighted, x)) / np.sqrt(np.vecdot(y * weights, y))
+    x = _centred(x, weights)
+    y = _centred(y, weights)
+    weighted_x = x * weights
+    return np.vecdot(weighted_x, y) / np.sqrt(np.vecdot(weighted_x, x)) / np.sqrt(np.vecdot(y * weights, y))
+
+
+def _centred(rows: Floats, weights: Floats) -> Floats:
+    # Measured from one of its own drawn values, a constant row is exactly zero, however its mean would round.
+    anchor = np.take_along_axis(rows, weights.argmax(axis=1)[:, None], axis=1)
+    rows = rows - anchor
+    rows -= np.vecdot(rows, weights)[:, None] / weights.sum(axis=1, keepdims=True)
+    return rows

@@ -4,7 +4,17 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from pvclust_si import distances as registry
-from pvclust_si.distances import correlation, make_distance, many, maximum, pairs, products, shared_ranks, spearman
+from pvclust_si.distances import (
+    correlation,
+    make_distance,
+    many,
+    margins,
+    maximum,
+    pairs,
+    products,
+    shared_ranks,
+    spearman,
+)
 from pvclust_si.distances.direct import Direct
 from pvclust_si.distances.names import canonical_metric
 from pvclust_si.distances.scratch import Scratch
@@ -28,8 +38,8 @@ def route(request, monkeypatch):
         monkeypatch.setattr(products, "CACHED_TERMS", 0)
         monkeypatch.setattr(products, "_TILE_PAIRS", 5)
         monkeypatch.setattr(pairs, "_CACHE_CELLS", 8)
-        monkeypatch.setattr(correlation, "_TILE_CELLS", 50)
-        monkeypatch.setattr(correlation, "CACHED_TERMS", 0)
+        monkeypatch.setattr(margins, "_TILE_CELLS", 50)
+        monkeypatch.setattr(margins, "CACHED_TERMS", 0)
         monkeypatch.setattr(maximum, "_UNSETTLED", 0.3)
     if request.param == "gram":
         monkeypatch.setattr(shared_ranks, "_CACHED_CELLS", 40)
