@@ -32,19 +32,17 @@ def make_distance(
     if metric in ("hellinger", "ruzicka") and (values < 0).any():
         raise ValueError(f"The metric {metric!r} is for abundances, but some values are negative: do not centre them.")
     if metric == "gower":
-        low = np.fmin.reduce(values)
-        spread = np.fmax.reduce(values) - low
-        values = (values - low) / np.where((spread > 0) & (True if categorical is None else ~categorical), spread, 1)
+        values = _scaled_to_their_range(values, categorical)
     if metric in ("correlation", "abscor"):
         return Correlation(values, absolute=metric == "abscor")
-    if metric == "uncentered":
+    if metric == "uncentered":  # a feature of zeros adds nothing to a cosine, which drops the incomplete ones
         return Correlation(np.where(missing.any(axis=0), 0, values), centred=False)
     if metric == "spearman":
         return Spearman(values)
     if metric == "maximum" or (metric == "minkowski" and power == np.inf):
         return Maximum(values)
     if metric == "minkowski":
-        return sums.SumDistance(values, formulas.minkowski(power, power))
+        return sums.SumDistance(values, formulas.minkowski(power=power, root=power))
     if metric == "canberra" and convention == "r":
         return sums.SumDistance(values, formulas.R_CANBERRA)
     if metric in ("euclidean", "sqeuclidean") and len(values) >= MANY_OBJECTS and not missing.any():
@@ -61,3 +59,13 @@ def make_distance(
             raise ValueError("The metric 'seuclidean' divides each feature by its spread: drop constant features.")
         return make_distance((values - np.median(values, axis=0)) / spread, "euclidean")
     return Direct(values, scipy_metric(metric))
+
+
+def _scaled_to_their_range(values: Floats, categorical: Bools | None) -> Floats:
+    """Gower's scaling. The codes of categories stay a whole step apart."""
+    lowest = np.fmin.reduce(values)
+    spread = np.fmax.reduce(values) - lowest
+    to_scale = spread > 0
+    if categorical is not None:
+        to_scale &= ~categorical
+    return (values - lowest) / np.where(to_scale, spread, 1)

@@ -41,7 +41,8 @@ class Distance(ABC):
 
     def fitting_batch(self, arrays: int) -> int:
         """The largest batch for which the weights and this many arrays of pairs fit the memory budget."""
-        return max(1, min(MAX_BATCH, _BATCH_BYTES // (8 * (arrays * self.n_pairs + self.n_features))))
+        bytes_a_replicate = 8 * (arrays * self.n_pairs + self.n_features)
+        return max(1, min(MAX_BATCH, _BATCH_BYTES // bytes_a_replicate))
 
     def observed(self) -> Floats:
         """The distances of the data itself."""

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,29 +20,35 @@ class Direct(Distance):
 
     def __init__(self, values: Floats, function: Metric) -> None:
         super().__init__(values)
-        self.values, self.function = values, function
+        self.values = values
+        self.function = function
         self.batch_size = min(8, self.fitting_batch(1))
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
         distances = scratch.array("distances", (len(weights), self.n_pairs))
         for row, out in zip(weights, distances, strict=True):
             times = row.astype(np.intp)
-            out[:] = self._condensed(self._call(np.repeat(np.asarray(self.values), times, axis=1), times))
+            drawn = np.repeat(np.asarray(self.values), times, axis=1)
+            out[:] = self._condensed(self._call(drawn, times))
         return distances
 
     def _call(self, drawn: Floats, times: Ints) -> ArrayLike:
         return self.function(drawn)
 
     def _condensed(self, returned: ArrayLike) -> Floats:
-        distances, p = np.asarray(returned, dtype=float), self.n_objects
+        distances = np.asarray(returned, dtype=float)
+        p = self.n_objects
         if distances.shape not in ((p, p), (self.n_pairs,)):
             raise ValueError(
                 f"The metric returned shape {distances.shape}. Given {p} objects in rows, it must return "
                 f"a {p} × {p} matrix, or {self.n_pairs} distances in the order of SciPy's pdist."
             )
-        noise = 1e-9 * max(1, np.abs(distances).max(where=np.isfinite(distances), initial=0))
+        largest = np.abs(distances).max(where=np.isfinite(distances), initial=0)
+        noise = 1e-9 * max(1, largest)
         if distances.ndim == 2:
-            if (np.abs(distances - distances.T) > noise).any() or (np.abs(distances.diagonal()) > 1e3 * noise).any():
+            is_lopsided = (np.abs(distances - distances.T) > noise).any()
+            has_diagonal = (np.abs(distances.diagonal()) > 1e3 * noise).any()  # a root of rounding noise is larger
+            if is_lopsided or has_diagonal:
                 raise ValueError(
                     "The metric returned a matrix that is not symmetric with a zero diagonal: "
                     "return distances, not similarities."
@@ -63,15 +68,16 @@ class UsersFunction(Direct):
             parameters = dict(inspect.signature(function).parameters)
         except (TypeError, ValueError):  # a compiled function may not say
             parameters = {}
-        self.positions = positions if parameters.pop("features", None) else None
-        needed = [
-            each for each in parameters.values() if each.kind < each.VAR_POSITIONAL and each.default is each.empty
-        ]
-        self.of_pairs = len(needed) == 2
+        asks_for_features = parameters.pop("features", None) is not None
+        self.positions = positions if asks_for_features else None
+        positional = [each for each in parameters.values() if each.kind < each.VAR_POSITIONAL]
+        self.of_pairs = sum(each.default is each.empty for each in positional) == 2
 
     def _call(self, drawn: Floats, times: Ints) -> ArrayLike:
-        told: dict[str, Any] = {} if self.positions is None else {"features": np.repeat(self.positions, times)}
-        return pdist(drawn, partial(self.function, **told)) if self.of_pairs else self.function(drawn, **told)
+        function = self.function
+        if self.positions is not None:
+            function = partial(function, features=np.repeat(self.positions, times))
+        return pdist(drawn, function) if self.of_pairs else function(drawn)
 
 
 def scipy_metric(name: str) -> Metric:

@@ -23,8 +23,13 @@ class Formula:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """One of the tables below travels by its name, since plain pickle cannot carry a lambda."""
-        names = [name for name, formula in _NAMED.items() if formula is self]
-        return (_named, (names[0],)) if names else super().__reduce_ex__(protocol)
+        for name, formula in _NAMED.items():
+            if formula is self:
+                return _named, (name,)
+        return super().__reduce_ex__(protocol)
+
+
+# The terms. Each writes one value for every pair and feature to ``out``, as ``products.Term`` describes.
 
 
 def _gap(a: Floats, b: Floats, out: Floats) -> Floats:
@@ -85,6 +90,9 @@ def _second(a: Floats, b: Floats, out: Floats) -> None:
     out[...] = b
 
 
+# The finishes.
+
+
 def _hellinger(size: Floats, shared: Floats, both: Floats, first: Floats, second: Floats) -> Floats:
     """Σ(√(x/Σx) − √(y/Σy))² = 2 − 2·Σ√(xy) / √(Σx·Σy), with the totals of the replicate itself."""
     square = 2 - 2 * both / np.sqrt(first * second)
@@ -102,7 +110,16 @@ def _scaled_root(root: float, size: Floats, shared: Floats, sums: Floats) -> Flo
 
 
 def _ratio_or_zero(shared: Floats, above: Floats, below: Floats) -> Floats:
+    """Of two counts, where 0/0 is 0; undefined for a pair that shares no feature."""
     return np.where(np.greater(shared, 0), above / np.maximum(below, 1), np.nan)
+
+
+def _yule(size: Floats, shared: Floats, both: Floats, one: Floats, first_only: Floats) -> Floats:
+    """2bc / (ad + bc), for the 2 × 2 table of the two objects."""
+    second_only = one - first_only
+    neither = shared - both - one
+    discordant = first_only * second_only
+    return _ratio_or_zero(shared, above=2 * discordant, below=both * neither + discordant)
 
 
 def minkowski(power: float, root: float) -> Formula:
@@ -110,8 +127,8 @@ def minkowski(power: float, root: float) -> Formula:
 
 
 FORMULAS = {
-    "euclidean": minkowski(2, 2),
-    "sqeuclidean": minkowski(2, 1),
+    "euclidean": minkowski(power=2, root=2),
+    "sqeuclidean": minkowski(power=2, root=1),
     "manhattan": Formula((_gap,), partial(_scaled_root, 1)),
     "canberra": Formula((_relative_gap,), partial(_scaled_root, 1)),
     "binary": Formula((_one_on, _any_on), lambda size, n, one, some: _ratio_or_zero(n, one, some)),
@@ -130,12 +147,7 @@ BOOLEAN_FORMULAS = {
     "rogerstanimoto": Formula((_one_on,), lambda size, n, one: 2 * one / (n + one)),
     "russellrao": Formula((np.multiply,), lambda size, n, both: (n - both) / n),
     "sokalsneath": Formula(_BOTH_AND_ONE, lambda size, n, both, one: 2 * one / (both + 2 * one)),
-    "yule": Formula(
-        (*_BOTH_AND_ONE, _first_on),
-        lambda size, n, both, one, first: _ratio_or_zero(
-            n, 2 * first * (one - first), both * (n - both - one) + first * (one - first)
-        ),
-    ),
+    "yule": Formula((*_BOTH_AND_ONE, _first_on), _yule),
 }
 _NAMED = FORMULAS | BOOLEAN_FORMULAS | {"R's canberra": R_CANBERRA}
 

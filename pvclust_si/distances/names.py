@@ -69,7 +69,10 @@ def full_name(metric: object) -> str:
 
 def canonical_metric(metric: object) -> str | Metric:
     """Our own name for a metric; a callable as it is."""
-    return metric if callable(metric) else _SYNONYMS.get(name := full_name(metric), name)
+    if callable(metric):
+        return metric
+    name = full_name(metric)
+    return _SYNONYMS.get(name, name)
 
 
 def _scipy_knows(name: str) -> bool:

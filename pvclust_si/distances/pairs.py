@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._steps import slices
 from .._types import Bools, Floats, Ints
 
 _STRIPE = 64
@@ -32,21 +33,25 @@ def pair_chunks(n_objects: int, pairs: Ints, n_features: int) -> Iterator[tuple[
     """These pairs and their two objects, a few at a time so that copies of their rows stay in the cache."""
     first, second = pair_objects(n_objects, pairs)
     step = max(1, _CACHE_CELLS // max(n_features, 1))
-    for at in range(0, len(pairs), step):
-        yield pairs[at : at + step], first[at : at + step], second[at : at + step]
+    for some in slices(len(pairs), step):
+        yield pairs[some], first[some], second[some]
 
 
 def apply_to_pairs(operation: np.ufunc, pairs: Floats, by_object: Floats) -> None:
     """In place, in each row: ``pair = operation(pair, first object's value · second object's value)``."""
-    p, step = by_object.shape[1], _CACHE_CELLS // pairs.shape[1]
-    if not step:
+    p = by_object.shape[1]
+    rows_in_cache = _CACHE_CELLS // pairs.shape[1]
+    if rows_in_cache == 0:  # then go object by object
         for i, (start, stop) in enumerate(pairwise(row_starts(p))):
-            operation(pairs[:, start:stop], by_object[:, i, None] * by_object[:, i + 1 :], out=pairs[:, start:stop])
+            its_pairs = pairs[:, start:stop]
+            operation(its_pairs, by_object[:, i, None] * by_object[:, i + 1 :], out=its_pairs)
         return
-    partners, second = np.arange(p)[::-1], np.triu_indices(p, 1)[1]
-    for at in range(0, len(pairs), step):
-        some, values = pairs[at : at + step], by_object[at : at + step]
-        operation(some, values.repeat(partners, axis=1) * values.take(second, axis=1), out=some)
+    n_later_objects = np.arange(p)[::-1]
+    _, second_objects = np.triu_indices(p, 1)
+    for rows in slices(len(pairs), rows_in_cache):
+        first = by_object[rows].repeat(n_later_objects, axis=1)
+        second = by_object[rows].take(second_objects, axis=1)
+        operation(pairs[rows], first * second, out=pairs[rows])
 
 
 @lru_cache(maxsize=4)
@@ -62,4 +67,5 @@ def fill_by_stripes(
     for top in range(0, n_objects - 1, height):
         bottom = min(top + height, n_objects)
         block = stripe(slice(top, bottom), slice(top, n_objects))
-        out[starts[top] : starts[bottom]] = block[_above_diagonal(n_objects, height)[: bottom - top, : n_objects - top]]
+        is_pair = _above_diagonal(n_objects, height)[: bottom - top, : n_objects - top]
+        out[starts[top] : starts[bottom]] = block[is_pair]

@@ -43,15 +43,17 @@ class Members:
 
     @property
     def factors(self) -> Floats:
-        units = np.bincount(self.group)
-        return np.sqrt(units / (units - 1)) / np.bincount(self.group, self.counts)
+        """Each group's √(B / (B − 1)) / n."""
+        n_units = np.bincount(self.group)
+        return np.sqrt(n_units / (n_units - 1)) / np.bincount(self.group, self.counts)
 
     def chunks(self) -> Iterator[tuple[int, slice, Any]]:
         """A group, some of its units, and their sums in double precision."""
         edges = np.searchsorted(self.group, np.arange(self.group[-1] + 2)).tolist()
         for group, (start, stop) in enumerate(pairwise(edges)):
             for at in range(start, stop, _CHUNK):
-                yield group, (units := slice(at, min(at + _CHUNK, stop))), self.sums[units].astype(float)
+                units = slice(at, min(at + _CHUNK, stop))
+                yield group, units, self.sums[units].astype(float)
 
     def means(self) -> Floats:
         totals = np.zeros((self.group[-1] + 1, self.sums.shape[1]))
@@ -61,20 +63,31 @@ class Members:
 
     def noise(self, means: Floats, *, centred: bool) -> Floats:
         """Σ_b c_gb·c_hb as (groups, groups); if ``centred``, with each c centred over the features."""
-        noise, n = np.zeros((len(means), len(means))), means.shape[1]
-        if sparse.issparse(self.sums):  # single members, which share no block
-            for group, _, x in self.chunks():
-                mean = means[group]
-                squares = x.data @ x.data - 2 * (x @ mean).sum() + x.shape[0] * mean @ mean
-                noise[group, group] += squares - centred * ((x.sum(axis=1) - mean.sum()) ** 2).sum() / n
-        else:
-            order = np.argsort(self.block, kind="stable")
-            for units in np.split(order, np.flatnonzero(np.diff(self.block[order])) + 1):
-                groups = self.group[units]
-                c = self.sums[units] - self.counts[units, None] * means[groups]
-                c -= centred * c.mean(axis=1, keepdims=True)
-                noise[np.ix_(groups, groups)] += c @ c.T
-        return self.recentred(self.recentred(noise * np.outer(self.factors, self.factors)).T)
+        summed = self._squares_of_sparse_members if sparse.issparse(self.sums) else self._products_by_block
+        noise = summed(means, centred) * np.outer(self.factors, self.factors)
+        return self.recentred(self.recentred(noise).T)
+
+    def _products_by_block(self, means: Floats, centred: bool) -> Floats:
+        products = np.zeros((len(means), len(means)))
+        order = np.argsort(self.block, kind="stable")
+        new_blocks = np.flatnonzero(np.diff(self.block[order])) + 1
+        for units in np.split(order, new_blocks):
+            groups = self.group[units]
+            pulls = self.sums[units] - self.counts[units, None] * means[groups]
+            if centred:
+                pulls -= pulls.mean(axis=1, keepdims=True)
+            products[np.ix_(groups, groups)] += pulls @ pulls.T
+        return products
+
+    def _squares_of_sparse_members(self, means: Floats, centred: bool) -> Floats:
+        """Single members share no block. Σ|x − mean|² is multiplied out, since x − mean would be dense."""
+        squares = np.zeros(len(means))
+        for group, _, x in self.chunks():
+            mean = means[group]
+            squares[group] += x.data @ x.data - 2 * (x @ mean).sum() + x.shape[0] * mean @ mean
+            if centred:
+                squares[group] -= ((x.sum(axis=1) - mean.sum()) ** 2).sum() / len(mean)
+        return np.diag(squares)
 
     def recentred(self, by_group: Floats) -> Floats:
         """Where the mean of all members was taken off, it varies with them. The groups are the last axis but one."""
@@ -83,8 +96,10 @@ class Members:
 
 def corrected_distances(profiles: Floats, noise: Floats, metric: str) -> Floats:
     """From (replicates, groups, features), which are centred already for a correlation, to (replicates, pairs)."""
-    gram, (first, second) = profiles @ profiles.mT, np.triu_indices(len(noise), 1)
-    lengths, products = gram.diagonal(axis1=1, axis2=2), gram[:, first, second] - noise[first, second]
+    gram = profiles @ profiles.mT
+    (first, second) = np.triu_indices(len(noise), 1)
+    lengths = gram.diagonal(axis1=1, axis2=2)
+    products = gram[:, first, second] - noise[first, second]
     true_lengths = lengths - noise.diagonal()
     if metric in ("euclidean", "sqeuclidean"):
         squares = np.maximum(true_lengths[:, first] + true_lengths[:, second] - 2 * products, 0)

@@ -27,6 +27,6 @@ class Scratch:
     def kept(self, key: Hashable, make: Callable[[], T], version: Hashable = None) -> T:
         """What ``make`` gave the first time, or the first time that this version was asked for."""
         if key not in self._kept or self._kept[key][0] != version:
-            self._kept.pop(key, None)
+            self._kept.pop(key, None)  # frees the old version before the new one is made
             self._kept[key] = version, make()
         return self._kept[key][1]

@@ -1,81 +1,124 @@
 """Spearman's ρ over the features that a pair shares, from each object's own ranks.
 
-Twice the centred mid-rank of feature f is a(f) = Σ_g w_g · sign(x_f − x_g), over the features g in play. So the ranks
-among the shared features are the object's own, less that sum over the few which its partner lacks. With N the shared
-weight, and t the weight of each run of ties, Σ w·a² = (N³ − Σt³)/3.
+Ranking anew for every pair and replicate would take a sort each. But twice the centred mid-rank of feature f is
+a(f) = Σ_g w_g · sign(x_f − x_g), over the features g in play. So the ranks among the shared features are the object's
+own, less that sum over the few which its partner lacks. With N the shared weight, and t the weight of each run of ties,
+Σ w·a² = (N³ − Σt³)/3.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from .._steps import slices
 from .._types import Bools, Floats, Ints
 from .scratch import Scratch
 
 _CACHED_CELLS = 2**15
 
 
+class _Correction(NamedTuple):
+    """For one side of some pairs: a = own − table[row] + shift."""
+
+    table: Floats  # (rows, replicates)
+    row: Ints  # (pairs, features)
+    shift: Floats  # (pairs, replicates), as are the next two
+    size: Floats  # N
+    squares: Floats  # Σ w·a²
+
+
 class SharedRanks:
-    """For one batch of weights. The replicates are the last axis, so that each lookup moves a whole row."""
+    """For one batch of weights. The replicates are the last axis, so that each lookup moves a whole row.
+
+    own, ties     (objects, features, replicates)  a(f) among the object's own features, and t of the run that f is in
+    total, cubes  (objects, replicates)            N and Σt³ over its own features
+
+    ``order``, ``below`` and ``up_to`` are those of ``Spearman``.
+    """
 
     def __init__(self, present: Bools, order: Ints, below: Ints, up_to: Ints, weights: Floats, scratch: Scratch):
-        self.present, self.order, self.below, self.up_to = present, order, below, up_to
-        self.batch, weights = len(weights), np.vstack([weights, weights[: len(weights) % 2]])
-        self.weights, (p, n) = np.ascontiguousarray(weights.T), present.shape
+        self.present = present
+        self.order = order
+        self.below = below
+        self.up_to = up_to
+        self.batch = len(weights)
+        if self.batch % 2:  # ``_running`` needs an even number
+            weights = np.vstack([weights, weights[:1]])
+        self.weights = np.ascontiguousarray(weights.T)
+        p, n = present.shape
         self.own, self.ties = scratch.array("own ranks", (2, p, n, len(weights)))
         self.total, self.cubes = np.empty((2, p, len(weights)))
         for i in range(p):
             mine = self.weights * present[i, :, None]
             running = _running(mine[order[i]])
-            lower, upper = running[below[i]], running[up_to[i]]
-            self.own[i], self.ties[i], self.total[i] = lower + upper - running[-1], upper - lower, running[-1]
+            weight_below = running[below[i]]
+            weight_up_to = running[up_to[i]]
+            self.total[i] = running[-1]
+            self.own[i] = weight_below + weight_up_to - running[-1]
             self.own[i, ~present[i]] = 0
+            self.ties[i] = weight_up_to - weight_below
             self.cubes[i] = (mine * self.ties[i] ** 2).sum(axis=0)
 
     def correlations(self, first: Ints, second: Ints) -> Floats:
         """As (pairs, replicates); NaN where either object is constant."""
-        (table_a, row_a, shift_a, size, squares_a), (table_b, row_b, shift_b, _, squares_b) = (
-            self._corrections(first, second),
-            self._corrections(second, first),
-        )
-        cross, (n, batch) = np.zeros(size.shape), self.weights.shape
-        step, width = max(1, _CACHED_CELLS // (n * batch)), max(1, _CACHED_CELLS // batch)
-        for features in (slice(left, left + width) for left in range(0, n, width)):
-            for at in range(0, len(first), step):
-                some = slice(at, at + step) if step > 1 else at  # a single pair needs no copy of its ranks
-                a, b = table_a.take(row_a[some, features], axis=0), table_b.take(row_b[some, features], axis=0)
-                a -= self.own[first[some], features]
-                b -= self.own[second[some], features]
-                a *= b
-                cross[some] += np.einsum("...fr,fr->...r", a, self.weights[features])
-        squares = np.where(np.minimum(squares_a, squares_b) > 1e-12 * size**3, squares_a * squares_b, np.nan)
-        return ((cross - size * shift_a * shift_b) / np.sqrt(squares))[:, : self.batch]
+        a = self._correction(first, partners=second)
+        b = self._correction(second, partners=first)
+        n, batch = self.weights.shape
+        cross = np.zeros(a.size.shape)
+        pairs_at_once = max(1, _CACHED_CELLS // (n * batch))
+        for features in slices(n, max(1, _CACHED_CELLS // batch)):
+            for chunk in slices(len(first), pairs_at_once):
+                some = chunk if pairs_at_once > 1 else chunk.start  # a single pair needs no copy of its ranks
+                # Both sides are shift − a, whose signs cancel in the product.
+                left = a.table.take(a.row[some, features], axis=0)
+                left -= self.own[first[some], features]
+                right = b.table.take(b.row[some, features], axis=0)
+                right -= self.own[second[some], features]
+                left *= right
+                cross[some] += np.einsum("...fr,fr->...r", left, self.weights[features])
+        covariance = cross - a.size * a.shift * b.shift  # since Σ w·a = 0
+        both_vary = np.minimum(a.squares, b.squares) > 1e-12 * a.size**3
+        rho = covariance / np.sqrt(np.where(both_vary, a.squares * b.squares, np.nan))
+        return rho[:, : self.batch]
 
-    def _corrections(self, objects: Ints, partners: Ints) -> tuple[Floats, Ints, Floats, Floats, Floats]:
-        """A table and each feature's row in it, such that a = own − table[row] + shift; then the shift, N and Σ w·a².
-
-        The lost features of all these pairs stand in one list, pair after pair, each in its object's order.
-        """
-        (pairs, n), order = (len(objects), self.present.shape[1]), self.order[objects]
-        offsets = n * np.arange(pairs)[:, None]
-        lost = (self.present[objects] & ~self.present[partners]).take(order + offsets)
-        before = np.concatenate([[0], np.cumsum(lost, axis=None, dtype=np.int32)])
-        lower, upper = before.take(self.below[objects] + offsets), before.take(self.up_to[objects] + offsets)
-        pair, feature = (where := np.flatnonzero(lost)) // n, order.take(where)
+    def _correction(self, objects: Ints, partners: Ints) -> _Correction:
+        """The lost features of all these pairs stand in one list, pair after pair, each in its object's order."""
+        n_pairs = len(objects)
+        n = self.present.shape[1]
+        order = self.order[objects]
+        offsets = n * np.arange(n_pairs)[:, None]
+        is_lost = (self.present[objects] & ~self.present[partners]).take(order + offsets)
+        lost_at = np.flatnonzero(is_lost)
+        pair = lost_at // n
+        feature = order.take(lost_at)
         weights = self.weights[feature]
         running = _running(weights)
-        start, end = running[before[:-1:n]], running[before[n::n]]
+
+        # For every feature, where in that list the values below it end, and those up to it.
+        n_lost_before = np.concatenate([[0], np.cumsum(is_lost, axis=None, dtype=np.int32)])
+        lower = n_lost_before.take(self.below[objects] + offsets)
+        upper = n_lost_before.take(self.up_to[objects] + offsets)
+        pair_edges = n_lost_before[::n]
+        start = running[pair_edges[:-1]]
+        end = running[pair_edges[1:]]
+
         # Row 2k serves the features between the k-th lost one and the next; a run of ties has a row of its own.
-        table, low, high = np.repeat(2 * running, 2, axis=0), lower[pair, feature], upper[pair, feature]
+        low = lower[pair, feature]
+        high = upper[pair, feature]
+        table = np.repeat(2 * running, 2, axis=0)
         table[low + high] = running[low] + running[high]
-        # A run of weight t that loses r: t³ − (t − r)³ = r · (3t² − 3tr + r²).
-        t, r = self.ties[objects[pair], feature], running[high] - running[low]
-        by_pair = sparse.csr_array((np.ones(len(pair)), np.arange(len(pair)), before[::n]), shape=(pairs, len(pair)))
-        size, cubes = (
-            self.total[objects] - (end - start),
-            self.cubes[objects] - by_pair @ (weights * (3 * t * (t - r) + r * r)),
-        )
         # Row 0 is zero, like the own rank of a feature that the object lacks, which so drops out of the products.
-        return table, (lower + upper) * self.present[objects], start + end, size, (size**3 - cubes) / 3
+        row = (lower + upper) * self.present[objects]
+
+        # A run of weight t that loses r: t³ − (t − r)³ = r · (3t² − 3tr + r²).
+        t = self.ties[objects[pair], feature]
+        r = running[high] - running[low]
+        n_lost = len(pair)
+        sum_by_pair = sparse.csr_array((np.ones(n_lost), np.arange(n_lost), pair_edges), shape=(n_pairs, n_lost))
+        cubes = self.cubes[objects] - sum_by_pair @ (weights * (3 * t * (t - r) + r * r))
+        size = self.total[objects] - (end - start)
+        return _Correction(table=table, row=row, shift=start + end, size=size, squares=(size**3 - cubes) / 3)
 
 
 def _running(rows: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._steps import slices
 from .._types import Floats, Ints
 from .base import Distance
 from .correlation import Correlation
@@ -15,17 +16,25 @@ _TILE_FEATURES = 512
 
 
 class Spearman(Distance):
-    """1 − ρ. A value's mid-rank follows from the weight below it and the weight up to it, in sorted order."""
+    """1 − ρ. A value's mid-rank follows from the weight below it and the weight up to it, in sorted order.
+
+    ``order``, ``below`` and ``up_to`` are (objects, features): each object's features from its smallest value up, and
+    for each feature how many values are smaller than it, and how many are no larger.
+    """
 
     floor = Correlation.floor
 
     def __init__(self, values: Floats) -> None:
         super().__init__(values)
         self.present = ~np.isnan(values)
-        most, cells = (32, _RANK_CELLS) if self.present.all() else (100, _RANK_CELLS // 4)
+        if self.present.all():
+            most = 32
+            cells = _RANK_CELLS
+        else:  # the shared ranks gain more from a large batch, but take four times the bytes
+            most = 100
+            cells = _RANK_CELLS // 4
         self.batch_size = max(2, min(most, self.fitting_batch(1), cells // values.size))
         self.order = np.argsort(values, axis=1).astype(np.int32)
-        # Positions in an object's running weights, of which there is one more than it has features.
         self.below, self.up_to = np.empty((2, *values.shape), np.int32)
         for i, (row, order) in enumerate(zip(values, self.order, strict=True)):
             ordered = row[order]
@@ -52,12 +61,13 @@ class Spearman(Distance):
         return np.flatnonzero(gaps[first] | gaps[second])
 
     def _correlate_complete(self, weights: Floats, scratch: Scratch, r: Floats) -> None:
-        variances, part = np.zeros((len(weights), self.n_objects)), scratch.array("part", (self.n_pairs,))
+        variances = np.zeros((len(weights), self.n_objects))
+        part = scratch.array("part", (self.n_pairs,))
         r[:] = 0
         for row, ranks in enumerate(self._centred_ranks(weights, scratch)):
             drawn = (weights[row] > 0).nonzero()[0]
-            for at in range(0, len(drawn), _TILE_FEATURES):
-                features = drawn[at : at + _TILE_FEATURES]
+            for tile in slices(len(drawn), _TILE_FEATURES):
+                features = drawn[tile]
                 scaled = ranks.take(features, axis=1, mode="clip") * np.sqrt(weights[row, features])
                 variances[row] += np.vecdot(scaled, scaled)
                 gram(scaled, part)
@@ -71,12 +81,12 @@ class Spearman(Distance):
         by_feature = np.zeros((n, batch + batch % 2), np.int32)
         by_feature[:, :batch] = weights.T
         running = np.zeros((n + 1, by_feature.shape[1]), np.int32)
-        ranks, size = (
-            scratch.array("ranks", (batch, self.n_objects, n), np.int32),
-            by_feature.sum(axis=0, dtype=np.int32),
-        )
+        ranks = scratch.array("ranks", (batch, self.n_objects, n), np.int32)
+        size = by_feature.sum(axis=0, dtype=np.int32)
         for i in range(self.n_objects):
-            np.cumsum(by_feature.take(self.order[i], axis=0).view(np.int64), axis=0, out=running[1:].view(np.int64))
+            in_order = by_feature.take(self.order[i], axis=0)
+            np.cumsum(in_order.view(np.int64), axis=0, out=running[1:].view(np.int64))
+            # Twice the centred mid-rank is the weight below, plus the weight up to, less all the weight.
             doubled = running.take(self.below[i], axis=0)
             doubled += running.take(self.up_to[i], axis=0)
             doubled -= size

@@ -30,7 +30,8 @@ class SumDistance(MomentDistance):
 
     def __init__(self, values: Floats, formula: Formula) -> None:
         super().__init__(values)
-        self.values, self.formula = values, formula
+        self.values = values
+        self.formula = formula
         missing = np.isnan(values)
         self.incomplete = np.flatnonzero(missing.any(axis=0))
         self.present = np.ascontiguousarray(~missing[:, self.incomplete], dtype=np.float32)
@@ -46,18 +47,23 @@ class SumDistance(MomentDistance):
         return self._finish(self._moments(weights, scratch, np.float32 if exact else float))
 
     def _moments(self, weights: Floats, scratch: Scratch, counting: Any) -> Moments:
-        terms, counts = self.formula.terms, [weights.sum(axis=1, keepdims=True)]
+        size = weights.sum(axis=1, keepdims=True)
+        terms = self.formula.terms
+        counts = [size]
         if len(self.incomplete):
             terms = tuple(partial(_where_shared, term) for term in terms)
             drawn = weights[:, self.incomplete].astype(counting)
-            shared = pair_sums(self.present.astype(counting, copy=False), np.multiply, drawn, scratch, "shared")
-            shared += (counts[0] - drawn.sum(axis=1, keepdims=True)).astype(counting)
+            shared = pair_sums(self.present.astype(counting, copy=False), np.multiply, drawn, scratch, key="shared")
+            complete = size - drawn.sum(axis=1, keepdims=True)  # which every pair shares
+            shared += complete.astype(counting)
             counts.append(shared)
-        return *counts, *(pair_sums(self.values, term, weights, scratch, key) for key, term in enumerate(terms))
+        sums = [pair_sums(self.values, term, weights, scratch, key=number) for number, term in enumerate(terms)]
+        return *counts, *sums
 
     def shares(self) -> Iterator[Floats]:
         for first, second in pairwise(self.values):
-            _where_shared(self.formula.terms[0], first, second, out := np.empty(self.n_features))
+            out = np.empty(self.n_features)
+            _where_shared(self.formula.terms[0], first, second, out)
             yield out
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
@@ -65,8 +71,10 @@ class SumDistance(MomentDistance):
         return self._finish(tuple(np.maximum(each, 0, out=each) for each in moments))
 
     def _finish(self, moments: Moments) -> Floats:
-        first = len(moments) - len(self.formula.terms)
-        return self.formula.finish(moments[0], moments[first - 1], *moments[first:])
+        size = moments[0]
+        shared = moments[1] if len(self.incomplete) else size
+        sums = moments[-len(self.formula.terms) :]
+        return self.formula.finish(size, shared, *sums)
 
 
 class GramEuclidean(SumDistance):
@@ -74,7 +82,8 @@ class GramEuclidean(SumDistance):
 
     def __init__(self, values: Floats, *, squared: bool) -> None:
         super().__init__(values, FORMULAS["sqeuclidean" if squared else "euclidean"])
-        self.squared, self.batch_size = squared, 1
+        self.squared = squared
+        self.batch_size = 1
         self.by_feature = np.ascontiguousarray((values - np.median(values, axis=0)).T)
 
     def compute(self, weights: Floats, scratch: Scratch) -> Floats:
@@ -94,7 +103,7 @@ class GramEuclidean(SumDistance):
             both = norms[a, None] + norms[b]
             block = weighted[:, a].T @ x[:, b]
             block += both
-            both *= CANCELLED
+            both *= CANCELLED  # a pair this much closer than its lengths has lost digits, and is done again below
             block[block < both] = np.nan
             return block
 
