@@ -12,8 +12,10 @@ SETUP = (
 def with_a_model(cls: T) -> T:
     for member in vars(cls).values():
         text = getattr(member, "__doc__", None) or ""
-        if ">>> " in text and ">>> from " not in text and (callable(member) or isinstance(member, property)):
-            before = text[: text.index(">>> ")]
-            indent = before[before.rfind("\n") :]
-            member.__doc__ = before + indent.join([*SETUP, text[len(before) :]])
+        lacks_setup = ">>> " in text and ">>> from " not in text
+        if lacks_setup and (callable(member) or isinstance(member, property)):
+            start = text.index(">>> ")
+            before = text[:start]
+            new_line = before[before.rfind("\n") :]  # with the example's indent
+            member.__doc__ = before + new_line.join([*SETUP, text[start:]])
     return cls

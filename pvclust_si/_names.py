@@ -8,7 +8,9 @@ from unicodedata import normalize
 
 def folded(name: str) -> str:
     """What is left after a change of case, R's ``make.names``, and a spreadsheet's loss of leading zeros."""
-    name = re.sub(r"^x(?=[\d._])", "", re.sub(r"\W", ".", normalize("NFKC", name).strip().casefold()))
+    name = normalize("NFKC", name).strip().casefold()
+    name = re.sub(r"\W", ".", name)  # R turns punctuation into dots
+    name = re.sub(r"^x(?=[\d._])", "", name)  # and puts an X before a name that starts with no letter
     return name.lstrip("0") if name.isdigit() else name
 
 
@@ -18,14 +20,24 @@ def respelled(given: Iterable[str], known: Collection[str]) -> tuple[dict[str, s
     strange = sorted(given - known)
     if not strange:
         return {}, []
-    free = {name: folded(name) for name in known - given}
-    ours, theirs, by_key = Counter(map(folded, strange)), Counter(free.values()), {v: k for k, v in free.items()}
-    found = {name: by_key[key] for name in strange if ours[key := folded(name)] == theirs[key] == 1}
-    return found, [
+    unclaimed = {name: folded(name) for name in known - given}
+    by_folded = {key: name for name, key in unclaimed.items()}
+    times_given = Counter(map(folded, strange))
+    times_known = Counter(unclaimed.values())
+    found = {}
+    for name in strange:
+        key = folded(name)
+        if times_given[key] == times_known[key] == 1:
+            found[name] = by_folded[key]
+    if not found:
+        return {}, []
+    example = next(iter(found))
+    more = ", and so on" if len(found) > 1 else ""
+    note = (
         f"{len(found):,} names differ from the data's in case, punctuation or leading zeros, and were matched: "
-        f"{name!r} as {found[name]!r}{', and so on' * (len(found) > 1)}. Check that this is right."
-        for name in list(found)[:1]
-    ]
+        f"{example!r} as {found[example]!r}{more}. Check that this is right."
+    )
+    return found, [note]
 
 
 def numbered(names: list[str]) -> list[str]:

@@ -14,9 +14,10 @@ def handled(signals: Iterable[int], handler: Any) -> Iterator[None]:
     """Handle those of these signals that the program has neither ignored nor taken for itself."""
     usual = (signal.SIG_DFL, signal.default_int_handler)
     in_main = threading.current_thread() is threading.main_thread()
-    before = {
-        number: signal.signal(number, handler) for number in signals if in_main and signal.getsignal(number) in usual
-    }
+    before = {}
+    for number in signals:
+        if in_main and signal.getsignal(number) in usual:
+            before[number] = signal.signal(number, handler)
     try:
         yield
     finally:

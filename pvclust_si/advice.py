@@ -83,7 +83,7 @@ def _wrong_way_round(matrix: Matrix, settings: Settings) -> list[str]:
 
 def _carrying(distance: MomentDistance, matrix: Matrix, settings: Settings) -> float:
     worth = matrix.worth(settings.effective_features)
-    return NormalFeatures(distance, matrix.blocks).carrying() * worth / matrix.n_units
+    return NormalFeatures(distance, matrix.blocks).effective_terms() * worth / matrix.n_units
 
 
 def _doubtful_approximation(distance: MomentDistance, matrix: Matrix, settings: Settings) -> list[str]:

@@ -43,11 +43,14 @@ def listing(items: Iterable[object], limit: int = 8) -> str:
     return ", ".join(quoted[:limit]) + more
 
 
+def plural(word: str, count: int) -> str:
+    return word if count == 1 else f"{word}s"
+
+
 def suggestion(value: object, choices: Iterable[str]) -> str:
-    close = difflib.get_close_matches(
-        str(value).lower(), list(by_case := {each.lower(): each for each in choices}), n=1
-    )
-    return f" Did you mean {by_case[close[0]]!r}?" if close else ""
+    by_lower_case = {each.lower(): each for each in choices}
+    close = difflib.get_close_matches(str(value).lower(), list(by_lower_case), n=1)
+    return f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
 
 
 def several(value: Any) -> tuple[Any, ...]:

@@ -34,7 +34,7 @@ def sensitivity(result: Result, execution: Execution) -> pd.DataFrame:
         if new := [size for size in sizes.tolist() if size not in known]:
             more = emptied(replace(run, sizes=np.array(new)))
             more = count_clusters(
-                more, replace(job, sizes=more.sizes, watched=None), run.n_boot, replace(execution, verbose=False)
+                more, replace(job, sizes=more.sizes, central_scale=None), run.n_boot, replace(execution, verbose=False)
             )
             known |= {size: _row(more, at) for at, size in enumerate(new)}
         counters = {name: np.array([known[size][name] for size in sizes]) for name in _row(run, 0)}

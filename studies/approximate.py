@@ -42,7 +42,7 @@ def sample(kind: str, n: int, probes: Floats) -> Floats:
 def _compared(name: str, values: Floats, metric: str, n_boot: int) -> dict[str, Any]:
     row: dict[str, Any] = {"data": name, "features": f"{values.shape[1]:,}", "distance": metric}
     distance: Any = make_distance(values, metric)
-    row["carrying"] = f"{NormalFeatures(distance).carrying():,.0f}"
+    row["carrying"] = f"{NormalFeatures(distance).effective_terms():,.0f}"
     try:
         first, second, normal = (
             quietly(PvClust(metric, n_boot=n_boot, approximate=seed == 2, random_state=seed), values)

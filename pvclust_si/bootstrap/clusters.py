@@ -22,21 +22,28 @@ _THREAD = threading.local()
 
 @dataclass(frozen=True)
 class ClusterJob:
-    """``Run`` describes the counters. Which objects moved is counted at the scale ``watched`` only."""
+    """``Run`` describes the counters. Which objects moved is counted at ``central_scale`` only."""
 
     replicates: Replicates
     linkage: Linkage
     matcher: Matcher
     sizes: Ints
-    watched: int | None
+    central_scale: int | None
     seed: int
     name: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @staticmethod
-    def no_counts(n_scales: int, n_groups: int, n_objects: int) -> Tally:
-        shapes = {"counts": (n_groups,), "near": (len(SLACKS) - 1, n_groups), "moves": (n_groups,)}
-        tally = Tally.empty(n_scales, n_valid=(), culprits=(n_objects,), **shapes)
-        return Tally(tally.done, {**tally.sums, "moved": sparse.csr_array((n_groups, n_objects), dtype=np.int32)})
+    def no_counts(n_scales: int, n_targets: int, n_objects: int) -> Tally:
+        dense = Tally.empty(
+            n_scales,
+            n_valid=(),
+            culprits=(n_objects,),
+            counts=(n_targets,),
+            near=(len(SLACKS) - 1, n_targets),
+            moves=(n_targets,),
+        )
+        moved = sparse.csr_array((n_targets, n_objects), dtype=np.int32)
+        return Tally(done=dense.done, sums={**dense.sums, "moved": moved})
 
     @property
     def batch_size(self) -> int:
@@ -51,34 +58,39 @@ class ClusterJob:
         return self.replicates.seconds_each
 
     def count(self, scale: int, start: int, stop: int) -> Counters:
-        trees, culprits = self.trees(scale, start, stop)
-        counters = {"n_valid": len(trees), "culprits": culprits}
-        if scale == self.watched:
+        trees, voided = self.trees(scale, start, stop)
+        counters = {"n_valid": len(trees), "culprits": voided}
+        if scale == self.central_scale:
             moves, counters["moved"] = self.matcher.moves_and_moved(trees)
         else:
             moves = self.matcher.moves(trees)
-        held = (moves[:, None] <= self.matcher.allowances).sum(axis=0)
+        held = (moves[:, None] <= self.matcher.allowances).sum(axis=0)  # (slacks, targets)
         return counters | {"counts": held[0], "near": held[1:], "moves": moves.sum(axis=0)}
 
     def trees(self, scale: int, start: int, stop: int) -> tuple[Floats, Ints]:
         """The trees of the valid replicates, and how many replicates each object voided."""
-        p, size, floor = len(self.matcher.signs), int(self.sizes[scale]), self.replicates.floor
-        trees, culprits, draws = [], np.zeros(p, np.int64), Draws(self.seed, size, start)
+        p = self.matcher.n_objects
+        size = int(self.sizes[scale])
+        draws = Draws(self.seed, size, start)
+        trees = []
+        voided = np.zeros(p, np.int64)
         for distances in self.replicates.distances(self.seed, size, start, stop, self._scratch()):
             defined = np.isfinite(distances.max(axis=1))
             for row in np.flatnonzero(~defined):
-                culprits += undefined_objects(distances[row], p)
-                distances[row] = 1
-            if distances.min() < floor:
-                np.maximum(distances, floor, out=distances)
+                voided += undefined_objects(distances[row], p)
+                distances[row] = 1  # it keeps its place for now, since each replicate owns its stretch of the draws
+            if distances.min() < self.replicates.floor:
+                np.maximum(distances, self.replicates.floor, out=distances)
             if not self.linkage.first_tie:
                 draws.break_ties(distances)
-            trees.append(self.linkage.replicates(distances if defined.all() else distances[defined], p))
-        return np.concatenate(trees), culprits
+            valid = distances if defined.all() else distances[defined]
+            trees.append(self.linkage.replicates(valid, p))
+        return np.concatenate(trees), voided
 
     def _scratch(self) -> Scratch:
         if getattr(_THREAD, "name", None) != self.name:
-            _THREAD.name, _THREAD.scratch = self.name, Scratch()
+            _THREAD.name = self.name
+            _THREAD.scratch = Scratch()
         return _THREAD.scratch
 
     def __enter__(self) -> "ClusterJob":
@@ -92,4 +104,5 @@ def undefined_objects(distances: Floats, n_objects: int) -> Bools:
     """The objects with no distance to any other; failing those, both objects of each undefined pair."""
     ends = np.concatenate(pair_objects(n_objects, np.flatnonzero(~np.isfinite(distances))))
     undefined = np.bincount(ends, minlength=n_objects)
-    return undefined == n_objects - 1 if undefined.max() == n_objects - 1 else undefined > 0
+    has_no_distance = undefined == n_objects - 1
+    return has_no_distance if has_no_distance.any() else undefined > 0

@@ -9,7 +9,7 @@ def seconds_each(n_objects: int, n_features: int) -> float:
 
 
 def in_words(seconds: float) -> str:
-    unit, length = next(
-        (unit, n) for unit, n in (("hours", 3600), ("minutes", 60), ("seconds", 1)) if seconds >= 2 * n or n == 1
-    )
-    return f"{max(2, round(seconds / length))} {unit}"
+    for unit, length in (("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{round(seconds / length)} {unit}"
+    return f"{max(2, round(seconds))} seconds"

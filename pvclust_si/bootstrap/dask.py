@@ -24,7 +24,9 @@ def counted(job: Job, tasks: Sequence[Task], backend: Any) -> Generator[list[Cou
     import cloudpickle
     from distributed import KilledWorker
 
-    client, name, futures = backend.client, f"pvclust-si-{uuid.uuid4().hex}", []
+    client = backend.client
+    name = f"pvclust-si-{uuid.uuid4().hex}"
+    futures = []
     plugin, run_task = _self_contained(cloudpickle.dumps((count, job)), name, __version__)
     watch = _Watch(client, min(backend.wait_for_workers_timeout or SILENCE_SECONDS, SILENCE_SECONDS))
     try:
@@ -71,14 +73,16 @@ def _self_contained(payload: bytes, name: str, version: str) -> tuple[Any, Calla
             theirs = ""
         worker = get_worker()
         if theirs != version:
+            installed = f"pvclust-si {theirs}" if theirs else "no pvclust-si"
             raise RuntimeError(
-                f"The Dask worker at {worker.address} has {f'pvclust-si {theirs}' if theirs else 'no pvclust-si'}, "
+                f"The Dask worker at {worker.address} has {installed}, "
                 f"and this machine has {version}: install the same version on every worker."
             )
         holder = worker.plugins[name]
-        if isinstance(content := holder.content, bytes):
-            holder.content = content = pickle.loads(content)
-        return content[0](content[1], task)
+        if isinstance(holder.content, bytes):  # on this worker's first task
+            holder.content = pickle.loads(holder.content)
+        count_task, job = holder.content
+        return count_task(job, task)
 
     return Holder(payload), run_task
 
@@ -87,7 +91,9 @@ class _Watch:
     """Waits for results, but neither in silence nor for ever."""
 
     def __init__(self, client: Any, seconds_for_first_worker: float) -> None:
-        self.client, self.patience, self.warned = client, seconds_for_first_worker, False
+        self.client = client
+        self.patience = seconds_for_first_worker
+        self.warned = False
 
     def result(self, future: Any) -> list[Counters]:
         began = time.monotonic()
@@ -99,14 +105,13 @@ class _Watch:
                 return future.result()
             if self.client.status != "running":
                 raise CancelledError
-            if workers := self.client.nthreads():
+            has_workers = bool(self.client.nthreads())
+            if has_workers:
                 self.patience = SILENCE_SECONDS
             elif not self.warned:
                 self.warned = True
                 warn(f"The Dask cluster has no worker: start one. Waiting for up to {self.patience:g} seconds.")
             if time.monotonic() - began > self.patience:
-                raise RuntimeError(
-                    WORKER_DIED
-                    if workers
-                    else f"No Dask worker came in {self.patience:g} seconds: start one, and run again."
-                )
+                if has_workers:
+                    raise RuntimeError(WORKER_DIED)
+                raise RuntimeError(f"No Dask worker came in {self.patience:g} seconds: start one, and run again.")

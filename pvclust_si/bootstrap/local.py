@@ -32,11 +32,11 @@ def counted(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -
     )
     with _failures_named(), _feeders_awaited(), one_thread(), ExitStack() as pool:
         # A pool that forks ends its workers with SIGTERM, and would wait for ever for one that had inherited a handler.
-        with handled(TERMINATION * (not streams), signal.SIG_DFL):
+        with handled(() if streams else TERMINATION, signal.SIG_DFL):
             pool.enter_context(parallel)
         for at in range(0, len(tasks), wave):
             # Workers inherit this, and leave Ctrl-C to us. One that took it while it imports would print a traceback.
-            with handled([signal.SIGINT] * streams, signal.SIG_IGN):
+            with handled([signal.SIGINT] if streams else (), signal.SIG_IGN):
                 results = parallel(joblib.delayed(count)(job, task) for task in tasks[at : at + wave])
             try:
                 for result in results:  # noqa: UP028 - delegating would close it outside the filter below

@@ -28,11 +28,17 @@ class NormalMembers(Normal):
     def of(
         cls, members: Members, profiles: Floats, metric: object, plain: Callable[[Floats], Distance], nominal: int
     ) -> "NormalMembers":
-        means, name = members.means(), str(metric) if metric in CORRECTED else None
-        noise = members.noise(means, centred=name in ("correlation", "abscor"))
-        if name in ("euclidean", "sqeuclidean"):  # about their middle, so that no digits are lost
+        means = members.means()
+        if metric in ("euclidean", "sqeuclidean"):  # about their middle, so that no digits are lost
             profiles = profiles - profiles.mean(axis=0)
-        return cls(members, means, profiles, noise, name or plain, nominal)
+        return cls(
+            members=members,
+            means=means,
+            profiles=profiles,
+            noise=members.noise(means, centred=metric in ("correlation", "abscor")),
+            metric=str(metric) if metric in CORRECTED else plain,
+            nominal=nominal,
+        )
 
     @property
     def floor(self) -> float:
@@ -50,15 +56,21 @@ class NormalMembers(Normal):
         return float(np.sqrt(self.nominal / size))
 
     def deviations(self, seed: int, number: int, scratch: Scratch) -> Moments:
-        members, k = self.members, self.batch_size
-        draws, out = Draws(seed, SHARED, number * members.n_blocks), np.zeros((k + 1, *self.profiles.shape))
+        members = self.members
+        k = self.batch_size
+        draws = Draws(seed, SHARED, number * members.n_blocks)
+        out = np.zeros((k + 1, *self.profiles.shape))
         # Blocks that lie in one group each are numbered in the units' order, and drawn as they are needed.
         shared = draws.normals(members.n_blocks, k) if members.n_blocks < len(members.block) else None
         factors = members.factors
         for group, units, sums in members.chunks():
             e = draws.normals(sums.shape[0], k) if shared is None else shared[members.block[units]]
-            out[:k, group] += factors[group] * ((sums.T @ e).T - np.outer(members.counts[units] @ e, self.means[group]))
-        out[:k], out[k] = members.recentred(out[:k]), self.profiles
+            # Σ e·(sum − count·mean), in two parts so that sparse sums stay sparse.
+            of_sums = (sums.T @ e).T
+            of_mean = np.outer(members.counts[units] @ e, self.means[group])
+            out[:k, group] += factors[group] * (of_sums - of_mean)
+        out[:k] = members.recentred(out[:k])
+        out[k] = self.profiles
         if self.metric in ("correlation", "abscor"):
             out -= out.mean(axis=2, keepdims=True)
         return (out,)

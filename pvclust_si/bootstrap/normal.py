@@ -11,22 +11,25 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from .._steps import ceil_div
 from .._types import Floats, Ints
 from ..distances.base import MomentDistance, Moments
 from ..distances.scratch import Scratch
 from . import cost
 from .draws import Draws
 
-_MOST, _LEAST = 125, 8
+_LARGEST_BATCH = 125
+_SMALLEST_BATCH = 8
 _BATCH_CELLS = 2**26
 SHARED = 0  # the key of the stream behind Δ, which is no replicate size
 
 
 def batch_for(cells: int) -> int:
-    return int(np.clip(_BATCH_CELLS // cells, _LEAST, _MOST))
+    return int(np.clip(_BATCH_CELLS // cells, _SMALLEST_BATCH, _LARGEST_BATCH))
 
 
 class Normal(ABC):
@@ -48,13 +51,17 @@ class Normal(ABC):
 
     def distances(self, seed: int, size: int, start: int, stop: int, scratch: Scratch) -> Iterator[Floats]:
         k = self.batch_size
-        for number in range(start // k, -(-stop // k)):
+        for number in range(start // k, ceil_div(stop, k)):
             make = partial(self.deviations, seed, number, scratch)
             deviations = scratch.kept("deviations", make, version=number)
-            rows = _rotation(Draws(seed, size, number), k)[max(start - number * k, 0) : stop - number * k]
-            mix = np.column_stack([self.sigma(size) * rows, np.ones(len(rows))])
+            first = number * k
+            wanted = slice(max(start - first, 0), stop - first)
+            rotation = _rotation(Draws(seed, size, number), k)[wanted]
+            # Each row of the mix makes one replicate: σ times its rotated Δ, plus M(1).
+            mix = np.column_stack([self.sigma(size) * rotation, np.ones(len(rotation))])
             with np.errstate(all="ignore"):
-                distances = self.finish(tuple(_mixed(mix, *each, scratch) for each in enumerate(deviations)), scratch)
+                moments = tuple(_mixed(mix, key, moment, scratch) for key, moment in enumerate(deviations))
+                distances = self.finish(moments, scratch)
             yield distances
 
 
@@ -83,7 +90,8 @@ class NormalFeatures(Normal):
 
     @property
     def batch_size(self) -> int:
-        return batch_for(max(self.distance.n_features, 2 * self.distance.n_arrays * self.distance.n_pairs))
+        cells_of_moments = 2 * self.distance.n_arrays * self.distance.n_pairs  # Δ, and its mix
+        return batch_for(max(self.distance.n_features, cells_of_moments))
 
     @property
     def floor(self) -> float:
@@ -101,19 +109,27 @@ class NormalFeatures(Normal):
         return float(np.sqrt(self._n_units / size))
 
     def deviations(self, seed: int, number: int, scratch: Scratch) -> Moments:
-        weights, n = scratch.array("weights", (self.batch_size + 1, self.distance.n_features)), self._n_units
+        weights = scratch.array("weights", (self.batch_size + 1, self.distance.n_features))
+        n = self._n_units
         draws = Draws(seed, SHARED, number * self.batch_size)
         for row in weights[:-1]:
             e = draws.normals(1, n)[0]
-            np.subtract(e if self.blocks is None else e[self.blocks], e.mean(), out=row)
+            by_feature = e if self.blocks is None else e[self.blocks]
+            np.subtract(by_feature, e.mean(), out=row)
         weights[-1] = 1
         return self.distance.moments(weights, scratch)
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
         return self.distance.finish(moments, scratch)
 
-    def carrying(self) -> float:
+    def effective_terms(self) -> float:
         """Among how many features or blocks, in effect, the most lopsided of the sums is shared: (Σt)² / Σt²."""
-        shares = (each if self.blocks is None else np.bincount(self.blocks, each) for each in self.distance.shares())
-        scaled = (each / each.max() for each in shares if each.any())
-        return float(min((each.sum() ** 2 / (each @ each) for each in scaled), default=self._n_units))
+        counts = []
+        terms: Any
+        for terms in self.distance.shares():
+            if self.blocks is not None:
+                terms = np.bincount(self.blocks, terms)
+            if terms.any():
+                terms = terms / terms.max()  # so that the squares cannot overflow
+                counts.append(terms.sum() ** 2 / (terms @ terms))
+        return float(min(counts, default=self._n_units))

@@ -38,12 +38,14 @@ def checked_scales(scales: Any) -> Floats:
 def sizes_at(n: float, scales: Floats) -> Ints:
     """Each scale's n′, without repeats."""
     # The guard keeps 916 · 9^(1/2) at 2748, and lets a σ² copied to ten digits give back its n′.
-    return np.array(list(dict.fromkeys(np.floor(n / scales * (1 + 1e-9)).tolist())), dtype=np.int64)
+    sizes = np.floor(n / scales * (1 + 1e-9))
+    return np.array(list(dict.fromkeys(sizes.tolist())), dtype=np.int64)
 
 
 def replicate_sizes(n: float, scales: Floats, unit: str = "features") -> tuple[Ints, list[str]]:
     """The n′ that are large enough to use, and what to tell the user about the others."""
-    sizes, notes = sizes_at(n, scales), []
+    sizes = sizes_at(n, scales)
+    notes = []
     if (sizes < MIN_SIZE).any():
         notes.append(
             f"The scales that would draw fewer than {MIN_SIZE} {unit} were dropped "
@@ -53,7 +55,9 @@ def replicate_sizes(n: float, scales: Floats, unit: str = "features") -> tuple[I
 
 
 def weak_theory(n: float, unit: str) -> list[str]:
+    if n >= _FEW_FEATURES:
+        return []
     return [
         f"Only {n:g} {unit} are resampled. The theory behind AU and SI is weak below {_FEW_FEATURES}: "
         "treat the values as rough."
-    ] * (n < _FEW_FEATURES)
+    ]

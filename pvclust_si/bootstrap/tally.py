@@ -41,7 +41,9 @@ class Tally:
 
     def plus(self, block: Block, counted: Counters) -> "Tally":
         """Only the tally's own counters grow: one that it lacks would miss the replicates so far."""
-        (scale, start, stop), done, sums = block, self.done.copy(), dict(self.sums)
+        (scale, start, stop) = block
+        done = self.done.copy()
+        sums = dict(self.sums)
         done[scale] += stop - start
         for name in sums.keys() & counted.keys():
             if sparse.issparse(sums[name]):

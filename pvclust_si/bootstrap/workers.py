@@ -39,56 +39,76 @@ def run(
     on_progress: Callable[[Tally], None] = lambda tally: None,
 ) -> Tally:
     """Bring every scale up to ``n_boot`` replicates."""
-    total, done = n_boot * len(tally.done), int(tally.done.sum())
+    total = n_boot * len(tally.done)
+    done = int(tally.done.sum())
     pause = 0.1 if verbose and sys.stderr.isatty() else 2  # a log file keeps every redraw
     bar = tqdm(total=total, initial=done, unit=" replicates", disable=not verbose, smoothing=0.1, mininterval=pause)
     with termination_as_interrupt(), bar, closing(_counted(job, tally.done.copy(), n_boot, n_jobs)) as counted:
         for block, counters in counted:
             tally = tally.plus(block, counters)
             on_progress(tally)
-            bar.update(block[2] - block[1])
+            _, start, stop = block
+            bar.update(stop - start)
     return tally
+
+
+def _shares_scales(job: Job) -> bool:
+    return getattr(job, "shares_scales", False)
+
+
+def _blocks(done: Ints, start: int, stop: int) -> list[Block]:
+    """What each scale still lacks of the replicates ``start`` … ``stop`` − 1."""
+    return [(scale, max(first, start), stop) for scale, first in enumerate(done.tolist()) if first < stop]
 
 
 def _tasks(job: Job, done: Ints, n_boot: int, batches: int) -> Iterator[Task]:
     """The scales take turns, since they differ in cost and the estimate of the time left should not."""
-    together = getattr(job, "shares_scales", False)
-    for edge in range(int(done.min()) // (length := batches * job.batch_size) * length, n_boot, length):
-        steps = range(edge, min(edge + length, n_boot), job.batch_size if together else length)
-        ranges = [(start, min(start + steps.step, n_boot)) for start in steps]
-        blocks = [
-            (scale, max(at, start), stop)
-            for start, stop in ranges
-            for scale, at in enumerate(done.tolist())
-            if at < stop
-        ]
-        yield from [tuple(blocks)] if together and blocks else zip(blocks)
+    length = batches * job.batch_size
+    first = int(done.min()) // length * length
+    for start in range(first, n_boot, length):
+        stop = min(start + length, n_boot)
+        if not _shares_scales(job):
+            yield from ((block,) for block in _blocks(done, start, stop))
+            continue
+        # One worker takes a batch through all the scales, before it draws the next.
+        blocks = []
+        for at in range(start, stop, job.batch_size):
+            blocks += _blocks(done, at, min(at + job.batch_size, stop))
+        if blocks:
+            yield tuple(blocks)
+
+
+def _probe(job: Job, done: Ints, n_boot: int, seconds: float) -> Generator[tuple[Block, Counters], None, float]:
+    """Count single batches here for about so long, and advance ``done``. Returns the seconds that a replicate took."""
+    began = time.perf_counter()
+    n_timed = 0
+    for task in _tasks(job, done.copy(), n_boot, batches=1):
+        yield from zip(task, count(job, task), strict=True)
+        for scale, start, stop in task:
+            done[scale] = stop
+            n_timed += stop - start
+        if time.perf_counter() - began > seconds:
+            break
+    return (time.perf_counter() - began) / max(n_timed, 1)
 
 
 def _counted(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator[tuple[Block, Counters]]:
     """Time a few batches here first: that sizes the tasks, and tells whether workers are worth starting."""
     backend = get_active_backend()[0]
-    chosen = not isinstance(backend, LokyBackend)  # a backend of the user's is always used
-    least = job.batch_size * (len(done) if getattr(job, "shares_scales", False) else 1)
+    users_backend = not isinstance(backend, LokyBackend)  # which is always used
+    smallest_task = job.batch_size * len(done) if _shares_scales(job) else job.batch_size
     seconds_each = getattr(job, "seconds_each", 0)
-    if least * seconds_each < _SURE_SECONDS:  # else the timing would keep the workers waiting
-        began, timed = time.perf_counter(), 0
-        for task in _tasks(job, done.copy(), n_boot, 1):
-            yield from zip(task, count(job, task), strict=True)
-            for scale, start, stop in task:
-                done[scale], timed = stop, timed + stop - start
-            if chosen or time.perf_counter() - began > _PROBE_SECONDS:
-                break
-        seconds_each = (time.perf_counter() - began) / max(timed, 1)
+    if smallest_task * seconds_each < _SURE_SECONDS:  # else the timing would keep the workers waiting
+        seconds_each = yield from _probe(job, done, n_boot, seconds=0 if users_backend else _PROBE_SECONDS)
     left = int((n_boot - done).sum())
     if not left:
         return
-    tasks = list(
-        _tasks(job, done, n_boot, int(np.clip(round(_BLOCK_SECONDS / (seconds_each * least)), 1, _MAX_BLOCK_BATCHES)))
-    )
+    batches = round(_BLOCK_SECONDS / (seconds_each * smallest_task))
+    tasks = list(_tasks(job, done, n_boot, batches=int(np.clip(batches, 1, _MAX_BLOCK_BATCHES))))
+    is_long = left * seconds_each > _WORTH_WORKERS_SECONDS
     if type(backend).__name__ == "DaskDistributedBackend":
         results = dask.counted(job, tasks, backend)
-    elif joblib.effective_n_jobs(n_jobs) > 1 and (chosen or left * seconds_each > _WORTH_WORKERS_SECONDS):
+    elif joblib.effective_n_jobs(n_jobs) > 1 and (users_backend or is_long):
         results = local.counted(job, tasks, backend, n_jobs)
     else:
         results = (count(job, task) for task in tasks)

@@ -85,12 +85,10 @@ def normal_pvalues(
     0.14
     """
     options = FitOptions.checked(models, select, k, "ml", expand_at)
-    point, sigma2, seed, h = (
-        checked_point(y),
-        checked_scales(scales),
-        resolve_seed(random_state),
-        Region("in_h", in_h),
-    )
+    point = checked_point(y)
+    sigma2 = checked_scales(scales)
+    seed = resolve_seed(random_state)
+    h = Region("in_h", in_h)
     s = selective_region(in_s, h, lambda region: region.holds_point(point))
 
     def count(region: Region, stream: int) -> Ints:
@@ -138,7 +136,8 @@ def data_pvalues(
     data = data if isinstance(data, pd.DataFrame | pd.Series) else np.asarray(data)
     if not data.ndim or len(data) < 2:
         raise ValueError("data must hold at least two observations along its first axis.")
-    seed, h = resolve_seed(random_state), Region("in_h", in_h)
+    seed = resolve_seed(random_state)
+    h = Region("in_h", in_h)
     s = selective_region(in_s, h, lambda region: region.holds_sample(data.copy()))
     sizes, notes = replicate_sizes(len(data), checked_scales(scales), "observations")
     for note in [*weak_theory(len(data), "observations"), *notes]:
@@ -162,13 +161,15 @@ def _infer(
 ) -> RegionResult:
     options.check_scales(len(scales), "Give more scales, or more observations.")
     total = np.full(len(scales), check_integer("n_boot", n_boot))
-    counts_h, counts_s = count(h, 0), None
+    counts_h = count(h, 0)
+    counts_s = None
     # A cluster's counts are those of H's complement, so that is what the fit takes.
     fit_h = ScalingFit.of([total - counts_h], total, scales, options)
     row = fit_h.table().iloc[0]
     if not fit_h.fitted[0]:
         warn(f"{'No' if row['au'] else 'Every'} replicate fell in H, so the p-values are only bounds: raise n_boot.")
-    p_si, se_si = (row["p_si"], row["se_si"]) if complement else (row["p_au"], row["se_au"])
+    # With no selection SI is AU, which also stands until S has been fitted.
+    p_si, se_si = row[["p_si", "se_si"] if complement else ["p_au", "se_au"]]
     if complement and row["status"] in FLAGGED:
         warn(_doubt(row["status"]))
     if s is not None:
@@ -178,13 +179,24 @@ def _infer(
         if (status := fit_s.table()["status"].iloc[0]) in FLAGGED:
             warn(_doubt(status))
         if status == "never":
-            p_si, se_si = 1.0, 0.0
+            p_si = 1.0
+            se_si = 0.0
         elif fit_s.fitted[0] and fit_h.fitted[0]:
             p_si, se_si = _selective(fit_h, fit_s)
-    numbers = (p_si, row["p_au"], row["p_bp"], se_si, *row[["se_au", "se_bp", "signed_distance", "curvature"]])
-    p_si, p_au, p_bp, se_si, se_au, se_bp, distance, curvature = map(float, numbers)
     return RegionResult(
-        p_si, p_au, p_bp, se_si, se_au, se_bp, distance, curvature, row["model"], seed, scales, counts_h, counts_s
+        p_si=float(p_si),
+        p_au=float(row["p_au"]),
+        p_bp=float(row["p_bp"]),
+        se_si=float(se_si),
+        se_au=float(row["se_au"]),
+        se_bp=float(row["se_bp"]),
+        signed_distance=float(row["signed_distance"]),
+        curvature=float(row["curvature"]),
+        model=row["model"],
+        seed=seed,
+        scales=scales,
+        counts_h=counts_h,
+        counts_s=counts_s,
     )
 
 
@@ -195,8 +207,11 @@ def _doubt(status: str) -> str:
 
 def _selective(fit_h: ScalingFit, fit_s: ScalingFit) -> tuple[float, float]:
     """p_SI and its error, averaged over each pair of a model for H and a model for S."""
-    z_h, se_h = (np.array([getattr(each, name) for each in fit_h.extrapolations]) for name in ("z_au", "se_z_au"))
-    t_s, se_s = (np.array([getattr(each, name) for each in fit_s.extrapolations]).T for name in ("t", "se_t"))
+    # H's models run down a column, and S's along a row.
+    z_h = np.array([each.z_au for each in fit_h.extrapolations])
+    se_h = np.array([each.se_z_au for each in fit_h.extrapolations])
+    t_s = np.array([each.t for each in fit_s.extrapolations]).T
+    se_s = np.array([each.se_t for each in fit_s.extrapolations]).T
     p = np.exp(np.minimum(log_p_si(z_h, -t_s), 0))
     by_h, by_s = log_p_si_slopes(z_h, -t_s)
     error = np.where(t_s > 0, p * np.hypot(by_h * se_h, by_s * se_s), 0)

@@ -73,8 +73,11 @@ def et_pvalues(
     >>> round(et_pvalues([2], lambda z: z[:, 0] <= 0, lambda y: [0], random_state=0).p, 2)
     0.02
     """
-    point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
-    s, n_boot = (selective_region(in_s, h, lambda region: region.holds_point(point)), check_integer("n_boot", n_boot))
+    point = checked_point(y)
+    seed = resolve_seed(random_state)
+    h = Region("in_h", in_h)
+    s = selective_region(in_s, h, lambda region: region.holds_point(point))
+    n_boot = check_integer("n_boot", n_boot)
     uses = [(h, point), (h, _projected(project, point, "project"))]
     if s is not None:
         if project_s is None:
@@ -89,14 +92,24 @@ def et_pvalues(
     # Both z-values of Algorithm 1 are linear in those of the bootstraps.
     to_h = np.array([1.0, -2, 0, 0])[: len(z)]
     to_s = np.array([-1.0, 1] if s is None else [0.0, 0, 1, -1])
-    z_h, z_s = to_h @ z, to_s @ z
-    p, se = ndtr(-z_h), np.exp(log_density(z_h)) * np.linalg.norm(to_h * errors)
-    selective, se_selective = p, se
+    z_h = to_h @ z
+    z_s = to_s @ z
+    p = ndtr(-z_h)
+    se = np.exp(log_density(z_h)) * np.linalg.norm(to_h * errors)
+    selective = p
+    se_selective = se
     if s is not None or in_s is None:
         by_h, by_s = log_p_si_slopes(z_h, z_s)
         selective = np.exp(np.minimum(log_p_si(z_h, z_s), 0))
         se_selective = selective * np.linalg.norm((by_h * to_h + by_s * to_s) * errors)
-    return NullResult(float(p), float(selective), float(se), float(se_selective), len(uses) * n_boot, seed)
+    return NullResult(
+        p=float(p),
+        p_selective=float(selective),
+        se=float(se),
+        se_selective=float(se_selective),
+        n_evaluations=len(uses) * n_boot,
+        seed=seed,
+    )
 
 
 @dataclass(frozen=True)
@@ -121,7 +134,8 @@ class _DoubleJob:
     def count(self, scale: int, start: int, stop: int) -> Counters:
         dim = len(self.centre)
         outer = self.centre + Draws(self.seed, 0, start).normals(stop - start, dim)
-        inner, in_s = Draws(self.seed, 1, start * self.n_inner), self.selected(outer)
+        inner = Draws(self.seed, 1, start * self.n_inner)
+        in_s = self.selected(outer)
         steps = np.array([self._first_step(point, inner.normals(self.n_inner, dim)) for point in outer])
         # In halves, so that a tie counts as half an exceedance.
         halves = 1 + np.sign(np.array(self.observed) - steps).astype(int)
@@ -151,9 +165,12 @@ def double_bootstrap_pvalues(
     >>> round(result.p_selective, 1)
     0.3
     """
-    point, seed, h = checked_point(y), resolve_seed(random_state), Region("in_h", in_h)
+    point = checked_point(y)
+    seed = resolve_seed(random_state)
+    h = Region("in_h", in_h)
     s = selective_region(in_s, h, lambda region: region.holds_point(point))
-    n_boot, n_inner = check_integer("n_boot", n_boot), check_integer("n_inner", n_inner)
+    n_boot = check_integer("n_boot", n_boot)
+    n_inner = check_integer("n_inner", n_inner)
     workers.check_n_jobs(n_jobs)
 
     def selected(points: Floats) -> Bools:
@@ -162,16 +179,27 @@ def double_bootstrap_pvalues(
         return ~h.holds(points) if in_s is None else np.ones(len(points), bool)
 
     # An error in y's own first step would shift every comparison, so it gets many more replicates.
-    centre, own = _projected(project, point, "project"), _OWN_FACTOR * n_inner
+    centre = _projected(project, point, "project")
+    own = _OWN_FACTOR * n_inner
     bp = hits(NormalJob(h, point, np.ones(1), seed, 0), 1, own, n_jobs)[0] / own
     chance = hits(NormalJob(Region("in_s", selected), centre, np.ones(1), seed, 1), 1, own, n_jobs)[0] / own
-    job = _DoubleJob(h, selected, project, centre, (bp, bp / max(chance, 1 / own)), n_inner, seed)
+    observed = (bp, bp / max(chance, 1 / own))
+    job = _DoubleJob(
+        h=h, selected=selected, project=project, centre=centre, observed=observed, n_inner=n_inner, seed=seed
+    )
     halves = workers.run(job, Tally.empty(1, in_s=(), beyond=(), beyond_in_s=()), n_boot, n_jobs).sums
     in_s_count, beyond, beyond_in_s = (halves[name][0] / 2 for name in ("in_s", "beyond", "beyond_in_s"))
     if not in_s_count:
         raise ValueError("No replicate about the projection fell in S: raise n_boot, and check the projection.")
     if bp * n_inner < _FEW_HITS:
         warn(f"BP is {bp:.2g}, which {n_inner:,} inner replicates cannot resolve: raise n_inner.")
-    p, selective = float(beyond / n_boot), float(beyond_in_s / in_s_count)
-    se, se_selective = (float(np.sqrt(q * (1 - q) / n)) for q, n in ((p, n_boot), (selective, in_s_count)))
-    return NullResult(p, selective, se, se_selective, 2 * own + n_boot * (2 * n_inner + 1), seed)
+    p = float(beyond / n_boot)
+    selective = float(beyond_in_s / in_s_count)
+    return NullResult(
+        p=p,
+        p_selective=selective,
+        se=float(np.sqrt(p * (1 - p) / n_boot)),
+        se_selective=float(np.sqrt(selective * (1 - selective) / in_s_count)),
+        n_evaluations=2 * own + n_boot * (2 * n_inner + 1),
+        seed=seed,
+    )

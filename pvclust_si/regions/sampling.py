@@ -26,7 +26,7 @@ class Region:
 
     def __post_init__(self) -> None:
         if not callable(self.predicate):
-            also = f", None or {WHOLE_SPACE!r}" * (self.name == "in_s")
+            also = f", None or {WHOLE_SPACE!r}" if self.name == "in_s" else ""
             raise ValueError(f"{self.name} must be a function{also}, not {self.predicate!r}.")
 
     def holds(self, points: Floats) -> Bools:
@@ -59,8 +59,9 @@ def selective_region(in_s: Predicate | str | None, h: Region, holds: Callable[[R
     inside_h = holds(h)
     s = None if in_s is None or (isinstance(in_s, str) and in_s == WHOLE_SPACE) else Region("in_s", in_s)  # type: ignore[arg-type]
     if (in_s is None and inside_h) or (s is not None and not holds(s)):
+        which = ", which is the complement of H" if in_s is None else ""
         raise ValueError(
-            f"The observation lies outside S{', which is the complement of H' * (in_s is None)}, so the hypothesis "
+            f"The observation lies outside S{which}, so the hypothesis "
             "was not selected and has no selective p-value. "
             f"For inference without selection, pass in_s={WHOLE_SPACE!r}."
         )
@@ -82,8 +83,11 @@ class NormalJob:
         return max(1, min(2**14, _BATCH_CELLS // len(self.centre)))
 
     def count(self, scale: int, start: int, stop: int) -> Counters:
-        key = int(np.float64(self.scales[scale]).view(np.int64)) + (self.stream << 64)
-        draws, sigma, hits = Draws(self.seed, key, start), np.sqrt(self.scales[scale]), 0
+        bits_of_scale = int(np.float64(self.scales[scale]).view(np.int64))
+        key = bits_of_scale + (self.stream << 64)
+        draws = Draws(self.seed, key, start)
+        sigma = np.sqrt(self.scales[scale])
+        hits = 0
         for at in range(start, stop, self.batch_size):
             noise = draws.normals(min(self.batch_size, stop - at), len(self.centre))
             hits += int(self.region.holds(self.centre + sigma * noise).sum())

@@ -120,16 +120,30 @@ class ScalingFit:
     def of(
         cls, counts: ArrayLike, n_boot: ArrayLike, scales: Floats, options: FitOptions, shared: float = 0
     ) -> "ScalingFit":
-        hits, total = np.asarray(counts, dtype=float), np.asarray(n_boot, dtype=float)
+        hits = np.asarray(counts, dtype=float)
+        total = np.asarray(n_boot, dtype=float)
         share = hits / total
         if options.fitting == "wls":
-            fit, fitted = wls.fit_wls, wls.usable(share).sum(axis=1) >= wls.MIN_SCALES
+            fit = wls.fit_wls
+            fitted = wls.usable(share).sum(axis=1) >= wls.MIN_SCALES
         else:
-            fit, fitted = fit_ml, (share > 0).any(axis=1) & (share < 1).any(axis=1)
+            fit = fit_ml
+            fitted = (share > 0).any(axis=1) & (share < 1).any(axis=1)
         curves = tuple(fit(model, hits[fitted], total, scales) for model in options.models)
         akaike, weights = options.weights(np.array([each.aic for each in curves]))
         extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at, shared) for each in curves)
-        return cls(share, total, scales, options, fitted, curves, extrapolations, akaike, weights, shared)
+        return cls(
+            share=share,
+            n_boot=total,
+            scales=scales,
+            options=options,
+            fitted=fitted,
+            curves=curves,
+            extrapolations=extrapolations,
+            akaike=akaike,
+            weights=weights,
+            shared=shared,
+        )
 
     @property
     def _index(self) -> pd.Index:
@@ -141,6 +155,7 @@ class ScalingFit:
         return (self.share.mean(axis=1) >= 0.5).astype(float)
 
     def _column(self, per_model: list[Floats], unfitted: Floats | float) -> Floats:
+        """The models' values under their weights, with ``unfitted`` for the rows that have no curve."""
         column = np.array(np.broadcast_to(unfitted, self.fitted.shape), dtype=float)
         column[self.fitted] = (self.weights * per_model).sum(axis=0)
         return column
@@ -157,7 +172,8 @@ class ScalingFit:
         for name in ("signed_distance", "curvature"):
             columns[name] = self._column([each[name] for each in values], np.nan)
         best = self.akaike.argmax(axis=0)
-        model, p_fit = np.full(len(self.share), NO_MODEL, dtype=object), np.full(len(self.share), np.nan)
+        model = np.full(len(self.share), NO_MODEL, dtype=object)
+        p_fit = np.full(len(self.share), np.nan)
         model[self.fitted] = np.array([each.model.name for each in self.curves])[best]
         p_fit[self.fitted] = np.array([each.p_fit for each in self.curves])[best, np.arange(len(best))]
         rules = {
@@ -178,11 +194,15 @@ class ScalingFit:
             found = bounds(
                 self.curves, self.share[self.fitted], self.n_boot, self.scales, self.options, errors, self.shared
             )
-        table, columns = self.table(), {}
-        for name, pair in zip(SUPPORTS, found, strict=True):
-            for end, values, outer in zip(("low", "high"), pair, (np.minimum, np.maximum), strict=True):
-                columns[f"{name}_{end}"] = column = table[name].to_numpy(copy=True)
-                column[self.fitted] = outer(column[self.fitted], values.clip(0, 1))
+        table = self.table()
+        columns: dict[str, Floats] = {}
+        for name, (lowest, highest) in zip(SUPPORTS, found, strict=True):
+            # An interval always holds its estimate, and has no width where there is no curve.
+            low = table[name].to_numpy(copy=True)
+            high = low.copy()
+            low[self.fitted] = np.minimum(low[self.fitted], lowest.clip(0, 1))
+            high[self.fitted] = np.maximum(high[self.fitted], highest.clip(0, 1))
+            columns |= {f"{name}_low": low, f"{name}_high": high}
         return pd.DataFrame(columns, index=self._index)
 
     def position(self, id: int) -> int | None:

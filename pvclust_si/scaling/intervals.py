@@ -14,6 +14,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from .._steps import slices
 from .._types import Floats
 from .curves import Curves
 from .ml import count_slopes
@@ -30,8 +31,9 @@ def _noise(n_scales: int) -> Floats:
     """Fixed standard normal draws (draws, scales), with exactly their means and covariances."""
     words = np.random.PCG64(0).random_raw((_DRAWS // 2, n_scales))
     half = ndtri(((words >> np.uint64(12)) + 0.5) / 2**52)
-    if n_scales < len(half) / 2:
-        half = np.linalg.solve(np.linalg.cholesky(half.T @ half / len(half)), half.T).T
+    if n_scales < len(half) / 2:  # whiten them
+        covariance = half.T @ half / len(half)
+        half = np.linalg.solve(np.linalg.cholesky(covariance), half.T).T
     return np.vstack([half, -half])
 
 
@@ -45,14 +47,19 @@ def bounds(
     shared: float,
 ) -> Floats:
     """As (supports, 2, rows), for so many standard errors to either side."""
-    noise, tail = _noise(len(scales) + (shared > 0)) * max(1, errors / _FURTHEST), ndtr(-min(errors, _FURTHEST))
-    noise, factor = noise[:, : len(scales)], 1 + shared * noise[:, -1]
-    spread, out = np.sqrt(n_boot * share * (1 - share)), np.empty((len(SUPPORTS), 2, len(share)))
-    for at in range(0, len(share), _ROWS):
-        rows = slice(at, at + _ROWS)
+    tail = ndtr(-min(errors, _FURTHEST))
+    n_sources = len(scales) + 1 if shared > 0 else len(scales)
+    noise = _noise(n_sources) * max(1, errors / _FURTHEST)
+    factor = 1 + shared * noise[:, -1]
+    noise = noise[:, : len(scales)]
+    spread = np.sqrt(n_boot * share * (1 - share))  # of each count
+    out = np.empty((len(SUPPORTS), 2, len(share)))
+    for rows in slices(len(share), _ROWS):
         refits = [_refitted(each, rows, spread[rows], noise, factor, scales, options) for each in curves]
-        aic, supports = (np.array(part) for part in zip(*refits, strict=True))
-        drawn = (options.weights(aic)[1][:, None] * supports).sum(axis=0)
+        aic = np.array([each for each, _ in refits])
+        supports = np.array([each for _, each in refits])
+        _, weights = options.weights(aic)
+        drawn = (weights[:, None] * supports).sum(axis=0)
         out[:, :, rows] = np.quantile(drawn, [tail, 1 - tail], axis=-1).swapaxes(0, 1)
     return out
 
@@ -61,7 +68,8 @@ def _refitted(
     curves: Curves, rows: slice, spread: Floats, noise: Floats, factor: Floats, scales: Floats, options: FitOptions
 ) -> tuple[Floats, Floats]:
     """AIC (rows, draws), but for a term that all models share, and the supports (supports, rows, draws)."""
-    model, beta = curves.model, curves.beta[rows]
+    model = curves.model
+    beta = curves.beta[rows]
     of_loss, of_gradient = count_slopes(model, beta, scales)
     g = (of_gradient * spread[:, :, None]).mT @ noise.T
     step = -curves.covariance[rows] @ g
@@ -71,5 +79,8 @@ def _refitted(
         value, gradient = model.taylor(beta, scale, k, at)
         return factor * (value[:, None] + (gradient[:, None] @ step)[:, 0])
 
-    z_au, t = psi(-1, options.k, options.expand_at[0]), psi(0, options.k, options.expand_at[1])
-    return aic, np.array([-np.expm1(np.minimum(log_p_si(z_au, -t), 0)), ndtr(z_au), ndtr(psi(1, 1, 1))])
+    z_bp = psi(scale=1, k=1, at=1)
+    z_au = psi(scale=-1, k=options.k, at=options.expand_at[0])
+    t = psi(scale=0, k=options.k, at=options.expand_at[1])
+    si = -np.expm1(np.minimum(log_p_si(z_au, -t), 0))
+    return aic, np.array([si, ndtr(z_au), ndtr(z_bp)])

@@ -26,6 +26,8 @@ def _ridge(n_params: int) -> Floats:
 
 @dataclass(frozen=True)
 class _Problem:
+    """``hits`` and ``misses`` are (rows, scales). In ``einsum``, c counts the rows, s the scales and j the terms."""
+
     model: Model
     hits: Floats
     misses: Floats
@@ -40,11 +42,20 @@ class _Problem:
     def likelihood(self, design: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
         """The penalised loss, and the first two derivatives of the likelihood part in each z = ψ/σ."""
         z = np.einsum("csj,cj->cs", design, beta)
-        log_hit, log_miss, density = log_ndtr(z), log_ndtr(-z), log_density(z)
-        up, down = np.exp(density - log_hit), np.exp(density - log_miss)
-        loss = beta**2 @ _ridge(beta.shape[1]) - (self.hits * log_hit + self.misses * log_miss).sum(axis=1)
+        log_hit, log_miss, up, down = _probit(z)
+        penalty = beta**2 @ _ridge(beta.shape[1])
+        loss = penalty - (self.hits * log_hit + self.misses * log_miss).sum(axis=1)
         slope = self.misses * down - self.hits * up
-        return loss, slope, self.hits * up * (up + z) + self.misses * down * (down - z)
+        bend = self.hits * up * (up + z) + self.misses * down * (down - z)
+        return loss, slope, bend
+
+
+def _probit(z: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """log Φ(z) and log Φ̄(z); then how fast the first goes up with z, and the second down: φ/Φ and φ/Φ̄."""
+    log_hit = log_ndtr(z)
+    log_miss = log_ndtr(-z)
+    density = log_density(z)
+    return log_hit, log_miss, np.exp(density - log_hit), np.exp(density - log_miss)
 
 
 def fit_ml(model: Model, counts: Floats, n_boot: Floats, scales: Floats) -> Curves:
@@ -56,6 +67,7 @@ def fit_ml(model: Model, counts: Floats, n_boot: Floats, scales: Floats) -> Curv
     hessian = _derivatives(problem, beta, shape)[1]
     if model.singular:
         beta = np.column_stack([beta, shape])
+        # A shape that is held at a bound is no parameter: cut it loose for the inverse, and give it no variance.
         hessian[held, -1, :] = hessian[held, :, -1] = 0
         hessian[held, -1, -1] = 1
     covariance = np.linalg.inv(hessian)
@@ -63,7 +75,7 @@ def fit_ml(model: Model, counts: Floats, n_boot: Floats, scales: Floats) -> Curv
         covariance[held, -1, -1] = 0
     saturated = -(xlogy(counts, counts / n_boot) + xlogy(problem.misses, problem.misses / n_boot)).sum(axis=1)
     df = np.full(len(counts), float(len(scales) - model.n_params))
-    return Curves(model, beta, covariance, 2 * (loss - saturated), df)
+    return Curves(model=model, beta=beta, covariance=covariance, deviance=2 * (loss - saturated), df=df)
 
 
 def _hessian(jacobian: Floats, weight: Floats) -> Floats:
@@ -88,21 +100,26 @@ def _fit_linear(problem: _Problem, shape: Floats, start: Floats | None = None) -
     beta = _least_squares_start(problem, design) if start is None else start.copy()
     loss, slope, weight = problem.likelihood(design, beta)
     stride = np.ones(len(beta))
-    rows: Ints = np.arange(len(beta))
+    rows: Ints = np.arange(len(beta))  # those that have not converged
     for _ in range(10 * _MAX_STEPS):
         gradient = np.einsum("csj,cs->cj", design[rows], slope[rows]) + 2 * _ridge(beta.shape[1]) * beta[rows]
         step = _solve(_hessian(design[rows], weight[rows]), gradient)
         # A gain below the loss's own rounding cannot be checked, and there the full step is safe.
         done = (step * gradient).sum(axis=1) < 1e-12 * (1 + loss[rows])
         beta[rows[done]] -= step[done]
-        rows, step = rows[~done], step[~done]
+        rows = rows[~done]
+        step = step[~done]
         if not len(rows):
             return beta, loss + shape**2
         trial = beta[rows] - stride[rows, None] * step
-        found = problem.rows(rows).likelihood(design[rows], trial)
-        better = found[0] <= loss[rows]
-        for kept, new in zip((beta, loss, slope, weight), (trial, *found), strict=True):
-            kept[rows[better]] = new[better]
+        trial_loss, trial_slope, trial_weight = problem.rows(rows).likelihood(design[rows], trial)
+        better = trial_loss <= loss[rows]
+        improved = rows[better]
+        beta[improved] = trial[better]
+        loss[improved] = trial_loss[better]
+        slope[improved] = trial_slope[better]
+        weight[improved] = trial_weight[better]
+        # A row whose loss rose stays where it was, and tries half the step.
         stride[rows] = np.where(better, 1, stride[rows] / 2)
     raise ValueError(f"The fit of {problem.model.name} did not converge: use models with fewer parameters.")
 
@@ -115,6 +132,7 @@ def _derivatives(problem: _Problem, beta: Floats, shape: Floats) -> tuple[Floats
         return np.zeros(len(beta)), _hessian(design, weight)
     rate, z_shape = _shape_slopes(design, beta, shape, problem.scales)
     hessian = _hessian(np.dstack([design, z_shape]), weight)
+    # z is not linear in the shape, so the Hessian also has the slope times z's second derivatives.
     mixed = np.einsum("cs,csj->cj", slope * rate, design[:, :, 1:])
     hessian[:, 1:-1, -1] += mixed
     hessian[:, -1, 1:-1] += mixed
@@ -129,8 +147,8 @@ def count_slopes(model: Model, beta: Floats, scales: Floats) -> tuple[Floats, Fl
     z = np.einsum("csj,cj->cs", jacobian, linear)
     if model.singular:
         jacobian = np.dstack([jacobian, _shape_slopes(jacobian, linear, shape, scales)[1]])
-    log_hit, log_miss, density = log_ndtr(z), log_ndtr(-z), log_density(z)
-    return log_miss - log_hit, -(np.exp(density - log_hit) + np.exp(density - log_miss))[:, :, None] * jacobian
+    log_hit, log_miss, up, down = _probit(z)
+    return log_miss - log_hit, -(up + down)[:, :, None] * jacobian
 
 
 def _shape_slopes(design: Floats, beta: Floats, shape: Floats, scales: Floats) -> tuple[Floats, Floats]:
@@ -146,16 +164,22 @@ def _search_shape(problem: _Problem) -> Floats:
     points = len(_SHAPE_GRID)
     beta, loss = _fit_linear(problem.rows(rows.repeat(points)), np.tile(_SHAPE_GRID, len(rows)))
     best = loss.reshape(-1, points).argmin(axis=1)
-    beta, shape = beta[rows * points + best], _SHAPE_GRID[best]
-    low, high = _SHAPE_GRID[np.maximum(best - 1, 0)], _SHAPE_GRID[np.minimum(best + 1, points - 1)]
+    beta = beta[rows * points + best]
+    shape = _SHAPE_GRID[best]
+    low = _SHAPE_GRID[np.maximum(best - 1, 0)]
+    high = _SHAPE_GRID[np.minimum(best + 1, points - 1)]
     for _ in range(_MAX_STEPS):
         now = shape[rows]
         slope, hessian = _derivatives(problem.rows(rows), beta, now)
-        low, high = np.where(slope < 0, now, low), np.where(slope < 0, high, now)
+        low = np.where(slope < 0, now, low)
+        high = np.where(slope < 0, high, now)
         newton = now - slope * np.linalg.inv(hessian)[:, -1, -1]
-        shape[rows] = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+        in_bracket = (low <= newton) & (newton <= high)
+        shape[rows] = np.where(in_bracket, newton, (low + high) / 2)
         moving = np.abs(shape[rows] - now) > 1e-8
-        rows, low, high = rows[moving], low[moving], high[moving]
+        rows = rows[moving]
+        low = low[moving]
+        high = high[moving]
         if not len(rows):
             break
         beta = _fit_linear(problem.rows(rows), shape[rows], beta[moving])[0]

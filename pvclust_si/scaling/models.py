@@ -30,7 +30,7 @@ class Model:
     @property
     def n_linear(self) -> int:
         """How many coefficients ψ is linear in."""
-        return self.n_params - self.singular
+        return self.n_params - 1 if self.singular else self.n_params
 
     def basis(self, scales: Floats, shape: Floats) -> Floats:
         """Each linear coefficient's term, as (curves, scales, terms). A shape of 0 gives a polynomial."""
@@ -40,7 +40,8 @@ class Model:
 
     def split(self, beta: Floats) -> tuple[Floats, Floats]:
         """The linear coefficients and the shape of each curve."""
-        return beta[:, : self.n_linear], beta[:, -1] if self.singular else np.zeros(len(beta))
+        shape = beta[:, -1] if self.singular else np.zeros(len(beta))
+        return beta[:, : self.n_linear], shape
 
     def psi(self, beta: Floats, scales: Floats) -> Floats:
         linear, shape = self.split(beta)
@@ -53,12 +54,13 @@ class Model:
         """
         order = np.arange(k or self.n_params)
         linear, shape = self.split(beta)
+        # Each quantity below is a power series in σ² − at. The gradient's terms are ψ's derivatives in each β.
         one = (order == 0).astype(float)
         root = _power_series(0.5, at, len(order)) - one  # σ − 1
-        inverse = _reciprocal(one + shape[:, None] * root)
+        inverse = _reciprocal(one + shape[:, None] * root)  # 1 / (1 + λ(σ − 1))
         terms = [np.tile(one, (len(beta), 1))]
         terms += [_product(inverse, _power_series(j, at, len(order))) for j in range(1, self.n_linear)]
-        if self.singular:
+        if self.singular:  # ∂ψ/∂λ = −(ψ − β₀) · (σ − 1) / (1 + λ(σ − 1))
             damped = np.einsum("jck,cj->ck", np.array(terms[1:]), linear[:, 1:])
             terms.append(-_product(_product(damped, inverse), root))
         gradient = (np.array(terms) @ (scale - at) ** order).T
@@ -69,6 +71,7 @@ class Model:
 
 
 def _power_series(power: float, at: float, terms: int) -> Floats:
+    """Of x to this power, about x = at."""
     order = np.arange(terms)
     return binom(power, order) * float(at) ** (power - order)
 
@@ -78,6 +81,7 @@ def _product(a: Floats, b: Floats) -> Floats:
 
 
 def _reciprocal(a: Floats) -> Floats:
+    """Term by term, from a · out = 1."""
     out = np.zeros_like(a)
     out[:, 0] = 1 / a[:, 0]
     for n in range(1, a.shape[1]):

@@ -44,7 +44,7 @@ class FitOptions:
         points = np.asarray(expand_at)
         if points.shape != (2,) or points.dtype.kind not in "iuf" or not ((points > 0) & (points < np.inf)).all():
             raise ValueError(f"expand_at must be two positive scales, such as (1, 1), not {expand_at!r}.")
-        return cls(parsed, select, k, fitting, (float(points[0]), float(points[1])))
+        return cls(models=parsed, select=select, k=k, fitting=fitting, expand_at=(float(points[0]), float(points[1])))
 
     @property
     def min_scales(self) -> int:
@@ -63,7 +63,8 @@ class FitOptions:
         if self.select == "average":
             weights = np.where(akaike < _SMALLEST_WEIGHT, 0, akaike)
         else:
-            weights = np.equal.outer(np.arange(len(aic)), aic.argmin(axis=0)).astype(float)
+            is_best = np.equal.outer(np.arange(len(aic)), aic.argmin(axis=0))
+            weights = is_best.astype(float)
         return akaike, weights / weights.sum(axis=0)
 
     def check_scales(self, count: int, remedy: str) -> None:

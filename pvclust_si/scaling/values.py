@@ -38,17 +38,27 @@ class Extrapolation:
 
     @classmethod
     def of(cls, curves: Curves, k: int | None, expand_at: tuple[float, float], shared: float) -> "Extrapolation":
-        z_bp, d_bp = curves.model.taylor(curves.beta, 1, 1, 1)
-        z_au, d_au = curves.model.taylor(curves.beta, -1, k, expand_at[0])
-        t, d_t = curves.model.taylor(curves.beta, 0, k, expand_at[1])
+        # Each d_ is a gradient in the coefficients.
+        z_bp, d_bp = curves.model.taylor(curves.beta, scale=1, k=1, at=1)
+        z_au, d_au = curves.model.taylor(curves.beta, scale=-1, k=k, at=expand_at[0])
+        t, d_t = curves.model.taylor(curves.beta, scale=0, k=k, at=expand_at[1])
         by_h, by_s = log_p_si_slopes(z_au, -t)
         d_log_p = by_h[:, None] * d_au - by_s[:, None] * d_t
 
         def se(gradient: Floats, by_factor: Floats) -> Floats:
+            """``by_factor`` is the slope in a factor on all of ψ, whose standard error is ``shared``."""
             return np.hypot(curves.standard_error(gradient), shared * by_factor)
 
-        se_log_p = se(d_log_p, by_h * z_au - by_s * t)
-        return cls(z_bp, se(d_bp, z_bp), z_au, se(d_au, z_au), t, se(d_t, t), log_p_si(z_au, -t), se_log_p)
+        return cls(
+            z_bp=z_bp,
+            se_z_bp=se(d_bp, z_bp),
+            z_au=z_au,
+            se_z_au=se(d_au, z_au),
+            t=t,
+            se_t=se(d_t, t),
+            log_p=log_p_si(z_au, -t),
+            se_log_p=se(d_log_p, by_h * z_au - by_s * t),
+        )
 
     def values(self) -> dict[str, Floats]:
         log_p = np.minimum(self.log_p, 0)

@@ -62,7 +62,8 @@ class Tree:
 
     def outermost(self, ids: Iterable[int]) -> list[int]:
         """Those of these clusters that lie in no other of them."""
-        covered, kept = np.zeros(self.n_objects, bool), []
+        covered = np.zeros(self.n_objects, bool)
+        kept = []
         for id in sorted(ids, reverse=True):
             if not covered[self.span(id).start]:
                 covered[self.span(id)] = True
@@ -71,5 +72,6 @@ class Tree:
 
     def smallest_holding(self, objects: Sequence[int]) -> int | None:
         """The first cluster that has all these objects, or None if only the root does."""
-        low, high = self.first[list(objects)].min(), self.first[list(objects)].max()
+        low = self.first[list(objects)].min()
+        high = self.first[list(objects)].max()
         return next((id for id in self.ids if self.span(id).start <= low and high < self.span(id).stop), None)
