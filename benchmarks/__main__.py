@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvclust_si import PvClust, plan, read_matrix
+from pvclust_si import PvClust, read_matrix
+from pvclust_si.analysis import plan
 
 from .measure import best, kernel, ours, r_each
 from .one_fit import GENES, TYPES, matrix

@@ -16,7 +16,8 @@ def folded(name: str) -> str:
 
 def respelled(given: Iterable[str], known: Collection[str]) -> tuple[dict[str, str], list[str]]:
     """The known name for each given one that is not known as it stands, where there is just one; and a note."""
-    given, known = set(given), set(known)
+    given = set(given)
+    known = set(known)
     strange = sorted(given - known)
     if not strange:
         return {}, []
@@ -42,9 +43,12 @@ def respelled(given: Iterable[str], known: Collection[str]) -> tuple[dict[str, s
 
 def numbered(names: list[str]) -> list[str]:
     """Repeats become a.1, a.2 …, unless that name is taken."""
-    taken, seen, unique = set(names), set(), []
+    taken = set(names)
+    seen = set()
+    unique = []
     for name in names:
-        new, number = name, 0
+        new = name
+        number = 0
         while name in seen and new in taken:
             number += 1
             new = f"{name}.{number}"

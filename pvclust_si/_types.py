@@ -12,5 +12,5 @@ Bools = NDArray[np.bool_]
 PathLike = str | os.PathLike[str]
 
 READING_NOTES = "pvclust_si_notes"  # in DataFrame.attrs: what read_matrix has warned of
-READ_GROUPS = "pvclust_si_groups"  # likewise: the annotations that the file held, as {title: {name: label}}
+READ_ANNOTATIONS = "pvclust_si_groups"  # likewise: the annotations that the file held, as {title: {name: label}}
 READ_GENES = "pvclust_si_genes"  # likewise: the count and the first names of an h5ad file's variables

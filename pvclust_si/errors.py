@@ -30,9 +30,11 @@ class NotFittedError(ValueError, AttributeError):
 
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside the package."""
-    level, frame = 1, inspect.currentframe()
+    level = 1
+    frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("pvclust_si."):
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     warnings.warn(message, PvClustWarning, stacklevel=level)
 
 

@@ -6,15 +6,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import analysis
 from ._examples import with_a_model
 from ._types import Floats, Ints, PathLike
+from .advice.after import about_the_counts
+from .advice.before import about_the_settings
+from .analysis.plan import distance_of, job_of
+from .analysis.steps import analyse, infer
 from .data.inputs import Inputs
 from .errors import check_integer, listing
-from .export.console import printable_here
 from .export.summary import html_summary, text_summary
 from .fitted.outputs import Outputs
+from .fitted.parameters import Configurable
 from .fitted.questions import Questions
+from .presentation.console import printable_here
 from .result.result import Result
 from .result.run import fit_curves
 from .settings import Parameters, Settings
@@ -25,7 +29,7 @@ R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties"
 
 
 @with_a_model
-class PvClust(Parameters, Questions, Outputs):
+class PvClust(Configurable, Questions, Outputs):
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
     Parameters
@@ -94,12 +98,21 @@ class PvClust(Parameters, Questions, Outputs):
         >>> model.fit(data, groups=patients).pick()["size"].tolist()
         [33, 95]
         """
-        result = analysis.analyse(
-            Inputs(X, hypotheses, groups, blocks, groupby, layer, use_rep),
-            Settings(**{name: getattr(self, name) for name in DECLARED}),
-            self._execution(),
+        inputs = Inputs(
+            data=X,
+            hypotheses=hypotheses,
+            annotations=groups,
+            blocks=blocks,
+            groupby=groupby,
+            layer=layer,
+            use_rep=use_rep,
         )
-        return self._adopt(result, result.count_warnings())
+        return self._fit(inputs)
+
+    def _fit(self, inputs: Inputs) -> Self:
+        settings = Settings(**{name: getattr(self, name) for name in DECLARED})
+        result = analyse(inputs, settings, self._execution())
+        return self._adopt(result, about_the_counts(result))
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
         """Fit, and return ``labels_``.
@@ -119,13 +132,13 @@ class PvClust(Parameters, Questions, Outputs):
         >>> model.extend(50).n_boot_
         150
         """
-        run = self._decided().run
+        run = self._current().run
         total = run.n_boot + check_integer("n_boot", n_boot)
         run = replace(run, settings=run.settings.changed(n_boot=total))
         execution = replace(self._execution(), random_state=run.seed)
-        result = analysis.infer(run, analysis.distance_of(run.matrix, run.settings), None, execution)
+        result = infer(run, distance_of(run.matrix, run.settings), tol=None, execution=execution)
         self.n_boot = total
-        return self._adopt(result, result.count_warnings())
+        return self._adopt(result, about_the_counts(result))
 
     def refit(self, **params: Any) -> Self:
         """A new model from the same counts, with no resampling.
@@ -139,16 +152,26 @@ class PvClust(Parameters, Questions, Outputs):
         'p_adjusted'
         """
         check_names(params)
-        if fixed := params.keys() - set(REFITTABLE):
+        fixed = params.keys() - set(REFITTABLE)
+        if fixed:
             raise ValueError(
                 f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. "
                 f"refit takes {listing(REFITTABLE)}."
             )
-        near = self._decided().settings.changed(**params).slack
-        result = (self._with_near_matches() if near else self._decided()).changed(**params)
+        has_slack = self._current().settings.changed(**params).slack > 0
+        result = self._with_near_matches() if has_slack else self._current()
+        result = result.changed(**params)
+        warnings = about_the_settings(result.settings) if "k" in params else ()
+        return self._twin(result, warnings)
+
+    def _twin(self, result: Result, warnings: Iterable[str] = ()) -> Self:
+        """A new model of the same class, which holds this result and has its settings."""
         model = type(self)(**self.get_params())
         vars(model).update(result.settings.as_params())
-        return model._adopt(result, result.settings.notes * ("k" in params))
+        return model._adopt(result, warnings)
+
+    def _with_annotations(self, annotations: Any) -> Self:
+        return self._twin(self._current().with_annotations(annotations))
 
     def replicate_trees(self, scale: float = 1.0, n_boot: int | None = None) -> Floats:
         """The counted replicates' trees at the scale nearest ``scale``, as (trees, p − 1, 4) linkage matrices.
@@ -161,11 +184,11 @@ class PvClust(Parameters, Questions, Outputs):
         >>> model.replicate_trees(n_boot=5).shape
         (5, 19, 4)
         """
-        result = self._decided()
+        result = self._current()
         run = result.run
         stop = run.n_boot if n_boot is None else min(check_integer("n_boot", n_boot), run.n_boot)
         nearest = int(np.flatnonzero(run.kept)[np.abs(result.scales - scale).argmin()])
-        with analysis.job_of(run) as job:
+        with job_of(run) as job:
             return job.trees(nearest, 0, stop)[0]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -173,7 +196,7 @@ class PvClust(Parameters, Questions, Outputs):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         attributes, run = pickles.read_state(state)
-        vars(self).update(Parameters().get_params() | attributes)
+        vars(self).update(vars(Parameters()) | attributes)
         if run is not None:
             self._result = Result.of(run, fit_curves(run))
 
@@ -185,17 +208,26 @@ class PvClust(Parameters, Questions, Outputs):
 
         return Tags("clusterer", TargetTags(required=False), input_tags=InputTags(sparse=True, allow_nan=True))
 
-    def _call_text(self) -> str:
-        params, defaults = self.get_params().items(), self._defaults()
-        given = (f"{name}={value!r}" for name, value in params if repr(value) != repr(defaults[name]))
-        return f"{type(self).__name__}({', '.join(given)})"
+    def _to_summarise(self) -> tuple[Result, list[str]]:
+        """The result under the present decision, and what is pending. A wrong parameter must not break ``repr``."""
+        pending = self._pending(self._result.run)
+        try:
+            return self._current(), pending
+        except ValueError as error:
+            return self._result, [*pending, f"Pending: the results below have the earlier decision. {error}"]
 
     def __repr__(self) -> str:
-        fitted = self.__sklearn_is_fitted__()
-        return printable_here(self._call_text() + (f"\n{text_summary(self._result)}" if fitted else ""))
+        lines = [self._call_text()]
+        if self.__sklearn_is_fitted__():
+            result, pending = self._to_summarise()
+            lines += [*pending, text_summary(result)]
+        return printable_here("\n".join(lines))
 
     def _repr_html_(self) -> str | None:
-        return html_summary(self._call_text(), self._result) if self.__sklearn_is_fitted__() else None
+        if not self.__sklearn_is_fitted__():
+            return None
+        result, pending = self._to_summarise()
+        return html_summary(self._call_text(), pending, result)
 
 
 def load(path: PathLike) -> PvClust:

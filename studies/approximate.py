@@ -42,7 +42,7 @@ def sample(kind: str, n: int, probes: Floats) -> Floats:
 def _compared(name: str, values: Floats, metric: str, n_boot: int) -> dict[str, Any]:
     row: dict[str, Any] = {"data": name, "features": f"{values.shape[1]:,}", "distance": metric}
     distance: Any = make_distance(values, metric)
-    row["carrying"] = f"{NormalFeatures(distance).effective_terms():,.0f}"
+    row["terms"] = f"{NormalFeatures(distance).effective_terms():,.0f}"
     try:
         first, second, normal = (
             quietly(PvClust(metric, n_boot=n_boot, approximate=seed == 2, random_state=seed), values)
@@ -62,7 +62,7 @@ def agreement(n_boot: int = 1000, n_jobs: int = -1, probes: Floats | None = None
     tasks = [(*each, "correlation", n_boot) for each in data]
     tasks += [(*each, "euclidean", n_boot) for each in data if each[1].shape[1] >= 1000]
     tasks += [("lung", load_lung().to_numpy(), "correlation", n_boot)]
-    columns = ["data", "features", "distance", "carrying", "warned", "exact against exact", "normal against exact"]
+    columns = ["data", "features", "distance", "terms", "warned", "exact against exact", "normal against exact"]
     return markdown(pd.DataFrame(in_parallel(_compared, tasks, n_jobs), columns=columns).fillna("–"))
 
 

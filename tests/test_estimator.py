@@ -278,3 +278,34 @@ def test_lung_agrees_with_the_counts_printed_in_the_paper(lung):
     assert_same_rates(lung.counts_[[36, 56, 61, 66]], printed, 1000, 10_000)
     assert all("normal" in name or "fetal" in name for name in lung.table_.loc[31, "members"])
     assert lung.table_.loc[31, "size"] == 6
+
+
+@pytest.mark.parametrize("decision", [{"threshold": 0.999999}, {"by": "bp", "threshold": 0.8}, {"adjust": "holm"}])
+def test_the_summary_follows_a_new_decision_at_once(lung, decision):
+    changed = lung.refit().set_params(**decision)
+    assert repr(changed) == repr(lung.refit(**decision))
+    assert f"; {len(changed.pick())} outermost" in repr(changed)
+    assert f"; {len(changed.pick())} outermost" in changed._repr_html_()
+    assert list(changed.pick().index) != list(lung.pick().index)
+
+
+@pytest.mark.parametrize(
+    ("params", "pending"),
+    [
+        ({"slack": 0.2}, "without slack=0.2. Call refit(slack=0.2)."),
+        ({"top": 20, "random_state": 3}, "without top=20, random_state=3. Call fit."),
+        ({"n_boot": -1}, "without n_boot=-1. Call fit."),
+        ({"threshold": 7}, "earlier decision. threshold must be"),
+    ],
+)
+def test_a_parameter_that_the_results_lack_is_pending(model, params, pending):
+    changed = model.refit().set_params(**params)
+    assert pending in repr(changed)
+    assert pending in changed._repr_html_()
+    assert repr(changed).endswith(repr(model).partition("\n")[2])
+
+
+def test_nothing_is_pending_once_it_is_applied(model):
+    listed = PvClust(n_boot=5, scales=np.array([0.5, 1, 2]), models=["poly.1"], random_state=0).fit(planted())
+    for each in (model.refit(slack=0.2), model.refit().extend(1), model.refit().set_params(n_jobs=2), listed):
+        assert "Pending" not in repr(each)

@@ -22,10 +22,13 @@ MAY_IMPORT = {
     "data": {"settings", "distances"},
     "result": {"settings", "data", "trees", "scaling"},
     "store": {"settings", "data", "result", *COMPUTING},
-    "export": {"data", "distances", "result", "trees", "scaling"},
-    "plot": {"data", "result", "trees", "scaling", "store", "export"},
+    "advice": {"settings", "data", "result", *COMPUTING},
+    "presentation": {"data", "result"},
+    "analysis": {"settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
+    "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
+    "plot": {"data", "result", "trees", "scaling", "store", "presentation"},
 }
-WIRING = {"analysis", "estimator", "fitted", "sensitivity", "advice", "plan", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
 
 
 def imports():

@@ -57,6 +57,7 @@ def test_settings_are_plain_and_fixed():
     assert "n_jobs" not in settings.as_params()
     with pytest.raises(AttributeError):
         settings.k = 2
+    assert not hasattr(settings, "set_params")
 
 
 @pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")

@@ -30,6 +30,18 @@ def check_n_jobs(n_jobs: Any) -> None:
         raise ValueError(f"n_jobs must be a number of workers, −1 for all cores or None for one, not {n_jobs!r}.")
 
 
+def _is_dask(backend: Any) -> bool:
+    return type(backend).__name__ == "DaskDistributedBackend"
+
+
+def n_workers(n_jobs: int | None) -> int:
+    """How many would take part now. joblib's own answer waits until a Dask cluster has a worker."""
+    backend, _ = get_active_backend()
+    if _is_dask(backend):
+        return max(1, sum(backend.client.nthreads().values()))
+    return joblib.effective_n_jobs(n_jobs)
+
+
 def run(
     job: Job,
     tally: Tally,
@@ -106,7 +118,7 @@ def _counted(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator
     batches = round(_BLOCK_SECONDS / (seconds_each * smallest_task))
     tasks = list(_tasks(job, done, n_boot, batches=int(np.clip(batches, 1, _MAX_BLOCK_BATCHES))))
     is_long = left * seconds_each > _WORTH_WORKERS_SECONDS
-    if type(backend).__name__ == "DaskDistributedBackend":
+    if _is_dask(backend):
         results = dask.counted(job, tasks, backend)
     elif joblib.effective_n_jobs(n_jobs) > 1 and (users_backend or is_long):
         results = local.counted(job, tasks, backend, n_jobs)

@@ -1,7 +1,7 @@
 """The command line's options. Those of the model and the reader carry their Python names."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
@@ -23,16 +23,20 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message} (see {self.prog} --help)\n")
 
 
+def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if name in args}
+
+
 def integers(text: str) -> tuple[int, ...]:
     return tuple(map(int, words(text)))
 
 
 def line(text: str) -> int | bool:
-    return text != "none" and int(text)
+    return False if text == "none" else int(text)
 
 
 def column(text: str) -> str | bool:
-    return text != "none" and text
+    return False if text == "none" else text
 
 
 def colors(text: str) -> dict[str, Any]:
@@ -40,7 +44,10 @@ def colors(text: str) -> dict[str, Any]:
     for word in words(text):
         name, color = word.rsplit("=", 1)
         title, _, label = name.partition(":")
-        chosen[title] = chosen.get(title, {}) | {label: color} if label else color
+        if label:
+            chosen[title] = chosen.get(title, {}) | {label: color}
+        else:
+            chosen[title] = color
     return chosen
 
 
@@ -109,17 +116,18 @@ def _options(command: argparse.ArgumentParser, sections: Sequence[str]) -> None:
 
 
 def _option(declared: Declaration) -> dict[str, Any]:
-    rule, default, text = declared.rule, declared.default, declared.help.replace("%", "%%")
+    rule = declared.rule
+    default = declared.default
+    text = declared.help.replace("%", "%%")
     if rule is SWITCH:  # a saved result may have it on, and export must be able to turn it off
         return {"action": argparse.BooleanOptionalAction if declared.section == VALUES else "store_true", "help": text}
-    shown = ",".join(default) if isinstance(default, tuple) else default
-    choices = rule.choices and "{" + ",".join(str(each).lower() for each in rule.choices) + "}"
-    return {
-        "type": rule.parse,
-        "choices": rule.choices,
-        "metavar": choices or {"int": "N", "float": "X"}.get(rule.parse.__name__),
-        "help": text + f" Default: {shown}." * (default is not None),
-    }
+    if default is not None:
+        text += f" Default: {','.join(default) if isinstance(default, tuple) else default}."
+    if rule.choices:
+        metavar: str | None = "{" + ",".join(str(each).lower() for each in rule.choices) + "}"
+    else:
+        metavar = {"int": "N", "float": "X"}.get(rule.parse.__name__)
+    return {"type": rule.parse, "choices": rule.choices, "metavar": metavar, "help": text}
 
 
 def _figures(command: argparse.ArgumentParser) -> None:

@@ -14,18 +14,18 @@ from matplotlib.figure import Figure
 from ..errors import check_choice, check_integer, listing, warn
 from ..estimator import PvClust
 from ..export import csv, newick, report, summary
-from ..export.console import say
 from ..plot import diagnostics
 from ..plot.dendrogram import plot_dendrogram
 from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
 from ..plot.style import Style
+from ..presentation.console import say
 from ..result import describe, wandering
 from ..result.result import Result
 from ..store import saved
 from ..store.atomic import write_text
 from ..store.saved import SAVED
-from .arguments import PLOTS
+from .arguments import PLOTS, given
 
 _UNFINISHED = ".unfinished"
 _FORMATS = ("png", "pdf", "svg")
@@ -48,15 +48,11 @@ _ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind i
 
 class Outputs:
     def __init__(self, args: Namespace) -> None:
-        self.args, self.folder = args, Path(args.out).expanduser()
-        self.style = Style(
-            **{
-                each.name: getattr(args, each.name)
-                for each in fields(Style)
-                if each.name in args and each.name != "groups"
-            }
-        )
-        self.plots, self.curves = getattr(args, "plots", ()), getattr(args, "curves", ())
+        self.args = args
+        self.folder = Path(args.out).expanduser()
+        self.style = Style(**given(args, (field.name for field in fields(Style))))
+        self.plots = getattr(args, "plots", ())
+        self.curves = getattr(args, "curves", ())
         for name in self.plots:
             check_choice("plot", name, PLOTS)
         if "cut" in args:
@@ -76,7 +72,8 @@ class Outputs:
         except OSError as error:
             cause = "it is a file" if self.folder.is_file() else error.strerror
             raise OSError(f"Cannot write to the folder {self.folder} ({cause}): choose another --out.") from error
-        if folders := [path for path in earlier if path.is_dir()]:
+        folders = [path for path in earlier if path.is_dir()]
+        if folders:
             raise ValueError(f"{folders[0]} is a folder, where a file must be written: choose another --out.")
         if earlier and not self.args.force and not self._is_unfinished():
             raise ValueError(
@@ -86,8 +83,8 @@ class Outputs:
 
     @property
     def _command(self) -> str:
-        given = sorted((name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs"))
-        return hashlib.sha256(ascii(given).encode()).hexdigest()
+        options = sorted((name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs"))
+        return hashlib.sha256(ascii(options).encode()).hexdigest()
 
     def _is_unfinished(self) -> bool:
         """Whether this very command was stopped while it filled the folder."""
@@ -101,7 +98,7 @@ class Outputs:
             check_choice("annotation", title, titles)
 
     def write(self, model: PvClust) -> None:
-        result = model._decided()
+        result = model._current()
         write_text(self.folder / _UNFINISHED, self._command)
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
@@ -110,25 +107,30 @@ class Outputs:
             write_text(self.folder / name, text)
             written.append(name)
         for name, draw in self._figures(result):
-            draw(figure := Figure())
+            figure = Figure()
+            draw(figure)
             for kind in _FORMATS:
                 save_figure(figure, self.folder / f"{name}.{kind}")
                 figure.set_layout_engine("none")  # the first format's layout serves the others
                 written.append(f"{name}.{kind}")
         (self.folder / _UNFINISHED).unlink()
-        if stale := [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]:
+        stale = [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]
+        if stale:
             warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
         if not self.args.quiet:
-            say(
-                summary.headline(result)
-                + summary.table_lines(summary.picked_table(result))
-                + summary.slack_hint(result)
-            )
-            if result.run.hypotheses:
-                say("groups named in advance" + summary.table_lines(summary.hypothesis_table(result)))
-            if self.sensitivity is not None:
-                say(summary.sensitivity_lines(result, self.sensitivity))
-            say(f"wrote to {self.folder}:\n" + "\n".join(f"  {name}" for name in written))
+            say("\n".join(self._summary(result, written)))
+
+    def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
+        yield summary.headline(result)
+        yield from summary.table_lines(summary.picked_table(result))
+        yield from summary.remarks(result)
+        if result.run.hypotheses:
+            yield "groups named in advance"
+            yield from summary.table_lines(summary.hypothesis_table(result))
+        if self.sensitivity is not None:
+            yield from summary.sensitivity_lines(result, self.sensitivity)
+        yield f"wrote to {self.folder}:"
+        yield from (f"  {name}" for name in written)
 
     def _texts(self, model: PvClust, result: Result) -> Iterator[tuple[str, str]]:
         style = self.style
@@ -151,13 +153,14 @@ class Outputs:
         if run.matrix.values is not None:
             markers = pd.concat(dict(describe.top_markers(result, _MARKERS)), names=["id"])
             yield "markers", markers.reset_index("feature").sort_index(kind="stable")
-        if run.matrix.object_groups:
+        if run.matrix.object_annotations:
             yield "composition", model.composition()
         if "cut" in self.args:
             yield "cut", model.cut(self.args.cut)
         if "sensitivity" in self.args:
-            yield "sensitivity", (table := model.sensitivity())
+            table = model.sensitivity()
             self.sensitivity = table["min_features"]
+            yield "sensitivity", table
 
     def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)
@@ -171,7 +174,8 @@ class Outputs:
         if "errors" in self.plots:
             yield "errors", lambda figure: diagnostics.plot_errors(result, diagnostics.sized_axes(figure))
         ids = [id for id in self.curves if id in result.table.index and result.fit.position(id) is not None]
-        if without := [id for id in self.curves if id not in ids]:
+        without = [id for id in self.curves if id not in ids]
+        if without:
             warn(f"No curve was drawn for {listing(without)}: there is no such cluster, or its counts are constant.")
         if ids:
             yield "curves", partial(diagnostics.plot_fits, result, ids)

@@ -1,1 +1,1 @@
-"""Any table → the checked matrix: preparation, annotations, and warnings about the data."""
+"""Any table → the checked matrix: its orientation, preparation and annotations."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,9 @@ import pandas as pd
 from .._names import numbered, respelled
 from .._types import Floats, Ints
 from ..errors import listing
-from .doubts import about_labels
 
 Labels = tuple[str | None, ...]
-Groups = dict[str, Labels]
+Annotations = dict[str, Labels]  # by title. The user gives them as ``groups``
 
 _MOST_CODES = 8  # a few distinct whole numbers are codes, such as batches
 
@@ -20,7 +20,9 @@ _MOST_CODES = 8  # a few distinct whole numbers are codes, such as batches
 def label_text(label: Any) -> str | None:
     if pd.isna(label):
         return None
-    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
+    if isinstance(label, float) and label.is_integer():  # a gap turns a column of whole numbers into floats
+        return str(int(label))
+    return str(label)
 
 
 def numbers_of(labels: Labels) -> Floats:
@@ -28,73 +30,114 @@ def numbers_of(labels: Labels) -> Floats:
 
 
 def kind_of(labels: Labels) -> Literal["categories", "numbers", "ids"]:
-    given = [label for label in labels if label is not None]
-    distinct, numbers = len(set(given)), numbers_of(tuple(given))
-    if np.isfinite(numbers).all() and distinct > (_MOST_CODES if (numbers == numbers.round()).all() else 2):
+    given = tuple(label for label in labels if label is not None)
+    n_distinct = len(set(given))
+    numbers = numbers_of(given)
+    most_codes = _MOST_CODES if (numbers == numbers.round()).all() else 2
+    if np.isfinite(numbers).all() and n_distinct > most_codes:
         return "numbers"
-    return "ids" if distinct > max(3, 0.9 * len(given)) else "categories"
+    return "ids" if n_distinct > max(3, 0.9 * len(given)) else "categories"
 
 
-def align_groups(
-    groups: Any, objects: Sequence[str], features: Sequence[str], notes: list[str]
-) -> tuple[Groups, Groups]:
-    """Annotations, indexed by name, as labels of the objects or else of the features."""
-    if groups is None:
-        return {}, {}
-    if isinstance(groups, pd.DataFrame):
-        table = groups
-    elif isinstance(groups, pd.Series | Mapping):
-        series = pd.Series(groups)
-        table = series.to_frame("group" if series.name is None else series.name)
-    elif isinstance(groups, Sequence | np.ndarray) and len(groups) == len(objects):
-        table = pd.DataFrame({"group": list(groups)}, index=list(objects))
+def as_sheet(given: Any, objects: Sequence[str]) -> pd.DataFrame | None:
+    """Any form of annotations as a table indexed by text; None if it is no such form."""
+    if isinstance(given, pd.DataFrame):
+        sheet = given
+    elif isinstance(given, pd.Series | Mapping):
+        series = pd.Series(given)
+        sheet = series.to_frame("group" if series.name is None else series.name)
+    elif isinstance(given, Sequence | np.ndarray) and len(given) == len(objects):
+        sheet = pd.DataFrame({"group": list(given)}, index=list(objects))
     else:
+        return None
+    return sheet.set_axis([str(name) for name in sheet.index])
+
+
+def align_annotations(
+    given: Any, objects: Sequence[str], features: Sequence[str], notes: list[str]
+) -> tuple[Annotations, Annotations]:
+    """Annotations, indexed by name, as labels of the objects or else of the features."""
+    if given is None:
+        return {}, {}
+    sheet = as_sheet(given, objects)
+    if sheet is None:
         raise ValueError("groups must be a mapping, Series or DataFrame indexed by name, or one label an object.")
-    given = [str(name) for name in table.index]
-    spellings, said = respelled(given, objects if not set(given).isdisjoint(objects) else [*objects, *features])
-    notes += said
-    titles = numbered([str(title) for title in table.columns])
-    table = table.set_axis([spellings.get(name, name) for name in given]).set_axis(titles, axis=1)
-    if table.index.has_duplicates:
-        raise ValueError(f"groups lists {listing(table.index[table.index.duplicated()])} more than once.")
-    on_objects = table.index.isin(objects).sum() >= table.index.isin(features).sum()
-    names = pd.Index(objects if on_objects else features)
-    absent = names[~names.isin(table.index)]
+    sheet = _with_known_names(sheet, objects, features, notes)
+    of_objects = sheet.index.isin(objects).sum() >= sheet.index.isin(features).sum()
+    names = pd.Index(objects if of_objects else features)
+    absent = names[~names.isin(sheet.index)]
     if len(absent) == len(names):
         raise ValueError(
-            f"groups names {listing(table.index, 3)}, but the data has {listing(objects, 3)}: make the names match."
+            f"groups names {listing(sheet.index, 3)}, but the data has {listing(objects, 3)}: make the names match."
         )
     if len(absent):
         notes.append(f"groups has no entry for {listing(absent)}.")
-    aligned = {
-        str(title): tuple(map(label_text, column)) for title, column in table.astype(object).reindex(names).items()
-    }
-    notes += [note for title, labels in aligned.items() for note in about_labels(title, labels)]
-    return (aligned, {}) if on_objects else ({}, aligned)
+
+    aligned = {}
+    titles = numbered([str(title) for title in sheet.columns])
+    for title, (_, column) in zip(titles, sheet.astype(object).reindex(names).items(), strict=True):
+        aligned[title] = tuple(map(label_text, column))
+        notes += _about_spellings(title, aligned[title])
+    return (aligned, {}) if of_objects else ({}, aligned)
 
 
-def one_label_each(name: str, labels: Any, names: Sequence[str], things: str) -> pd.Series:
+def _with_known_names(
+    sheet: pd.DataFrame, objects: Sequence[str], features: Sequence[str], notes: list[str]
+) -> pd.DataFrame:
+    known = objects if sheet.index.isin(objects).any() else [*objects, *features]
+    spellings, said = respelled(sheet.index, known)
+    notes += said
+    sheet = sheet.set_axis([spellings.get(name, name) for name in sheet.index])
+    if sheet.index.has_duplicates:
+        raise ValueError(f"groups lists {listing(sheet.index[sheet.index.duplicated()])} more than once.")
+    return sheet
+
+
+def _about_spellings(title: str, labels: Labels) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for label in filter(None, dict.fromkeys(labels)):
+        bare = "".join(normalize("NFKC", label).casefold().split()).rstrip(".")
+        spellings.setdefault(bare, []).append(label)
+    alike = [label for same in spellings.values() if len(same) > 1 for label in same]
+    if not alike:
+        return []
+    return [
+        f"In {title!r}, the labels {listing(alike)} differ only in case or spaces, and were kept apart: "
+        "spell them alike if they mean the same."
+    ]
+
+
+def one_label_each(argument: str, labels: Any, names: Sequence[str], things: str) -> pd.Series:
     """Labels in the order of ``names``, from a sequence in that order or from a mapping by name."""
     if isinstance(labels, Mapping | pd.Series):
-        series = pd.Series(labels)
-        keys = pd.Index([str(key) for key in series.index])
-        by_position = isinstance(series.index, pd.RangeIndex) and not keys.isin(names).all()
-        if not by_position and list(keys) != list(names):
-            series = series.set_axis(keys)
-            if (clash := series.groupby(level=0).nunique() > 1).any():
-                raise ValueError(f"{name} gives {listing(clash.index[clash])} more than one label: keep one.")
-            series = series[~keys.duplicated()].reindex(list(names))
+        series = _in_the_order_of(names, pd.Series(labels), argument)
     elif isinstance(labels, str) or np.ndim(labels) != 1:
-        raise ValueError(f"{name} must be one label for each of the {things}, as a sequence or a mapping by name.")
+        raise ValueError(f"{argument} must be one label for each of the {things}, as a sequence or a mapping by name.")
     else:
         series = pd.Series(labels)
     if len(series) != len(names):
-        raise ValueError(f"{name} has {len(series):,} labels, but the data has {len(names):,} {things}: give one each.")
-    if (absent := series.isna().to_numpy()).any():
         raise ValueError(
-            f"{name} has no label for {listing(np.array(names)[absent], 4)}: label all {things}, or leave those out."
+            f"{argument} has {len(series):,} labels, but the data has {len(names):,} {things}: give one each."
+        )
+    absent = series.isna().to_numpy()
+    if absent.any():
+        raise ValueError(
+            f"{argument} has no label for {listing(np.array(names)[absent], 4)}: "
+            f"label all {things}, or leave those out."
         )
     return series.reset_index(drop=True)
+
+
+def _in_the_order_of(names: Sequence[str], series: pd.Series, argument: str) -> pd.Series:
+    keys = pd.Index([str(key) for key in series.index])
+    has_no_names = isinstance(series.index, pd.RangeIndex) and not keys.isin(names).all()
+    if has_no_names or list(keys) == list(names):
+        return series
+    series = series.set_axis(keys)
+    clashes = series.groupby(level=0).nunique() > 1
+    if clashes.any():
+        raise ValueError(f"{argument} gives {listing(clashes.index[clashes])} more than one label: keep one.")
+    return series[~keys.duplicated()].reindex(list(names))
 
 
 def block_codes(labels: pd.Series) -> Ints:
@@ -102,31 +145,8 @@ def block_codes(labels: pd.Series) -> Ints:
     return pd.factorize(labels.astype(object))[0].astype(np.int64)
 
 
-def for_groups(groups: Any, members: Sequence[str], group: Ints, names: Sequence[str], title: str | None) -> Any:
-    """Annotations of the members become those of their groups: the mean of numbers, or else the commonest label."""
-    if groups is None:
+def feature_blocks(given: Any, features: Sequence[str], kept: Ints) -> Ints | None:
+    """The block of each feature that the preparation kept."""
+    if given is None:
         return None
-    table = pd.DataFrame({"group": pd.Series(groups)}) if isinstance(groups, Mapping) else groups
-    if isinstance(table, Sequence | np.ndarray) and len(table) == len(members):
-        table = pd.DataFrame({"group": list(table)}, list(members))
-    if isinstance(table, pd.Series):
-        table = table.to_frame("group" if table.name is None else table.name)
-    if not isinstance(table, pd.DataFrame):
-        return groups
-    table = table.set_axis(list(map(str, table.index)))
-    if table.index.isin(members).sum() <= table.index.isin(names).sum():
-        return groups
-    if list(table.index) != list(members):
-        table = table[~table.index.duplicated()].reindex(list(members))
-    summary = {}
-    for name, column in table.items():
-        labels = tuple(map(label_text, column.astype(object)))
-        if (kind := kind_of(labels)) == "numbers":
-            summary[f"{name} (mean)"] = (
-                pd.Series(numbers_of(labels)).groupby(group).mean().map("{:.4g}".format, na_action="ignore")
-            )
-        elif kind == "categories" and (name != title or table.shape[1] == 1):
-            by_group = pd.Series(labels, dtype=object).groupby(group)
-            commonest = by_group.agg(lambda some: next(iter(some.value_counts().index), None))
-            summary[f"{name} (commonest)" if by_group.nunique().max() > 1 else str(name)] = commonest
-    return pd.DataFrame(summary, range(len(names))).set_axis(list(names))
+    return block_codes(one_label_each("blocks", given, features, "features").iloc[kept])

@@ -11,16 +11,19 @@ from .._types import Bools, Floats
 from ..distances.names import NEED_VARIANCE
 from ..errors import listing
 from ..settings import Settings
+from .orientation import Orientation, along
 
 _SMALLEST = 1e-30
 
 
-def check_shape(shape: tuple[int, ...], genes: str, settings: Settings) -> None:
-    kept = [
-        min(side, settings.top or side) if axis == genes else side
-        for side, axis in zip(shape, ("rows", "columns"), strict=True)
-    ]
-    p, n = kept if settings.cluster == "rows" else kept[::-1]
+def check_shape(shape: tuple[int, int], orientation: Orientation, settings: Settings) -> None:
+    """Of the table as the preparation will leave it."""
+    p = along(orientation.objects, shape)
+    n = along(orientation.features, shape)
+    if settings.top is not None and orientation.genes_are_objects:
+        p = min(p, settings.top)
+    elif settings.top is not None:
+        n = min(n, settings.top)
     if p < 3:
         raise ValueError(f"Clustering needs at least 3 objects, but the data has {p} {settings.cluster}.")
     if p > settings.max_objects:
@@ -58,7 +61,7 @@ def usable_features(frame: pd.DataFrame, settings: Settings, notes: list[str]) -
         notes.append(
             f"{rule} leaves out the {incomplete.sum():,} of {len(incomplete):,} features that have missing cells."
         )
-    return ~incomplete | (settings.missing != "complete")
+    return ~incomplete if settings.missing == "complete" else np.ones_like(incomplete)
 
 
 def unique_names(names: list[str], notes: list[str]) -> tuple[str, ...]:
@@ -69,8 +72,10 @@ def unique_names(names: list[str], notes: list[str]) -> tuple[str, ...]:
 
 
 def check_objects(values: Floats, names: Sequence[str], settings: Settings) -> None:
-    highest, lowest = np.nanmax(values, axis=1), np.nanmin(values, axis=1)
-    if 0 < (largest := max(highest.max(), -lowest.min())) < _SMALLEST:
+    highest = np.nanmax(values, axis=1)
+    lowest = np.nanmin(values, axis=1)
+    largest = max(highest.max(), -lowest.min())
+    if 0 < largest < _SMALLEST:
         raise ValueError(f"The largest value is {largest:g}, too small to tell distances from 0: rescale the data.")
     constant = highest == lowest
     if constant.any() and settings.distance in NEED_VARIANCE:

@@ -44,10 +44,12 @@ def thinned(counts: Floats, factors: Floats) -> Floats:
 
 def shallow(factors: Floats) -> Bools:
     """The samples that stand apart at the bottom, and would cost a typical one most of its reads."""
-    ordered, typical = np.sort(factors), np.median(factors)
-    low = ordered[: max(1, len(factors) // 4) + 1]
-    apart = low[:-1][low[1:] > 2 * low[:-1]].max(initial=0)
-    return (factors <= apart) | (factors < typical / 5)
+    ordered = np.sort(factors)
+    typical = np.median(factors)
+    lowest_quarter = ordered[: max(1, len(factors) // 4)]
+    next_deeper = ordered[1 : len(lowest_quarter) + 1]
+    deepest_below_a_gap = lowest_quarter[next_deeper > 2 * lowest_quarter].max(initial=0)
+    return (factors <= deepest_below_a_gap) | (factors < typical / 5)
 
 
 def stabilised(counts: Floats, factors: Floats) -> Floats:
@@ -67,34 +69,48 @@ def _dispersions(counts: Floats, factors: Floats) -> Floats:
         return terms.sum(axis=1) - np.log((mean * r / (mean + r)).sum(axis=1)) / 2
 
     # A golden-section search, for all genes at once. Below its lower end the likelihood is flat to rounding.
-    start, end = np.log(1e-6), np.log(max(10, counts.shape[1]))
-    low, high = np.full(len(counts), start), np.full(len(counts), end)
+    start = np.log(1e-6)
+    end = np.log(max(10, counts.shape[1]))
+    low = np.full(len(counts), start)
+    high = np.full(len(counts), end)
     inner = low + _GOLDEN * (high - low)
     best = likelihood(inner)
     for _ in range(22):
         trial = low + high - inner
-        better = (found := likelihood(trial)) > best
-        inner, worse, best = np.where(better, trial, inner), np.where(better, inner, trial), np.maximum(found, best)
-        low, high = np.where(worse < inner, worse, low), np.where(worse < inner, high, worse)
+        found = likelihood(trial)
+        better = found > best
+        worse = np.where(better, inner, trial)
+        inner = np.where(better, trial, inner)
+        best = np.maximum(found, best)
+        # The worse of the two points becomes the end of the bracket on its side.
+        low = np.where(worse < inner, worse, low)
+        high = np.where(worse < inner, high, worse)
     return np.where(inner < start + 1, _LEAST_DISPERSION, np.exp(inner))
 
 
 def _trend(counts: Floats, factors: Floats) -> tuple[float, float]:
     """Dispersion = a + b/mean, by a gamma regression that leaves out the genes far from it."""
     order = np.argsort(counts.sum(axis=1), kind="stable")
-    counts = counts[order[:: max(1, min(counts.size // _TREND_CELLS, len(counts) // 500))]]
-    mean, variance = (counts / factors).mean(axis=1), (counts / factors).var(axis=1, ddof=1)
+    # Of a large table, genes spread evenly over the range of means are enough: at least 500 of them.
+    step = max(1, min(counts.size // _TREND_CELLS, len(counts) // 500))
+    counts = counts[order[::step]]
+    mean = (counts / factors).mean(axis=1)
+    variance = (counts / factors).var(axis=1, ddof=1)
     dispersion = _dispersions(counts, factors)
     # A gene that varies no more than Poisson counts would says nothing about the trend.
     beyond = (variance > mean * np.mean(1 / factors)) & (dispersion > _LEAST_DISPERSION)
-    dispersion, mean = dispersion[beyond], mean[beyond]
-    design, coefficients = np.column_stack([np.ones(len(mean)), 1 / mean]), np.array([0.1, 1])
+    dispersion = dispersion[beyond]
+    mean = mean[beyond]
+    design = np.column_stack([np.ones(len(mean)), 1 / mean])
+    coefficients = np.array([0.1, 1])
     for _ in range(100):
         fitted = design @ coefficients
         used = (dispersion > 1e-4 * fitted) & (dispersion < 15 * fitted)
         if used.sum() < 3:
             break
-        before, coefficients = coefficients, nnls(design[used] / fitted[used, None], (dispersion / fitted)[used])[0]
+        before = coefficients
+        # A gamma regression is least squares on relative errors.
+        coefficients, _ = nnls(design[used] / fitted[used, None], (dispersion / fitted)[used])
         coefficients[0] = max(coefficients[0], _NEARLY_POISSON)
         if np.allclose(before, coefficients, rtol=1e-6, atol=0):
             break

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._steps import slices
 from .._types import Bools, Floats
 from ..errors import check_cells
 
@@ -57,8 +58,13 @@ def _from_polars(data: Any) -> Any:
 
 def names_of(data: Any) -> tuple[list[str], list[str]]:
     """Of the rows and the columns, as text; their positions where they have none."""
-    axes = data.axes if isinstance(data, pd.DataFrame) else map(range, data.shape)
-    rows, columns = (data.rows, data.columns) if isinstance(data, Named) else axes
+    if isinstance(data, Named):
+        rows = data.rows
+        columns = data.columns
+    elif isinstance(data, pd.DataFrame):
+        rows, columns = data.axes
+    else:
+        rows, columns = map(range, data.shape)
     return list(map(str, rows)), list(map(str, columns))
 
 
@@ -82,7 +88,9 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 def coded(frame: pd.DataFrame) -> tuple[pd.DataFrame, Bools]:
     """Columns of categories or text as codes, and which of them have no order."""
-    frame, columns, unordered = frame.infer_objects(), [], []
+    frame = frame.infer_objects()
+    columns = []
+    unordered = []
     for _, column in frame.items():
         ordered = getattr(column.dtype, "ordered", False)
         is_numeric = column.dtype.kind in "biuf" or (
@@ -94,6 +102,12 @@ def coded(frame: pd.DataFrame) -> tuple[pd.DataFrame, Bools]:
         columns.append(column.to_numpy(float, na_value=np.nan))
         unordered.append(not is_numeric and not ordered)
     return pd.DataFrame(np.transpose(columns), frame.index, frame.columns), np.array(unordered)
+
+
+def read_only(values: Floats) -> Floats:
+    values = np.ascontiguousarray(values)
+    values.flags.writeable = False
+    return values
 
 
 def on_disk(matrix: Any) -> bool:
@@ -129,10 +143,11 @@ def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
 def digest_of(frame: pd.DataFrame, *meaning: Any) -> str:
     """The same for the same names, numbers and meaning, whatever held them and on any machine."""
     about = [list(frame.index), list(frame.columns), *(np.asarray(each).tolist() for each in meaning)]
-    digest, values = hashlib.sha256(json.dumps(about).encode()), frame.to_numpy()
+    digest = hashlib.sha256(json.dumps(about).encode())
+    values = frame.to_numpy()
     step = max(1, 2**20 // values.shape[1])
-    for at in range(0, len(values), step):
-        rows = values[at : at + step]
+    for some in slices(len(values), step):
+        rows = values[some]
         # Missing cells come in several bit patterns, and zero in two.
         digest.update(np.ascontiguousarray(np.where(np.isnan(rows), np.inf, rows + 0.0), "<f8").data)
     return digest.hexdigest()

@@ -1,13 +1,13 @@
 """The checked matrix, objects × features, with the names and annotations that go with it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .._types import Bools, Floats, Ints
 from ..distances.profiles import Members
-from ..errors import listing, suggestion, warn
-from .annotations import Groups, align_groups
+from ..errors import listing, several, suggestion, warn
+from .annotations import Annotations, align_annotations
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
@@ -23,37 +23,38 @@ class Grouping:
     n_units: int | None = None
     in_blocks: bool = False
 
+    @property
+    def unit(self) -> str:
+        return "block" if self.in_blocks else "member"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Matrix:
-    """``values`` is None in a result that was saved without its data.
-
-    ``digest`` identifies the input before preparation; it is None in a result of format 1. For each feature,
-    ``positions`` has its place in the input, ``blocks`` its block if blocks are drawn whole, and ``categorical``
-    whether its values are codes. ``depths`` are the objects' totals, if they are libraries of counts.
-    With a ``grouping`` the objects are the means of groups, and ``members`` has what resampling their members needs.
-    ``source`` is the name of the input's file, where it is known.
-    """
-
-    values: Floats | None
+    values: Floats | None  # None in a result that was saved without its data
     names: tuple[str, ...]
     feature_names: tuple[str, ...]
     n_missing: int
+    object_annotations: Annotations
+    feature_annotations: Annotations
+    objects_are_genes: bool | None = None
+    depths: Floats | None = None  # the objects' totals, if they are libraries of counts
+
+    # Where it came from
+    source: str | None = None  # the name of the input's file
+    digest: str | None  # identifies the input before preparation; None in a result of format 1
+    n_columns: int  # of the input
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
-    notes: tuple[str, ...]
-    object_groups: Groups
-    feature_groups: Groups
-    n_columns: int
-    digest: str | None
-    positions: Ints | None = None
-    blocks: Ints | None = None
-    categorical: Bools | None = None
-    depths: Floats | None = None
+    notes: tuple[str, ...]  # the warnings since
+
+    # For each feature
+    positions: Ints | None = None  # its place in the input
+    blocks: Ints | None = None  # its block, if blocks are drawn whole
+    categorical: Bools | None = None  # whether its values are codes
+
+    # If the objects are the means of groups
     grouping: Grouping | None = None
-    members: Members | None = None
-    source: str | None = None
-    objects_are_genes: bool | None = None
+    members: Members | None = None  # what resampling the members needs
 
     @property
     def n_units(self) -> int:
@@ -62,13 +63,13 @@ class Matrix:
             return self.grouping.n_units
         return len(self.feature_names) if self.blocks is None else int(self.blocks.max()) + 1
 
-    def worth(self, effective: float | None) -> float:
+    def n_independent(self, effective: float | None) -> float:
         """How many independent things are drawn from."""
         return effective or self.n_units
 
     def scale_base(self, effective: float | None) -> float:
         """The n of σ² = n/n′."""
-        return NOMINAL_MEMBERS if self.draws_members else self.worth(effective)
+        return NOMINAL_MEMBERS if self.draws_members else self.n_independent(effective)
 
     @property
     def draws_members(self) -> bool:
@@ -80,13 +81,13 @@ class Matrix:
             return "blocks"
         return "members" if self.draws_members else "features"
 
-    def regrouped(self, groups: Any) -> "Matrix":
+    def annotated(self, given: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
         notes: list[str] = []
-        on_objects, on_features = align_groups(groups, self.names, self.feature_names, notes)
+        of_objects, of_features = align_annotations(given, self.names, self.feature_names, notes)
         for note in notes:
             warn(note)
-        return replace(self, object_groups=on_objects, feature_groups=on_features)
+        return replace(self, object_annotations=of_objects, feature_annotations=of_features)
 
     def data(self, purpose: str) -> Floats:
         if self.values is None:
@@ -95,8 +96,8 @@ class Matrix:
 
     def find(self, objects: Any) -> list[int]:
         """The distinct positions of some named objects."""
-        wanted = objects if isinstance(objects, Iterable) and not isinstance(objects, str) else [objects]
-        index, wanted = {name: i for i, name in enumerate(self.names)}, [str(name) for name in wanted]
+        wanted = [str(name) for name in several(objects)]
+        index = {name: i for i, name in enumerate(self.names)}
         unknown = [name for name in wanted if name not in index]
         if unknown:
             raise ValueError(f"No object is named {listing(unknown)}.{suggestion(unknown[0], self.names)}")

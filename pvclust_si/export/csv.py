@@ -29,6 +29,7 @@ def table_text(table: pd.DataFrame) -> str:
 
 
 def labels_text(result: Result) -> str:
-    labels, ids = result.labels(), [*result.pick(), None]
+    labels = result.labels()  # the label −1 finds that None
+    ids = [*result.pick(), None]
     columns = {"label": labels, "cluster_id": pd.array([ids[label] for label in labels], dtype="Int64")}
     return table_text(pd.DataFrame(columns, index=pd.Index(result.names, name="name")))

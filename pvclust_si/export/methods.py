@@ -25,16 +25,18 @@ DECISION = {
 
 
 def _clustering(run: Run) -> list[str]:
-    settings, matrix = run.settings, run.matrix
+    settings = run.settings
+    matrix = run.matrix
     metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
     sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
     objects = f"{len(matrix.names):,} {settings.cluster} of the matrix"
     if matrix.grouping:
         sizes = matrix.grouping.sizes
         objects = f"means of {len(sizes):,} groups, of {min(sizes):,} to {max(sizes):,} members each,"
+    convention = ", as R defines them," if settings.convention == "r" else ""
     sentences.append(
         f"The {objects} were clustered by {settings.method_name} linkage "
-        f"on {metric} distance{', as R defines them,' * (settings.convention == 'r')} over "
+        f"on {metric} distance{convention} over "
         f"{len(matrix.feature_names):,} features."
     )
     if settings.missing == "complete":
@@ -46,11 +48,13 @@ def _clustering(run: Run) -> list[str]:
 
 
 def _resampling(run: Run) -> list[str]:
-    settings, matrix, sizes = run.settings, run.matrix, run.sizes[run.kept]
+    settings = run.settings
+    matrix = run.matrix
+    sizes = run.sizes[run.kept]
     drawn = "features" if matrix.blocks is None else f"{matrix.n_units:,} whole blocks of features"
     drawn += f" at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,}"
     if matrix.draws_members:
-        blocks = f", in {matrix.n_units:,} whole blocks," * (matrix.unit == "blocks")
+        blocks = f", in {matrix.n_units:,} whole blocks," if matrix.unit == "blocks" else ""
         drawn = f"the groups' members{blocks} by normal multipliers at {len(sizes)} scales"
     sentences = [
         f"Support was assessed by multiscale bootstrap (Shimodaira, 2002; Suzuki and Shimodaira, 2006), resampling "
@@ -64,23 +68,29 @@ def _resampling(run: Run) -> list[str]:
     if settings.approximate and not matrix.draws_members:
         sentences.append("The resampling was approximated by normal replicates with the same means and covariances.")
     if settings.effective_features:
-        sentences.append(f"The data was taken to be worth {run.worth:g} independent {matrix.unit}.")
-    if void := int((run.n_boot - run.n_valid[run.kept]).sum()):
+        sentences.append(f"The data was taken to be worth {run.n_independent:g} independent {matrix.unit}.")
+    void = int((run.n_boot - run.n_valid[run.kept]).sum())
+    if void:
         sentences.append(f"Replicates with an undefined distance ({void:,}) were left out.")
-    if run.worth < FEW_UNITS:
+    if run.n_independent < FEW_UNITS:
         sentences.append(f"With under {FEW_UNITS} {matrix.unit}, all clusters were flagged as unreliable.")
     return sentences
 
 
 def _fitting(run: Run) -> list[str]:
     options = run.settings.fit_options
-    choice = "the best by AIC was used" if options.select == "best" else "averaged by Akaike weights"
+    if options.fitting == "wls":
+        fitted = "A linear scaling law was fitted by weighted least squares."
+    else:
+        models = ", ".join(model.name for model in options.models)
+        choice = "the best by AIC was used" if options.select == "best" else "averaged by Akaike weights"
+        extrapolation = f"a Taylor extrapolation of k = {options.k} terms" if options.k else "direct extrapolation"
+        fitted = (
+            f"The scaling models {models} were fitted by penalised maximum likelihood and {choice}, "
+            f"with {extrapolation}."
+        )
     return [
-        "A linear scaling law was fitted by weighted least squares."
-        if options.fitting == "wls"
-        else f"The scaling models {', '.join(model.name for model in options.models)} were fitted by penalised maximum "
-        f"likelihood and {choice}, with "
-        + (f"a Taylor extrapolation of k = {options.k} terms." if options.k else "direct extrapolation."),
+        fitted,
         "This gave each cluster's bootstrap probability (BP), approximately unbiased value (AU) and selective-"
         "inference value (SI; Terada and Shimodaira, 2017).",
     ]
@@ -88,13 +98,14 @@ def _fitting(run: Run) -> list[str]:
 
 def methods_parts(result: Result) -> tuple[str, str, str]:
     """What comes before the sentence on the decision, that sentence, and what follows it."""
-    run, settings = result.run, result.settings
+    run = result.run
+    settings = result.settings
     decision = DECISION["sentence"].format(
-        slack=DECISION["slack"].format(share=settings.slack) * bool(settings.slack),
+        slack=DECISION["slack"].format(share=settings.slack) if settings.slack else "",
         by=settings.by.upper(),
         threshold=f"{settings.threshold:g}",
         adjust=DECISION.get(settings.adjust or "", ""),
-        flagged=DECISION["flagged"] * (not settings.include_flagged),
+        flagged="" if settings.include_flagged else DECISION["flagged"],
     )
     before = " ".join([*_clustering(run), *_resampling(run), *_fitting(run)])
     return before, decision, f"The analysis used pvclust-si {run.version}."

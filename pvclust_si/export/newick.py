@@ -19,15 +19,18 @@ def _quoted(name: str) -> str:
 def _bare(names: Sequence[str]) -> list[str]:
     """Names that need no quotes. One that needed no change keeps its spelling."""
     bare = [re.sub(r"[\s\x00-\x1f()\[\]{}'\":;,=\\]", "_", name) or "_" for name in names]
-    order = sorted(range(len(names)), key=lambda i: bare[i] != names[i])
-    return [name for _, name in sorted(zip(order, numbered([bare[i] for i in order]), strict=True))]
+    unchanged_first = sorted(range(len(names)), key=lambda i: bare[i] != names[i])
+    unique = dict(zip(unchanged_first, numbered([bare[i] for i in unchanged_first]), strict=True))
+    return [unique[i] for i in range(len(names))]
 
 
 def newick_text(result: Result, style: str = STYLES[0]) -> str:
     """A cluster's label is the deciding support, which tree viewers show; a comment may hold all of its values."""
     check_choice("style", style, STYLES)
-    tree, rows = result.tree, result.table.to_dict("index")
-    heights, p = tree.heights.tolist(), tree.n_objects
+    tree = result.tree
+    rows = result.table.to_dict("index")
+    heights = tree.heights.tolist()
+    p = tree.n_objects
     texts = dict(enumerate(map(_quoted, result.names) if style == "comments" else _bare(result.names)))
     tags: dict[int, str] = {}  # NHX comes after the branch's length
     for id, children in enumerate(tree.children.tolist(), 1):
@@ -40,6 +43,9 @@ def newick_text(result: Result, style: str = STYLES[0]) -> str:
                 *(f"{name}={rows[id][name]:.6g}" for name in SUPPORTS),
                 f"status={rows[id]['status']}",
             ]
-            texts[node] += f"{rows[id][result.settings.by]:.6g}" + f"[&{','.join(values)}]" * (style == "comments")
-            tags[node] = f"[&&NHX:{':'.join(values)}]" * (style == "nhx")
+            texts[node] += f"{rows[id][result.settings.by]:.6g}"
+            if style == "comments":
+                texts[node] += f"[&{','.join(values)}]"
+            elif style == "nhx":
+                tags[node] = f"[&&NHX:{':'.join(values)}]"
     return texts[2 * p - 2] + ";"

@@ -1,54 +1,47 @@
-"""A run and its result in brief, for a terminal or a notebook."""
+"""A result in brief, for a terminal or a notebook."""
 
 from html import escape
 
-import numpy as np
 import pandas as pd
 
-from ..errors import listing
+from ..errors import listing, plural
+from ..presentation.wording import decision_text
 from ..result.result import Result
-from ..result.run import Run
 
 _SHOWN = 20
+_HINTED_SLACK = 0.2
+_HINTED_SIZES = 5
 
 
-def announcement(run: Run, resumed: int) -> str:
-    settings, matrix = run.settings, run.matrix
-    objects, drawn = f"{len(matrix.names)} {settings.cluster}", f"{len(matrix.feature_names)} {settings.resampled}"
-    if matrix.grouping:
-        members = f"{sum(matrix.grouping.sizes)} {settings.cluster}"
-        objects, drawn = f"the means of {len(matrix.names)} groups", members if matrix.draws_members else drawn
+def headline(result: Result) -> str:
+    count = len(result.pick())
     return (
-        f"clustering {objects}, resampling {drawn}{f' in {matrix.n_units} blocks' * (matrix.unit == 'blocks')}\n"
-        f"  objects: {listing(matrix.names, 4)}\n"
-        f"  {settings.metric_name} distance, {settings.method_name} linkage, {len(run.sizes)} scales × "
-        f"{'up to ' * (settings.tol is not None)}{settings.n_boot:,} {'normal ' * settings.approximate}replicates, "
-        f"seed {run.seed}" + (f"\n  resuming from a checkpoint that holds {resumed:,} replicates" if resumed else "")
+        f"{count} outermost {plural('cluster', count)} with {decision_text(result)}, of {len(result.table)} in the tree"
     )
 
 
-ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini–Hochberg"}
-_HINTED_SLACK = 0.2
+def remarks(result: Result) -> list[str]:
+    """The lines under the table of picks."""
+    return _slack_hint(result)
 
 
-def decision_text(result: Result, scale: float = 1) -> str:
-    settings = result.settings
-    terms = [f"slack {settings.slack:g}"] * bool(settings.slack)
-    terms += [f"{ADJUSTMENTS[settings.adjust]}-adjusted"] if settings.adjust else []
-    return f"{settings.by.upper()} ≥ {scale * settings.threshold:g}" + f" ({', '.join(terms)})" * bool(terms)
-
-
-def slack_hint(result: Result) -> str:
+def _slack_hint(result: Result) -> list[str]:
     """A line, if larger clusters than the picked ones would pass with some slack."""
     if result.settings.slack >= _HINTED_SLACK or not result.run.has_near_matches:
-        return ""
-    loose, labels = result.changed(slack=_HINTED_SLACK), result.labels()
-    members = [result.tree.members(id) for id in loose.pick()]
-    sizes = sorted((len(each) for each in members if labels[each].min() < 0 or np.ptp(labels[each])), reverse=True)
-    return (
-        f"\nWith slack={_HINTED_SLACK}, which lets a few members move, larger clusters would pass: "
-        f"{', '.join(map(str, sizes[:5]))}{' …' * (len(sizes) > 5)} objects."
-    ) * bool(sizes)
+        return []
+    labels = result.labels()
+    sizes = []
+    for id in result.changed(slack=_HINTED_SLACK).pick():
+        its_labels = labels[result.tree.members(id)]
+        lies_in_one_pick = its_labels.min() == its_labels.max() >= 0
+        if not lies_in_one_pick:
+            sizes.append(len(its_labels))
+    if not sizes:
+        return []
+    listed = ", ".join(map(str, sorted(sizes, reverse=True)[:_HINTED_SIZES]))
+    if len(sizes) > _HINTED_SIZES:
+        listed += " …"
+    return [f"With slack={_HINTED_SLACK}, which lets a few members move, larger clusters would pass: {listed} objects."]
 
 
 def _brief(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -56,20 +49,11 @@ def _brief(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def picked_table(result: Result) -> pd.DataFrame:
-    return _brief(
-        result.table.loc[result.pick()],
-        ["size", "si", "au", "bp", "status", *["p_adjusted"] * bool(result.settings.adjust)],
-    )
+    return _brief(result.table.loc[result.pick()], ["size", *result.brief_columns])
 
 
 def hypothesis_table(result: Result) -> pd.DataFrame:
     return _brief(result.hypotheses, ["size", "in_tree", "au", "bp", "status"])
-
-
-def headline(result: Result) -> str:
-    count = len(result.pick())
-    clusters = f"{count} outermost cluster{'s' * (count != 1)}"
-    return f"{clusters} with {decision_text(result)}, of {len(result.table)} in the tree"
 
 
 def _overview(result: Result) -> str:
@@ -79,9 +63,9 @@ def _overview(result: Result) -> str:
     )
 
 
-def table_lines(table: pd.DataFrame, limit: int | None = None) -> str:
+def table_lines(table: pd.DataFrame, limit: int | None = None) -> list[str]:
     if table.empty:
-        return ""
+        return []
     width = table["members"].str.len().max()
     text = table.reset_index().to_string(
         index=False,
@@ -90,24 +74,28 @@ def table_lines(table: pd.DataFrame, limit: int | None = None) -> str:
         formatters={"members": lambda cell: cell.ljust(width)},
         justify="left",
     )
-    return "".join(f"\n{line.rstrip()}" for line in text.splitlines())
+    return [line.rstrip() for line in text.splitlines()]
 
 
-def sensitivity_lines(result: Result, least: pd.Series) -> str:
+def sensitivity_lines(result: Result, least: pd.Series) -> list[str]:
     units = f"{result.run.matrix.n_units:,} {result.run.matrix.unit}"
     lines = [
         f"cluster {id} holds even if the {units} are worth only {least[id]:,.0f} independent ones"
         for id in result.pick()
     ]
-    return "\n".join(lines[:_SHOWN]) or "no cluster passes, whatever the features are worth"
+    return lines[:_SHOWN] or ["no cluster passes, whatever the features are worth"]
 
 
 def text_summary(result: Result) -> str:
-    return _overview(result) + table_lines(picked_table(result), _SHOWN) + slack_hint(result)
+    return "\n".join([_overview(result), *table_lines(picked_table(result), _SHOWN), *remarks(result)])
 
 
-def html_summary(call: str, result: Result) -> str:
+def html_summary(call: str, pending: list[str], result: Result) -> str:
+    head = [f"<code>{escape(call)}</code>", *map(escape, pending), escape(_overview(result))]
+    parts = [f"<p>{'<br>'.join(head)}</p>"]
     picked = picked_table(result)
-    table = picked.to_html(max_rows=_SHOWN, float_format="{:.3f}".format, classes="tex2jax_ignore mathjax_ignore")
-    hint = f"<p>{escape(line)}</p>" if (line := slack_hint(result).strip()) else ""
-    return f"<p><code>{escape(call)}</code><br>{escape(_overview(result))}</p>{table * (not picked.empty)}{hint}"
+    if not picked.empty:
+        no_formulas = "tex2jax_ignore mathjax_ignore"  # a notebook would typeset a name between dollar signs
+        parts.append(picked.to_html(max_rows=_SHOWN, float_format="{:.3f}".format, classes=no_formulas))
+    parts += [f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in remarks(result)]
+    return "".join(parts)

@@ -7,10 +7,11 @@ import pandas as pd
 
 from .._examples import with_a_model
 from .._types import Floats, Ints
-from ..analysis import Execution, with_near_matches
+from ..advice.after import AU_BIAS, all_warnings, au_misleads
+from ..analysis.steps import Execution, with_near_matches
 from ..errors import NotFittedError, warn
 from ..result import wandering
-from ..result.result import AU_BIAS, Result
+from ..result.result import Result
 from ..settings.parameters import DECISION, DECLARED, EXECUTION, names_of
 
 
@@ -24,11 +25,11 @@ class Attributes:
         self._result = result
         for message in warnings:
             warn(message)
-        self._deciding()
+        self._current_for_picks()
         return self
 
-    def _decided(self, **given: Any) -> Result:
-        """The result under the model's decision, or under the parts of one that are given."""
+    def _current(self, **given: Any) -> Result:
+        """The result under the model's present decision, or under the parts of one that are given."""
         if "_result" not in vars(self):
             raise NotFittedError("This PvClust is not fitted yet: call fit first.")
         decision = {
@@ -36,9 +37,10 @@ class Attributes:
         }
         return self._result.changed(**decision)
 
-    def _deciding(self, **given: Any) -> Result:
-        result = self._decided(**given)
-        if result.au_misleads and not self._warned_of_au:
+    def _current_for_picks(self, **given: Any) -> Result:
+        """The same, for an answer that shows picks: it warns, once, if they rest on AU."""
+        result = self._current(**given)
+        if au_misleads(result) and not self._warned_of_au:
             self._warned_of_au = True
             warn(AU_BIAS)
         return result
@@ -47,7 +49,7 @@ class Attributes:
         return Execution(**{name: DECLARED[name].rule.check(name, getattr(self, name)) for name in names_of(EXECUTION)})
 
     def _with_near_matches(self) -> Result:
-        self._result = with_near_matches(self._decided(), self._execution())
+        self._result = with_near_matches(self._current(), self._execution())
         return self._result
 
     @property
@@ -59,7 +61,7 @@ class Attributes:
         >>> model.table_.loc[1, "members"]
         ('232-97_SCC', '232-97_node')
         """
-        return self._decided().table.copy()
+        return self._current().table.copy()
 
     @property
     def hypotheses_(self) -> pd.DataFrame:
@@ -70,7 +72,7 @@ class Attributes:
         >>> model.fit(load_lung()[:20], hypotheses={"pair": model.names_[:2]}).hypotheses_["in_tree"].tolist()
         [False]
         """
-        return self._decided().hypotheses.copy()
+        return self._current().hypotheses.copy()
 
     @property
     def counts_(self) -> Ints:
@@ -81,7 +83,7 @@ class Attributes:
         >>> model.counts_.shape
         (18, 13)
         """
-        run = self._decided().run
+        run = self._current().run
         return run.counts[: len(run.tree.ids)]
 
     @property
@@ -93,7 +95,7 @@ class Attributes:
         >>> model.scales_[[0, 6, 12]].round(2).tolist()
         [0.11, 1.0, 9.07]
         """
-        return self._decided().scales.copy()
+        return self._current().scales.copy()
 
     @property
     def sizes_(self) -> Ints:
@@ -104,7 +106,7 @@ class Attributes:
         >>> model.sizes_[[0, 6, 12]].tolist()
         [8244, 916, 101]
         """
-        run = self._decided().run
+        run = self._current().run
         return run.sizes[run.kept]
 
     @property
@@ -116,7 +118,7 @@ class Attributes:
         >>> int(model.n_valid_.min())
         100
         """
-        run = self._decided().run
+        run = self._current().run
         return run.n_valid[run.kept]
 
     @property
@@ -128,7 +130,7 @@ class Attributes:
         >>> model.n_boot_
         100
         """
-        return self._decided().run.n_boot
+        return self._current().run.n_boot
 
     @property
     def seed_(self) -> int:
@@ -139,7 +141,7 @@ class Attributes:
         >>> model.seed_
         0
         """
-        return self._decided().run.seed
+        return self._current().run.seed
 
     @property
     def linkage_(self) -> Floats:
@@ -150,7 +152,7 @@ class Attributes:
         >>> model.linkage_.shape
         (19, 4)
         """
-        return self._decided().tree.linkage.copy()
+        return self._current().tree.linkage.copy()
 
     @property
     def names_(self) -> list[str]:
@@ -161,7 +163,7 @@ class Attributes:
         >>> model.names_[0]
         'fetal_lung'
         """
-        return list(self._decided().names)
+        return list(self._current().names)
 
     @property
     def n_features_in_(self) -> int:
@@ -172,7 +174,7 @@ class Attributes:
         >>> model.n_features_in_
         916
         """
-        return self._decided().run.matrix.n_columns
+        return self._current().run.matrix.n_columns
 
     @property
     def labels_(self) -> Ints:
@@ -183,7 +185,7 @@ class Attributes:
         >>> model.labels_.tolist()
         [-1, 0, 0, -1, -1, 1, -1, 2, 3, 2, -1, -1, -1, 1, 3, 3, -1, 2, -1, -1]
         """
-        return self._deciding().labels()
+        return self._current_for_picks().labels()
 
     @property
     def instability_(self) -> pd.Series:
@@ -207,7 +209,7 @@ class Attributes:
         >>> model.set_params(genes="columns", top=500).fit(load_lung()[:20]).preparation_
         ['the 500 most variable of 916 columns were kept']
         """
-        return list(self._decided().run.matrix.preparation)
+        return list(self._current().run.matrix.preparation)
 
     @property
     def warnings_(self) -> list[str]:
@@ -218,4 +220,4 @@ class Attributes:
         >>> model.warnings_
         []
         """
-        return self._decided().warnings()
+        return all_warnings(self._current())

@@ -81,11 +81,26 @@ class Outputs(Attributes):
         from ..plot.dendrogram import plot_dendrogram
         from ..plot.style import Style
 
-        result = self._deciding(by=by, threshold=threshold, include_flagged=include_flagged)
-        page = (strips, group_colors, style, collapse, width_mm, height_mm, font_size, title)
-        return plot_dendrogram(
-            result, Style(values, ids, boxes, compare, orientation, labels, leaf_colors, groups, *page), ax
+        result = self._current_for_picks(by=by, threshold=threshold, include_flagged=include_flagged)
+        look = Style(
+            values=values,
+            ids=ids,
+            boxes=boxes,
+            compare=compare,
+            orientation=orientation,
+            labels=labels,
+            leaf_colors=leaf_colors,
+            annotations=groups,
+            strips=strips,
+            group_colors=group_colors,
+            style=style,
+            collapse=collapse,
+            width_mm=width_mm,
+            height_mm=height_mm,
+            font_size=font_size,
+            title=title,
         )
+        return plot_dendrogram(result, look, ax)
 
     def plot_heatmap(
         self,
@@ -114,9 +129,19 @@ class Outputs(Attributes):
         from ..plot.heatmap import plot_heatmap
         from ..plot.style import Style
 
-        page = (strips, group_colors, style, collapse, width_mm, height_mm, font_size, title)
-        look = Style(SUPPORTS, True, True, None, "vertical", labels, None, groups, *page)
-        return plot_heatmap(self._deciding(), look, cmap, max_features)
+        look = Style(
+            labels=labels,
+            annotations=groups,
+            strips=strips,
+            group_colors=group_colors,
+            style=style,
+            collapse=collapse,
+            width_mm=width_mm,
+            height_mm=height_mm,
+            font_size=font_size,
+            title=title,
+        )
+        return plot_heatmap(self._current_for_picks(), look, cmap, max_features)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
@@ -127,7 +152,7 @@ class Outputs(Attributes):
         """
         from ..plot.diagnostics import plot_fit
 
-        return plot_fit(self._decided(), id, ax)
+        return plot_fit(self._current(), id, ax)
 
     def plot_geometry(self, ax: "Axes | None" = None, *, threshold: float | None = None) -> "Axes":
         """Draw signed distance against curvature, with the three supports' contours: the paper's Figure 3.
@@ -138,7 +163,7 @@ class Outputs(Attributes):
         """
         from ..plot.diagnostics import plot_geometry
 
-        return plot_geometry(self._decided(threshold=threshold), ax)
+        return plot_geometry(self._current(threshold=threshold), ax)
 
     def plot_errors(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
         """Draw each cluster's standard error against its support.
@@ -149,7 +174,7 @@ class Outputs(Attributes):
         """
         from ..plot.diagnostics import plot_errors
 
-        return plot_errors(self._decided(by=by), ax)
+        return plot_errors(self._current(by=by), ax)
 
     def to_csv(self, path: PathLike) -> None:
         """Write ``table_`` at full precision. ``members`` is a JSON list.
@@ -158,7 +183,7 @@ class Outputs(Attributes):
         --------
         >>> model.to_csv("clusters.csv")
         """
-        write_text(path, csv.table_text(self._decided().table))
+        write_text(path, csv.table_text(self._current().table))
 
     def to_newick(self, path: PathLike | None = None, *, style: str = "comments") -> str:
         """The tree with branch lengths and supports, in Newick format; also written to ``path`` if given.
@@ -171,7 +196,7 @@ class Outputs(Attributes):
         >>> model.to_newick(style="nhx").count("&&NHX")
         18
         """
-        text = newick.newick_text(self._decided(), style)
+        text = newick.newick_text(self._current(), style)
         if path is not None:
             write_text(path, text + "\n")
         return text
@@ -191,7 +216,7 @@ class Outputs(Attributes):
         --------
         >>> model.to_html("report.html", title="Lung")
         """
-        write_text(path, report.report_text(self._deciding(), labels, strips, group_colors, title))
+        write_text(path, report.report_text(self._current_for_picks(), labels, strips, group_colors, title))
 
     def annotate(self, adata: Any) -> None:
         """Write the tree and its ``supports`` into ``adata.uns["dendrogram_<groupby>"]``, for scanpy's plots.
@@ -209,7 +234,7 @@ class Outputs(Attributes):
         >>> list(adata.uns)
         ['dendrogram_kind']
         """
-        anndata.annotate(self._deciding(), adata)
+        anndata.annotate(self._current_for_picks(), adata)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write the result to one file, for ``load``.
@@ -221,4 +246,4 @@ class Outputs(Attributes):
         --------
         >>> model.save("lung.pvclust")
         """
-        saved.write_run(path, self._decided().run, data=data)
+        saved.write_run(path, self._current().run, data=data)

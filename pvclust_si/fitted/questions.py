@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from .._examples import with_a_model
+from ..analysis.sensitivity import sensitivity
 from ..errors import listing
 from ..result import describe, flat, wandering
-from ..sensitivity import sensitivity
 from .attributes import Attributes
 
 
@@ -32,7 +32,7 @@ class Questions(Attributes):
         >>> model.pick(threshold=0.9).index.tolist()
         [1, 4, 8, 10, 12]
         """
-        result = self._deciding(by=by, threshold=threshold, include_flagged=include_flagged)
+        result = self._current_for_picks(by=by, threshold=threshold, include_flagged=include_flagged)
         return result.table.loc[result.pick(outermost=outermost, at_most=at_most)]
 
     def find(self, objects: Iterable[Any]) -> pd.Series:
@@ -43,7 +43,7 @@ class Questions(Attributes):
         >>> model.find(["fetal_lung"]).name
         15
         """
-        result = self._decided()
+        result = self._current()
         positions = result.run.matrix.find(objects)
         id = result.tree.smallest_holding(positions)
         if id is None:
@@ -61,7 +61,7 @@ class Questions(Attributes):
         >>> model.conf_int().columns[:2].tolist()
         ['si_low', 'si_high']
         """
-        return self._decided().conf_int(level)
+        return self._current().conf_int(level)
 
     def model_table(self, id: int | str) -> pd.DataFrame:
         """A cluster's or hypothesis's candidate models: coefficients, errors, AIC, Akaike weight and values.
@@ -71,7 +71,7 @@ class Questions(Attributes):
         >>> model.model_table(10).index.tolist()
         ['poly.1', 'poly.2', 'poly.3', 'sing.3']
         """
-        result = self._decided()
+        result = self._current()
         return result.fit.model_table(result.row_of(id))
 
     def cut(self, n_clusters: int | None = None, *, height: float | None = None) -> pd.DataFrame:
@@ -84,7 +84,7 @@ class Questions(Attributes):
         >>> model.cut(n_clusters=3)["label"].value_counts().tolist()
         [8, 8, 4]
         """
-        return flat.cut(self._decided(), n_clusters, height)
+        return flat.cut(self._current(), n_clusters, height)
 
     def membership(self, id: int | str) -> pd.Series:
         """By object: the share of replicates in which it is in the best match of this cluster or hypothesis.
@@ -107,7 +107,7 @@ class Questions(Attributes):
         >>> model.markers(10).columns.tolist()
         ['mean', 'mean_sibling', 'difference', 'score']
         """
-        return describe.markers(self._decided(), id)
+        return describe.markers(self._current(), id)
 
     def composition(self) -> pd.DataFrame:
         """Each cluster's make-up by the annotations: a row for each label in it, the commonest first.
@@ -122,8 +122,8 @@ class Questions(Attributes):
         >>> model.composition().loc[89, "summary"].iloc[0]
         '33 of 33 T'
         """
-        result = self._decided()
-        if not result.run.matrix.object_groups:
+        result = self._current()
+        if not result.run.matrix.object_annotations:
             raise ValueError("composition needs annotations of the objects: pass groups to fit.")
         return describe.composition(result)
 
@@ -137,4 +137,4 @@ class Questions(Attributes):
         >>> float(model.sensitivity().loc[1, "min_features"])
         11.0
         """
-        return sensitivity(self._deciding(), self._execution())
+        return sensitivity(self._current_for_picks(), self._execution())

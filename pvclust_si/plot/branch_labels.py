@@ -1,112 +1,19 @@
 """The values and the id at each branch of a dendrogram."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
-from .._types import Floats
 from ..result.result import Result
-from .placement import Placer, beside, line_boxes, node_positions
+from .labelling import Piece, write_label
+from .placement import Placer, node_positions
 from .style import Style
-from .text import SMALLEST_TEXT, theme, width
-
-_LINE_HEIGHT = 1.12
-_LEADER_FROM = 3.5
-_NEAR = 2  # steps, for a label that may be left out
-
-
-def to_points(ax: Axes, pixels: Floats) -> Floats:
-    return pixels * 72 / ax.figure.dpi
-
-
-def data_to_points(ax: Axes, data: Floats) -> Floats:
-    return to_points(ax, ax.transData.transform(data.reshape(-1, 2))).reshape(data.shape)
-
-
-def placer_for(ax: Axes, *lines: Floats) -> Placer:
-    """A placer over the Axes, which avoids these polylines in data coordinates."""
-    return Placer(
-        to_points(ax, ax.bbox.get_points()).ravel(),
-        np.vstack([np.empty((0, 4)), *(line_boxes(data_to_points(ax, each)) for each in lines)]),
-    )
+from .text import SMALLEST_TEXT, theme
 
 
 def percent(value: float) -> str:
     return f"{100 * value:.0f}"
-
-
-def _points_from(ax: Axes, anchor: Floats) -> Transform:
-    """Points measured from a place in the data, so that a label follows its branch if the Axes changes."""
-    shift = ScaledTranslation(anchor[0], anchor[1], ax.transData)  # type: ignore[arg-type]
-    return Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + shift
-
-
-def write_label(
-    ax: Axes,
-    placer: Placer,
-    anchor: Floats,
-    parts: Sequence[tuple[str, str, str]],
-    size: float,
-    sides: Sequence[tuple[float, float]],
-    stacked: bool = True,
-    modest: bool = False,
-    stem: Floats | None = None,
-) -> bool:
-    """Write parts (text, colour, gid), stacked or in a row, near a point. False if there is no room.
-
-    A ``modest`` label takes only a place that is close by and free of lines. One that stands neither at the
-    point nor beside the line from it to ``stem`` is tied to it.
-    """
-    widths, line = [width(text, size) + 0.1 * size for text, _, _ in parts], _LINE_HEIGHT * size
-    extent = (max(widths), line * len(parts)) if stacked else (sum(widths) + 0.4 * size * (len(parts) - 1), line)
-    point = data_to_points(ax, anchor)
-    wishes, colors = beside(point, extent, sides), theme(ax)
-    corner = placer.place(wishes, extent, 0.4 * size, *(_NEAR, False) if modest else ())
-    if corner is None:
-        return False
-    (x, y), transform = corner - point, _points_from(ax, anchor)
-    backing = {"facecolor": colors["paper"], "linewidth": 0, "pad": 0.3} if placer.on_a_line(corner, extent) else None
-    for i, (text, color, gid) in enumerate(parts):
-        centre = (
-            (x + extent[0] / 2, y + extent[1] - (i + 0.5) * line)
-            if stacked
-            else (x + sum(widths[:i]) + 0.4 * size * i + widths[i] / 2, y + line / 2)
-        )
-        ax.text(
-            *centre,
-            text,
-            transform=transform,
-            color=color,
-            size=size,
-            ha="center",
-            va="center",
-            gid=gid,
-            bbox=backing,
-            in_layout=False,
-        )
-    nearest = np.clip(0, (x, y), (x + extent[0], y + extent[1]))
-    along = np.zeros(2) if stem is None else np.sort([(0, 0), data_to_points(ax, stem) - point], axis=0)
-    gaps = np.maximum(np.maximum((x, y) - along[-1], along[0] - (x + extent[0], y + extent[1])), 0)
-    if np.hypot(*gaps) > _LEADER_FROM or np.hypot(*nearest) > 3 * _LEADER_FROM:
-        # Slanted and from a dot, so that it cannot pass for a branch.
-        end = np.clip(0, (x + extent[0] / 3, y), (x + 2 * extent[0] / 3, y + extent[1]))
-        end = end if y > 0 or y + extent[1] < 0 else nearest
-        look: dict[str, Any] = {
-            "color": parts[0][1],
-            "linewidth": 0.6,
-            "marker": "o",
-            "markersize": 2.2,
-            "markeredgewidth": 0,
-            "markevery": [0],
-        }
-        ax.add_artist(
-            Line2D([0, end[0]], [0, end[1]], transform=transform, gid=f"tie-{parts[0][2]}", in_layout=False, **look)
-        )
-    return True
 
 
 def label_branches(
@@ -116,39 +23,90 @@ def label_branches(
 
     Where the tree is ``crowded``, flagged clusters go without, and one that does not pass needs a clear place.
     """
-    tree, table, flagged, colors, vertical = result.tree, result.table, result.flagged, theme(ax), style.vertical
-    anchors = np.column_stack([node_positions(tree), tree.heights])[:, :: 1 if vertical else -1]
-    stems = anchors.copy()
-    stems[tree.children, int(vertical)] = tree.heights[tree.n_objects :, None]
-    if on_boxes := style.compact and style.boxes and vertical:  # a node may lie at its box's very edge
-        anchors[:, 0] = stems[:, 0] = tree.first + (tree.sizes - 1) / 2
-    is_first = np.zeros(len(anchors), bool)
-    is_first[tree.children[:, 0]] = True
-    boxed, passing = (table.index.isin(result.pick(outermost=each)) for each in (True, False))
-    keys = (-table[result.settings.by], flagged, ~passing, -table["size"] * boxed)[: 4 if crowded else 2]
-    order = table.index[np.lexsort(keys)].intersection(ids, sort=False)
-
-    def write_id(id: int) -> bool:
-        sides = [(0, -1), (-1, -1), (1, -1)] if vertical else [(1, 0), (1, 1), (1, -1)]
-        parts, smaller = [(str(id), colors["id"], f"id-{id}")], max(0.9 * size, min(size, SMALLEST_TEXT))
-        return write_label(ax, placer, anchors[tree.node(id)], parts, smaller, sides, modest=crowded)
-
-    def write_values(id: int) -> bool:
-        # The parent's bar lies on the inner side of the stem, so the outer side has the more room.
-        node, outer = tree.node(id), -1 if is_first[tree.node(id)] else 1
-        sides = [*[(0, 1)] * on_boxes, (outer, 1), (-outer, 1)] if vertical else [(-1, -outer), (-1, outer)]
-        parts = [(f"#{id}", colors["id"], f"id-{id}")] * (style.ids and style.compact)
-        parts += [
-            (percent(table.at[id, name]), colors["muted" if flagged[id] else name], f"{name}-{id}")
-            for name in style.values
-        ]
-        modest = crowded and not passing[id - 1]
-        return not parts or write_label(ax, placer, anchors[node], parts, size, sides, vertical, modest, stems[node])
-
+    if not style.values and not style.ids:
+        return 0
+    writer = _Writer(ax, placer, result, style, size, crowded=crowded)
+    order = writer.by_priority(ids)
     if not crowded:  # an id has the fewer places to choose from, so it goes first
-        return sum(not write_id(id) for id in order if style.ids) + sum(not write_values(id) for id in order)
-    written = [id for id in order if (passing[id - 1] or not flagged[id]) and write_values(id)]
+        without_id = [id for id in order if style.ids and not writer.write_id(id)]
+        without_values = [id for id in order if not writer.write_values(id)]
+        return len(without_id) + len(without_values)
+
+    wanted = [id for id in order if id in writer.passing or not writer.flagged[id]]
+    written = [id for id in wanted if writer.write_values(id)]
     if style.ids and not style.compact:
-        with_ids = [id for id in written if write_id(id)]
-        written = written if style.values else with_ids
-    return len(order) - len(written) if style.values or style.ids else 0
+        with_ids = [id for id in written if writer.write_id(id)]
+        if not style.values:
+            written = with_ids
+    return len(order) - len(written)
+
+
+class _Writer:
+    """``anchors`` and ``stem_ends`` are (nodes, 2), in data coordinates: each node, and where it joins its parent."""
+
+    def __init__(self, ax: Axes, placer: Placer, result: Result, style: Style, size: float, *, crowded: bool) -> None:
+        self.ax = ax
+        self.placer = placer
+        self.result = result
+        self.style = style
+        self.size = size
+        self.crowded = crowded
+        self.colors = theme(ax)
+        self.flagged = result.flagged
+        self.passing = set(result.pick(outermost=False))
+        tree = result.tree
+        self.on_boxes = style.compact and style.boxes and style.vertical
+        # A node may lie at its box's very edge, so a box is labelled at its middle.
+        along = tree.first + (tree.sizes - 1) / 2 if self.on_boxes else node_positions(tree)
+        self.anchors = style.xy(np.column_stack([along, tree.heights]))
+        self.stem_ends = style.xy(np.column_stack([along, tree.parent_heights]))
+        self.first_children = set(tree.children[:, 0].tolist())
+
+    def by_priority(self, ids: Sequence[int]) -> list[int]:
+        table = self.result.table
+        keys = [self.flagged, -table[self.result.settings.by]]  # the first counts most
+        if self.crowded:
+            size_if_boxed = table["size"].where(table.index.isin(self.result.pick()), 0)
+            keys = [-size_if_boxed, ~table.index.isin(self.passing), *keys]
+        return table.index[np.lexsort(keys[::-1])].intersection(ids, sort=False).tolist()
+
+    def write_id(self, id: int) -> bool:
+        return write_label(
+            self.ax,
+            self.placer,
+            anchor=self.anchors[self.result.tree.node(id)],
+            pieces=[Piece(text=str(id), color=self.colors["id"], gid=f"id-{id}")],
+            size=max(0.9 * self.size, min(self.size, SMALLEST_TEXT)),
+            sides=[(0, -1), (-1, -1), (1, -1)] if self.style.vertical else [(1, 0), (1, 1), (1, -1)],
+            modest=self.crowded,
+        )
+
+    def write_values(self, id: int) -> bool:
+        pieces = []
+        if self.style.ids and self.style.compact:
+            pieces.append(Piece(text=f"#{id}", color=self.colors["id"], gid=f"id-{id}"))
+        for name in self.style.values:
+            color = self.colors["muted" if self.flagged[id] else name]
+            pieces.append(Piece(text=percent(self.result.table.at[id, name]), color=color, gid=f"{name}-{id}"))
+        if not pieces:
+            return True
+        node = self.result.tree.node(id)
+        return write_label(
+            self.ax,
+            self.placer,
+            anchor=self.anchors[node],
+            pieces=pieces,
+            size=self.size,
+            sides=self._sides(node),
+            stacked=self.style.vertical,
+            modest=self.crowded and id not in self.passing,
+            stem_end=self.stem_ends[node],
+        )
+
+    def _sides(self, node: int) -> list[tuple[float, float]]:
+        # The parent's bar lies on the inner side of the stem, so the outer side has the more room.
+        outer = -1 if node in self.first_children else 1
+        if not self.style.vertical:
+            return [(-1, -outer), (-1, outer)]
+        beside_the_stem: list[tuple[float, float]] = [(outer, 1), (-outer, 1)]
+        return [(0, 1), *beside_the_stem] if self.on_boxes else beside_the_stem

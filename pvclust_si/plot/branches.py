@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from .._types import Bools, Floats
-from ..export.summary import decision_text
+from ..presentation.wording import decision_text
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from .placement import branch_lines, node_positions
@@ -28,13 +28,10 @@ def entry(label: str, color: Any = "none", marker: str = "s", **look: Any) -> Li
 
 @dataclass(frozen=True)
 class Branches:
-    """Positions are (along the leaves, height); ``xy`` turns them to the chosen orientation."""
+    """Positions are (along the leaves, height); ``style.xy`` turns them to the chosen orientation."""
 
     result: Result
     style: Style
-
-    def xy(self, points: Any) -> Floats:
-        return np.asarray(points, dtype=float)[..., :: 1 if self.style.vertical else -1]
 
     @cached_property
     def passing(self) -> Bools:
@@ -61,63 +58,78 @@ class Branches:
 
     def draw_lines(self, ax: Axes, colors: dict[str, Any], pitch: float) -> Floats:
         tree = self.result.tree
-        lines = self.xy(branch_lines(tree, np.concatenate([np.ones(tree.n_objects, bool), self.drawn, [True]])))
+        lines = self.style.xy(branch_lines(tree, np.concatenate([np.ones(tree.n_objects, bool), self.drawn, [True]])))
         look = {"linewidths": float(np.clip(0.16 * pitch, 0.25, 0.7)), "capstyle": "projecting", "joinstyle": "miter"}
         color = colors["id" if self.style.compact else "ink"]
         ax.add_collection(LineCollection(list(lines), colors=color, **look), autolim=False)  # type: ignore[arg-type]
-        nodes = self.xy(np.column_stack([node_positions(tree), tree.heights])[tree.n_objects : -1])
+        nodes = self.style.xy(np.column_stack([node_positions(tree), tree.heights])[tree.n_objects : -1])
         for which, mark in self._marks(colors):
             size = float(np.clip(1.2 + 0.5 * pitch, 2.2, 4.5))
             ax.plot(*nodes[which].T, "o", markersize=size, markeredgewidth=0.5, scalex=False, scaley=False, **mark)
         return lines
 
     def _marks(self, colors: dict[str, Any]) -> list[tuple[Bools, dict[str, Any]]]:
-        by, nearly = self.result.settings.by, self.drawn & ~self.passing & (self.support >= _NEARLY)
-        ring = {"label": f"{by.upper()} ≥ {100 * _NEARLY:g}", "markerfacecolor": colors["paper"], "zorder": 2.4}
-        dot = {"label": decision_text(self.result, 100), "zorder": 2.5}
-        marks = [(self.passing, dot), *[(nearly, ring)] * bool(nearly.any())]
-        return [(which, look | {"color": colors[by]}) for which, look in marks] * self.style.compact
+        """The clusters that get a dot, and those that get a ring, each with its look."""
+        if not self.style.compact:
+            return []
+        by = self.result.settings.by
+        dot = {"label": decision_text(self.result, percent=True), "color": colors[by], "zorder": 2.5}
+        marks = [(self.passing, dot)]
+        nearly = self.drawn & ~self.passing & (self.support >= _NEARLY)
+        if nearly.any():
+            label = f"{by.upper()} ≥ {100 * _NEARLY:g}"
+            marks.append(
+                (nearly, {"label": label, "color": colors[by], "markerfacecolor": colors["paper"], "zorder": 2.4})
+            )
+        return marks
 
     def _box_kinds(self, colors: dict[str, Any]) -> list[tuple[Result, dict[str, Any]]]:
         kinds = []
         if self.style.boxes:
-            color, compact = colors[self.result.settings.by], self.style.compact
-            label = "picked cluster" if compact else decision_text(self.result, 100)
-            fill = (
-                {"facecolor": to_rgba(color, 0.1), "linewidth": 0.7} if compact else {"fill": False, "linewidth": 1.1}
-            )
-            kinds.append((self.result, fill | {"edgecolor": color, "linestyle": "-", "label": label}))
+            color = colors[self.result.settings.by]
+            if self.style.compact:
+                look = {"facecolor": to_rgba(color, 0.1), "linewidth": 0.7, "label": "picked cluster"}
+            else:
+                look = {"fill": False, "linewidth": 1.1, "label": decision_text(self.result, percent=True)}
+            kinds.append((self.result, look | {"edgecolor": color, "linestyle": "-"}))
         if self.style.compare:
             other = self.result.changed(by=self.style.compare, include_flagged=True)
             look = {"fill": False, "edgecolor": colors[self.style.compare], "linestyle": ":", "linewidth": 1.1}
-            kinds.append((other, look | {"label": f"{decision_text(other, 100)}, flagged included"}))
+            kinds.append((other, look | {"label": f"{decision_text(other, percent=True)}, flagged included"}))
         return kinds
 
     def draw_boxes(self, ax: Axes, colors: dict[str, Any], per_point: float) -> Floats:
         """Box the picked clusters, each just past its top, so that its values have room outside."""
-        tree, heights = self.result.tree, self.result.tree.heights
-        parent_height = np.zeros(len(heights))
-        parent_height[tree.children] = heights[tree.n_objects :, None]
+        tree = self.result.tree
+        heights = self.result.tree.heights
+        stems = tree.parent_heights - heights
         outlines = []
         for decided, look in self._box_kinds(colors):
-            dotted = look["linestyle"] == ":"
+            is_dotted = look["linestyle"] == ":"  # such a box stands a little outside a solid one
+            lift = 2 * per_point if is_dotted else 0
+            margin = 0.43 if is_dotted else 0.3
             for id in decided.pick():
-                span, node = tree.span(id), tree.node(id)
-                rise = np.clip((parent_height[node] - heights[node]) / 2, 0, 3 * per_point)
-                top, margin = heights[node] + rise + 2 * per_point * dotted, 0.3 + 0.13 * dotted
-                left, right = span.start - margin, span.stop - 1 + margin
-                outline = self.xy([(left, 0), (left, top), (right, top), (right, 0)])
+                span = tree.span(id)
+                node = tree.node(id)
+                top = heights[node] + np.clip(stems[node] / 2, 0, 3 * per_point) + lift
+                left = span.start - margin
+                right = span.stop - 1 + margin
+                outline = self.style.xy([(left, 0), (left, top), (right, top), (right, 0)])
                 gid = f"{decided.settings.by}-box-{id}"
                 ax.add_artist(Rectangle(tuple(outline[0]), *outline[2] - outline[0], gid=gid, **look))
                 outlines.append(outline)
         return np.array(outlines).reshape(-1, 4, 2)
 
     def entries(self, colors: dict[str, Any]) -> list[Artist]:
-        style, by = self.label_style, self.result.settings.by.upper()
+        style = self.label_style
+        by = self.result.settings.by.upper()
         key: list[Artist] = [entry(marker="o", **look) for _, look in self._marks(colors)]
         key += [entry(f"{name.upper()} (%)", colors[name]) for name in style.values]
-        key += [entry("#" * style.compact + "cluster id", colors["id"])] * style.ids
+        if style.ids:
+            key.append(entry("#cluster id" if style.compact else "cluster id", colors["id"]))
         if style.values and self.result.flagged[self.numbered].any():
             key.append(entry("flagged: unreliable", colors["muted"]))
         key += [Patch(**look) for _, look in self._box_kinds(colors)]
-        return key + [entry(f"{by} < {100 * (style.collapse or 0):g} collapsed")] * bool(style.collapse)
+        if style.collapse:
+            key.append(entry(f"{by} < {100 * style.collapse:g} collapsed"))
+        return key

@@ -1,4 +1,4 @@
-"""The annotated dendrogram, and the room that its parts take. All lengths are in points."""
+"""Draws the annotated dendrogram. All lengths are in points."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,21 +8,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from ..errors import warn
-from ..export.colors import Strip, choose_strips
-from ..export.labels import per_object, relabelled
+from ..presentation.colors import Strip
 from ..result.result import Result
-from .branch_labels import label_branches, placer_for, to_points
+from .branch_labels import label_branches
 from .branches import Branches, entry
 from .key import Key
-from .style import POINTS_A_MM, Style
-from .text import HINTING, SMALLEST_TEXT, fitted, plain_text, printable, theme, width, wrapped
+from .labelling import placer_for, to_points
+from .page import LEAST_TREE, ROOMY_PITCH, Page, horizontal_page, vertical_page
+from .parts import TITLE_SCALE, Parts
+from .style import Style
+from .text import HINTING, printable, theme, width
 
-_LONGEST_SIDE = 190 * 72  # PDF readers stop at 200 inches
-_PAGE = np.array([183, 247]) * POINTS_A_MM
-_LEAST_TREE = 36.0
+_CROWDED_BELOW = 0.75  # of the roomy pitch
 
 
 def plot_dendrogram(result: Result, style: Style, ax: Axes | None = None, figure: Figure | None = None) -> Axes:
@@ -30,7 +28,8 @@ def plot_dendrogram(result: Result, style: Style, ax: Axes | None = None, figure
     if ax is not None and (style.width_mm or style.height_mm):
         raise ValueError("width_mm and height_mm size a new figure: leave them out, or leave ax out.")
     drawing = Dendrogram(result, style)
-    ax = drawing.fill(figure or new_figure()) if ax is None else ax
+    if ax is None:
+        ax = drawing.fill(figure or new_figure())
     drawing.draw(ax)
     return ax
 
@@ -43,219 +42,156 @@ def new_figure(**options: Any) -> Figure:
 
 class Dendrogram:
     def __init__(self, result: Result, style: Style) -> None:
-        self.result, self.style, self.font, self.branches = result, style, style.font, Branches(result, style)
-        names, order = result.names, result.tree.order
-        matrix = result.run.matrix if style.groups is None else result.run.matrix.regrouped(style.groups)
-        labels = relabelled(style.labels, names, matrix.object_groups)
-        colors = per_object("leaf_colors", style.leaf_colors, names, [None] * len(names))
-        self.labels, self.colors = [printable(labels[i]) for i in order], [colors[i] for i in order]
-        sides = (matrix.object_groups, matrix.feature_groups)
-        (self.strips, self.feature_strips), notes = choose_strips(sides, style.strips, style.group_colors)
-        for note in notes:
-            warn(note)
-        self.in_key: Sequence[Strip] = self.strips
-        texts = [text for strip in self.strips + self.feature_strips for text in (strip.title, *strip.levels)]
-        self.plain = plain_text([*self.labels, *map(printable, [*texts, style.title or ""])])
-        self.titles = self.short_titles(self.strips)
-        self.smallest, self.key_room = min(SMALLEST_TEXT, self.font), 0.0
-        self.largest_name, self.bottom = np.inf, 0.0
-        self.labels = fitted(self.labels, np.inf, self.font, self.plain)
+        self.result = result
+        self.style = style
+        self.font = style.font
+        self.parts = Parts(result, style)
+        self.branches = Branches(result, style)
+        self.in_key: Sequence[Strip] = self.parts.strips
+        self.page: Page | None = None  # None on the user's own Axes
 
-    def short_titles(self, strips: Sequence[Strip]) -> list[str]:
-        room = (8 if self.style.for_a_page else 16) * self.font
-        return [fitted([printable(strip.title)], room, self.font, self.plain)[0] for strip in strips]
+    def fill(self, figure: Figure, **room_for_a_heatmap: float) -> Axes:
+        """Size a figure, and give the tree its Axes."""
+        ax = figure.add_axes((0, 0, 1, 1))
 
-    def text_room(self, texts: Sequence[str], size: float) -> float:
-        return max((HINTING * width(text, size, self.plain) + 5 for text in texts), default=0)
+        def key_height(key_width: float, along: float) -> float:
+            return self._key(ax, key_width, along).height
 
-    @property
-    def _strip(self) -> float:
-        return 1.25 * self.font
-
-    @property
-    def _strip_gap(self) -> float:
-        """Which keeps the first strip's title clear of the tick at 0."""
-        return (0.8 if self.style.vertical else 1.1) * self.font * bool(self.strips)
-
-    @property
-    def _strips_room(self) -> float:
-        return self._strip_gap + self._strip * len(self.strips)
-
-    def name_size(self, along: float) -> float:
-        """0 where there are no names, or no room for them."""
-        size = min(self.font, along / (len(self.labels) + 2) / 1.2)
-        return size if size >= self.smallest and any(self.labels) else 0
-
-    def _ticks(self, depth: float) -> dict[float, str]:
-        highest = self.result.tree.heights.max() or 1.0
-        bins = int(np.clip(depth / self.font / (2.5 if self.style.vertical else 5), 1, 6))
-        ticks = [
-            tick
-            for tick in MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(0, highest)
-            if 0 <= tick <= 1.03 * highest
-        ]
-        decimals = max(0, -int(np.floor(np.log10(ticks[1]) + 1e-9))) if len(ticks) > 1 else 0
-        plain = decimals < 5 and highest < 1e6
-        return {tick: f"{tick:.{decimals}f}" if plain else f"{tick:.3g}" for tick in ticks}
-
-    def _entries(self, colors: dict[str, Any], omitted: int, along: float) -> list[Artist]:
-        notes = [f"{omitted} labels left out, supported last"] * bool(omitted)
-        notes += ["no room for names"] * (any(self.labels) and not self.name_size(along))
-        return [*self.branches.entries(colors), *map(entry, notes)]
-
-    def _key(self, ax: Axes, room: float, along: float) -> Key:
-        most = 2 * len(self.branches.numbered) * bool(self.style.values or self.style.ids)
-        return Key(self._entries(theme(ax), most, along), self.in_key, room, self.font, self.plain)
-
-    def _title_lines(self, room: float) -> list[str]:
-        return (
-            wrapped(printable(self.style.title), room / HINTING, 1.25 * self.font, self.plain)
-            if self.style.title
-            else []
-        )
-
-    def fill(self, figure: Figure, *, right: float = 0, below: float = 0, least_bottom: float = 0) -> Axes:
-        """Size a figure, and give the tree its Axes. ``below`` times the tree's height is left free under it."""
-        style, font, p, ax = self.style, self.font, len(self.labels), figure.add_axes((0, 0, 1, 1))
-        page_width, page_height = (side and side * POINTS_A_MM for side in (style.width_mm, style.height_mm))
-        pitch = font * (1.875 if style.vertical and not style.compact else 1.4)
-        along = float(np.clip(pitch * (p + 2), 400 if style.vertical else 170, _LONGEST_SIDE))
-        titles = self.text_room(self.titles, font)
-        if style.vertical:
-            left, right = max(self.text_room([*self._ticks(999).values()], font) + 2.2 * font, titles), right + 6
-            page_width = page_width or min(left + along + right, _PAGE[0] if style.compact else np.inf)
-            along = self.key_room = page_width - left - right
-            depth = float(
-                np.clip(0.36 * page_width, 105, 230) if style.for_a_page else np.clip(170 + 3.4 * p, 220, 640)
-            )
-            limit = 0.25 * page_height if page_height else 0.3 * depth + 25 if style.for_a_page else np.inf
-            bottom = max(self._fit_names(along, limit), least_bottom) + 5
+        if self.style.vertical:
+            self.page = vertical_page(self.parts, key_height, **room_for_a_heatmap)
         else:
-            left, bottom = 1.5 * font, max(3.6 * font, titles)
-            along = min(along, 0.85 * _PAGE[1]) if style.for_a_page else along
-            page_width = page_width or (_PAGE[0] if style.compact else None)
-            if page_height:
-                along = page_height - bottom - 3 * font - self._key(ax, (page_width or 400) - left, 0).height
-            right = self._fit_names(along, 0.33 * page_width if page_width else np.inf) + 4
-            page_width = page_width or left + 1.5 * np.clip(170 + 3.4 * p, 220, 640) + self._strips_room + right
-            self.key_room = page_width - left - 2
-        top = max(1.6 * font * len(self._title_lines(page_width - left - right)) + 7, 0 if style.for_a_page else 24)
-        fixed = self._key(ax, self.key_room, along).height + self._strips_room * style.vertical
-        free = page_height - top - bottom - fixed if page_height else depth * (1 + below) if style.vertical else along
-        if (across := page_width - left - right) - self._strips_room * (
-            not style.vertical
-        ) < _LEAST_TREE or free < _LEAST_TREE:
-            raise ValueError(
-                "The figure is too small for its key, strips and names: raise width_mm or height_mm, lower font_size, "
-                "or draw fewer strips."
-            )
-        page_height, lower = top + fixed + free + bottom, free * below / (1 + below)
+            self.page = horizontal_page(self.parts, key_height)
+        page_width, page_height = self.page.size
         figure.set_layout_engine("none")
         figure.set_size_inches(page_width / 72, page_height / 72)
-        box = np.array([left, bottom + lower, across, fixed + free - lower]) / np.tile([page_width, page_height], 2)
-        ax.set_position(tuple(box))
-        self.bottom = bottom / page_height
+        ax.set_position(self.page.tree_box)
         return ax
 
-    def _fit_names(self, along: float, room: float) -> float:
-        """Shorten the names to the room that there is, and return what they take."""
-        if not (size := self.name_size(along)):
-            return 0
-        self.labels, self.largest_name = fitted(self.labels, room, size, self.plain), size
-        return self.text_room(self.labels, size)
-
     def draw(self, ax: Axes, *, leaf_labels: bool = True) -> None:
-        style, p, colors, branches = self.style, len(self.labels), theme(ax), self.branches
-        extent = np.diff(to_points(ax, ax.transAxes.transform([(0, 0), (1, 1)])), axis=0)[0]
-        key = self._key(ax, self.key_room or extent[0], extent[0] if style.vertical else extent[1] / 2)
-        length, depth = branches.xy((extent[0], max(extent[1] - key.height, _LEAST_TREE / 4)))
-        pitch = length / (p + 2)
-        shrink = min(1, pitch / self.font / (1.875 if style.vertical else 1.4))
-        size = self.font if style.compact else max(self.smallest, 0.8125 * self.font * shrink)
-        # Room above the root for its children's values, and below the leaves for the strips.
-        highest, head = self.result.tree.heights.max() or 1.0, size * (3 if style.compact and style.vertical else 4)
-        room = max(depth - self._strips_room, _LEAST_TREE / 4)
-        per_point = highest / (room - (head := min(head, 0.6 * room)))
-        along, height = (
-            np.array([-1.5, p + 0.5]),
-            np.array([-self._strips_room * per_point, highest + head * per_point]),
-        )
-        if style.vertical:
-            ax.set(xlim=along, ylim=(height[0], height[1] + key.height * per_point), xticks=[])
-        else:
-            ax.set(xlim=height[::-1], ylim=(along[1], along[0] - key.height / pitch), yticks=[])
-        self._axis(ax, highest / per_point, highest, colors["ink"])
-        if leaf_labels:
-            self.label_leaves(ax, length)
-        lines = branches.draw_lines(ax, colors, pitch)
-        self._draw_strips(ax, per_point, colors["ink"])
-        placer = placer_for(ax, lines, branches.draw_boxes(ax, colors, per_point))
-        placer.bounds[3] -= key.height
-        placer.bounds[1 if style.vertical else 2] += self._strips_room * (1 if style.vertical else -1)
-        crowded = shrink < 0.75 or style.compact
-        omitted = label_branches(
-            ax, placer, self.result, branches.numbered, branches.label_style, size, crowded=crowded
-        )
-        key.draw(ax, self._entries(colors, omitted, length), colors["ink"])
-        if style.title:
-            title = "\n".join(self._title_lines(extent[0]))
-            ax.set_title(title, size=1.25 * self.font, loc="left", pad=4, color=colors["ink"], **self.plain)
+        style = self.style
+        parts = self.parts
+        colors = theme(ax)
+        axes_width, axes_height = to_points(ax, np.array(ax.bbox.size))
+        key_width = self.page.key_width if self.page else axes_width
+        key = self._key(ax, key_width, along=axes_width if style.vertical else axes_height / 2)
+        along, depth = self.style.xy((axes_width, max(axes_height - key.height, LEAST_TREE / 4)))
+        pitch = along / (parts.n_leaves + 2)
+        roominess = min(1, pitch / self.font / ROOMY_PITCH[style.orientation])
+        value_size = self.font if style.compact else max(parts.smallest, 0.8125 * self.font * roominess)
 
-    def _axis(self, ax: Axes, depth: float, highest: float, ink: str) -> None:
-        settings, ticks = self.result.settings, self._ticks(depth)
-        axis, spine = (ax.yaxis, "left") if self.style.vertical else (ax.xaxis, "bottom")
-        metric = f"{printable(settings.metric_name)} distance"
-        titles = (f"{metric}, {settings.method_name} linkage", metric, "distance", "")
-        title = next(each for each in titles if HINTING * width(each, self.font, self.plain) <= depth)
-        middle = (ax.transScale + ax.transLimits).transform([(highest / 2, highest / 2)])[0]
-        place = {"y": middle[1]} if self.style.vertical else {"x": middle[0]}
-        axis.set_label_text(title, fontsize=self.font, color=ink, **self.plain | place)
+        per_point = self._set_limits(ax, depth, pitch, value_size, key.height)
+        self._draw_axis(ax, parts.highest / per_point, colors["ink"])
+        if leaf_labels:
+            self.label_leaves(ax, along)
+        lines = self.branches.draw_lines(ax, colors, pitch)
+        self._draw_strips(ax, per_point, colors["ink"])
+        boxes = self.branches.draw_boxes(ax, colors, per_point)
+
+        placer = placer_for(ax, lines, boxes)
+        if style.vertical:
+            placer.keep_clear(top=key.height, bottom=parts.strips_room)
+        else:
+            placer.keep_clear(top=key.height, right=parts.strips_room)
+        crowded = roominess < _CROWDED_BELOW or style.compact
+        n_omitted = label_branches(
+            ax, placer, self.result, self.branches.numbered, self.branches.label_style, value_size, crowded=crowded
+        )
+        key.draw(ax, self._entries(colors, n_omitted, along), colors["ink"])
+        if style.title:
+            title = "\n".join(parts.title_lines(axes_width))
+            ax.set_title(title, size=TITLE_SCALE * self.font, loc="left", pad=4, color=colors["ink"], **parts.plain)
+
+    def _entries(self, colors: dict[str, Any], n_omitted: int, along: float) -> list[Artist]:
+        entries = self.branches.entries(colors)
+        if n_omitted:
+            entries.append(entry(f"{n_omitted} labels left out, supported last"))
+        if any(self.parts.names) and not self.parts.name_size(along):
+            entries.append(entry("no room for names"))
+        return entries
+
+    def _key(self, ax: Axes, room: float, along: float) -> Key:
+        most_omitted = 2 * len(self.branches.numbered) if self.style.values or self.style.ids else 0
+        return Key(self._entries(theme(ax), most_omitted, along), self.in_key, room, self.font, self.parts.plain)
+
+    def _set_limits(self, ax: Axes, depth: float, pitch: float, value_size: float, key_height: float) -> float:
+        """Leave room for the strips, the topmost values and the key. Returns the height that a point stands for."""
+        parts = self.parts
+        room = max(depth - parts.strips_room, LEAST_TREE / 4)
+        lines_above_the_root = 3 if self.style.compact and self.style.vertical else 4
+        head = min(lines_above_the_root * value_size, 0.6 * room)
+        per_point = parts.highest / (room - head)
+        lowest = -parts.strips_room * per_point
+        highest = parts.highest + head * per_point
+        before_first = -1.5
+        after_last = parts.n_leaves + 0.5
+        if self.style.vertical:
+            ax.set(xlim=(before_first, after_last), ylim=(lowest, highest + key_height * per_point), xticks=[])
+        else:
+            ax.set(xlim=(highest, lowest), ylim=(after_last, before_first - key_height / pitch), yticks=[])
+        return per_point
+
+    def _draw_axis(self, ax: Axes, depth: float, ink: str) -> None:
+        highest = self.parts.highest
+        middle_x, middle_y = (ax.transScale + ax.transLimits).transform((highest / 2, highest / 2))
+        axis = ax.yaxis if self.style.vertical else ax.xaxis
+        place = {"y": middle_y} if self.style.vertical else {"x": middle_x}
+        axis.set_label_text(self._axis_title(depth), fontsize=self.font, color=ink, **self.parts.plain, **place)
         axis.labelpad = 0.4 * self.font
+        ticks = self.parts.ticks(depth)
         axis.set_ticks(list(ticks), list(ticks.values()))
         axis.set_tick_params(labelsize=self.font, colors=ink, length=0.35 * self.font, pad=0.3 * self.font, width=0.6)
+        spine = "left" if self.style.vertical else "bottom"
         for name in ax.spines:
             ax.spines[name].set(visible=name == spine, color=ink, linewidth=0.6)
         ax.spines[spine].set_bounds(0, max(highest, *ticks))
         ax.grid(False)
 
+    def _axis_title(self, depth: float) -> str:
+        """The longest that fits."""
+        settings = self.result.settings
+        metric = f"{printable(settings.metric_name)} distance"
+        titles = (f"{metric}, {settings.method_name} linkage", metric, "distance", "")
+        return next(title for title in titles if HINTING * width(title, self.font, self.parts.plain) <= depth)
+
     def label_leaves(self, ax: Axes, along: float) -> None:
-        axis, size = ax.xaxis if self.style.vertical else ax.yaxis, min(self.name_size(along), self.largest_name)
+        parts = self.parts
+        size = parts.name_size(along)
+        if self.page and self.page.name_size:  # the margin was made for names of that size
+            size = min(size, self.page.name_size)
+        names = parts.names if size else []
         if not self.style.vertical:
             ax.yaxis.tick_right()
+        axis = ax.xaxis if self.style.vertical else ax.yaxis
+        rotation = 90 if self.style.vertical else 0
         axis.set_tick_params(length=0, pad=3)
-        labels = self.labels * bool(size)
-        axis.set_ticks(
-            range(len(labels)), labels, fontsize=size or self.font, rotation=90 * self.style.vertical, **self.plain
-        )
-        for text, color in zip(axis.get_ticklabels(), self.colors, strict=False):
+        axis.set_ticks(range(len(names)), names, fontsize=size or self.font, rotation=rotation, **parts.plain)
+        for text, color in zip(axis.get_ticklabels(), parts.name_colors, strict=False):
             text.set_color(theme(ax)["ink"] if color is None else color)
 
     def _draw_strips(self, ax: Axes, per_point: float, ink: str) -> None:
-        order, xy = self.result.tree.order, self.branches.xy
-        for row, (title, strip) in enumerate(zip(self.titles, self.strips, strict=True)):
-            top, bottom = -per_point * (self._strip_gap + self._strip * np.array([row, row + 0.86]))
-            cell = np.array([(-0.5, top), (0.5, top), (0.5, bottom), (-0.5, bottom)])
-            cells, colors = (
-                [xy(cell + np.array([leaf, 0])) for leaf in range(len(order))],
-                [strip.colors[i] or "none" for i in order],
+        parts = self.parts
+        order = self.result.tree.order
+        for row, (title, strip) in enumerate(zip(parts.strip_titles, parts.strips, strict=True)):
+            top = -per_point * (parts.strip_gap + parts.strip_depth * row)
+            bottom = top - per_point * parts.strip_depth * 0.86
+            corners = [
+                [(leaf - 0.5, top), (leaf + 0.5, top), (leaf + 0.5, bottom), (leaf - 0.5, bottom)]
+                for leaf in range(len(order))
+            ]
+            cells = PolyCollection(
+                list(self.style.xy(corners)),
+                facecolors=[strip.colors[i] or "none" for i in order],
+                edgecolors="face",
+                linewidths=0.1,
+                gid=f"strip-{row}",
             )
-            strip_cells = PolyCollection(
-                cells, facecolors=colors, edgecolors="face", linewidths=0.1, gid=f"strip-{row}"
-            )
-            ax.add_collection(strip_cells, autolim=False)
-            if self.style.vertical:
-                place: dict[str, Any] = {
-                    "xy": (-0.5, (top + bottom) / 2),
-                    "xytext": (-4, 0),
-                    "ha": "right",
-                    "va": "center",
-                }
-            else:
-                place = {
-                    "xy": ((top + bottom) / 2, len(order) - 0.5),
-                    "xytext": (0, -4),
-                    "ha": "center",
-                    "va": "top",
-                    "rotation": 90,
-                }
-            ax.annotate(title, textcoords="offset points", size=self.font, color=ink, **place | self.plain)
+            ax.add_collection(cells, autolim=False)
+            self._name_strip(ax, title, (top + bottom) / 2, ink)
+
+    def _name_strip(self, ax: Axes, title: str, middle: float, ink: str) -> None:
+        look: dict[str, Any] = {"textcoords": "offset points", "size": self.font, "color": ink, **self.parts.plain}
+        if self.style.vertical:
+            ax.annotate(title, (-0.5, middle), xytext=(-4, 0), ha="right", va="center", **look)
+        else:
+            end = self.parts.n_leaves - 0.5
+            ax.annotate(title, (middle, end), xytext=(0, -4), ha="center", va="top", rotation=90, **look)

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtr, ndtri
 
+from .._steps import ceil_div
 from .._types import Floats
 from ..result.result import Result
-from .branch_labels import data_to_points, placer_for, write_label
 from .dendrogram import new_figure
+from .labelling import Piece, data_to_points, placer_for, write_label
 from .text import COLORS, MUTED, plain_text, printable, theme
 
 _LABELLED = 150
@@ -26,7 +27,7 @@ def sized_axes(figure: Figure | None = None) -> Axes:
 def plot_fits(result: Result, ids: Sequence[int], figure: Figure) -> None:
     """A panel for each cluster."""
     columns = min(len(ids), 2)
-    rows = -(-len(ids) // columns)
+    rows = ceil_div(len(ids), columns)
     figure.set_size_inches(4.8 * columns, 3.8 * rows)
     figure.set_layout_engine("constrained")
     for panel, id in enumerate(ids, 1):
@@ -34,15 +35,21 @@ def plot_fits(result: Result, ids: Sequence[int], figure: Figure) -> None:
 
 
 def plot_fit(result: Result, id: int | str, ax: Axes | None = None) -> Axes:
-    fit, row = result.fit, result.row_of(id)
+    fit = result.fit
+    row = result.row_of(id)
     name = printable(id) if isinstance(id, str) else f"cluster {id}"
-    position, scales, psi = fit.position(row), fit.scales, fit.observed_psi(row)
+    position = fit.position(row)
+    scales = fit.scales
+    psi = fit.observed_psi(row)
     if position is None:
         raise ValueError(f"There is no curve for {name}: it appeared in all or none of the replicates, or nearly so.")
-    ax, seen = ax or sized_axes(), np.isfinite(psi)
+    ax = ax or sized_axes()
+    seen = np.isfinite(psi)
     ax.plot(scales[seen], psi[seen], "o", color=theme(ax)["ink"], fillstyle="none", label="observed", zorder=3)
     best = fit.best(position)
-    beta, grid, back = best.beta[[position]], np.linspace(0.01, scales.max(), 300), np.linspace(-1, 1, 40)
+    beta = best.beta[[position]]
+    grid = np.linspace(0.01, scales.max(), 300)
+    back = np.linspace(-1, 1, 40)
     ax.plot(grid, best.model.psi(beta, grid)[0], color=COLORS["si"], label=f"{best.model.name} (best)")
     for k, marker, color in ((2, "+", COLORS["bp"]), (3, "x", COLORS["au"])):
         values = [best.model.taylor(beta, scale, k, 1)[0][0] for scale in back]
@@ -82,19 +89,23 @@ def _name_points(ax: Axes, result: Result, x: Floats, y: Floats, priority: Float
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     shown = np.flatnonzero(np.isfinite(x + y) & (priority > 0))
     points = np.column_stack([x, y])
-    placer, centres = placer_for(ax), data_to_points(ax, points[shown])
+    placer = placer_for(ax)
+    centres = data_to_points(ax, points[shown])
     placer.taken = np.hstack([centres - 1, centres + 1])
     for i in shown[np.argsort(-priority[shown], kind="stable")][:_LABELLED]:
         color = MUTED if result.flagged.iloc[i] else theme(ax)["id"]
-        write_label(ax, placer, points[i], [(str(i + 1), color, f"id-{i + 1}")], 6.5, _AROUND)
+        piece = Piece(text=str(i + 1), color=color, gid=f"id-{i + 1}")
+        write_label(ax, placer, anchor=points[i], pieces=[piece], size=6.5, sides=_AROUND)
 
 
 def plot_geometry(result: Result, ax: Axes | None = None) -> Axes:
-    ax, threshold = ax or sized_axes(), result.settings.threshold
-    t, bend = result.table["signed_distance"].to_numpy(), -result.table["curvature"].to_numpy()
+    ax = ax or sized_axes()
+    threshold = result.settings.threshold
+    t = result.table["signed_distance"].to_numpy()
+    bend = -result.table["curvature"].to_numpy()
     _scatter(ax, result, t, bend)
     grid = np.linspace(np.nanmin([*bend, 0]) - 0.3, np.nanmax([*bend, 1]) + 0.3, 200)
-    contours = {
+    contours = {  # the signed distance at which each support equals the threshold
         "si": -ndtri((1 - threshold) * ndtr(-grid)) - grid,
         "au": ndtri(threshold) - grid,
         "bp": ndtri(threshold) + grid,
@@ -110,11 +121,14 @@ def plot_geometry(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_errors(result: Result, ax: Axes | None = None) -> Axes:
-    ax, by = ax or sized_axes(), result.settings.by
-    support, error = result.table[by].to_numpy(), result.table[f"se_{by}"].to_numpy()
+    ax = ax or sized_axes()
+    by = result.settings.by
+    support = result.table[by].to_numpy()
+    error = result.table[f"se_{by}"].to_numpy()
     _scatter(ax, result, support, error)
     ax.axvline(result.settings.threshold, color=COLORS[by], linewidth=0.8, label="threshold")
     ax.set(xlabel=by.upper(), ylabel=f"standard error of {by.upper()}", xlim=(-0.04, 1.06))
     ax.legend(frameon=False, fontsize=8, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
-    _name_points(ax, result, support, error, np.where(error >= np.sort(error)[-10:][0], error, 0))
+    tenth_largest = np.sort(error)[-10:][0]
+    _name_points(ax, result, support, error, priority=np.where(error >= tenth_largest, error, 0))
     return ax

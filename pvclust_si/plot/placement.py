@@ -25,22 +25,28 @@ def branch_lines(tree: Tree, drawn: Bools) -> Floats:
 
     The children of a node that is not drawn hang from the nearest one above it that is.
     """
-    along, heights, parent = node_positions(tree), tree.heights, np.arange(len(drawn))
+    along = node_positions(tree)
+    heights = tree.heights
+    parent = np.arange(len(drawn))
     for node in range(len(drawn) - 1, tree.n_objects - 1, -1):
         parent[tree.children[node - tree.n_objects]] = node if drawn[node] else parent[node]
     corners = [(along, heights), (along, heights[parent]), (along[parent], heights[parent])]
-    return np.array(corners).transpose(2, 0, 1)[:-1][drawn[:-1]]
+    lines = np.array(corners).transpose(2, 0, 1)  # (nodes, corners, coordinates)
+    return lines[:-1][drawn[:-1]]
 
 
 def line_boxes(lines: Floats) -> Floats:
     """The segments of polylines, as boxes (x0, y0, x1, y1) of no thickness."""
-    starts, ends = lines[:, :-1].reshape(-1, 2), lines[:, 1:].reshape(-1, 2)
+    starts = lines[:, :-1].reshape(-1, 2)
+    ends = lines[:, 1:].reshape(-1, 2)
     return np.hstack([np.minimum(starts, ends), np.maximum(starts, ends)])
 
 
 def _overlaps(boxes: Floats, others: Floats, margin: float) -> Floats:
     """How many of the others each box touches."""
-    low, high = boxes[:, :2] - margin, boxes[:, 2:] + margin
+    low = boxes[:, :2] - margin
+    high = boxes[:, 2:] + margin
+    # First keep the few others that touch the region of all the boxes.
     near = others[((others[:, :2] < high.max(axis=0)) & (others[:, 2:] > low.min(axis=0))).all(axis=1)]
     return ((near[:, :2] < high[:, None]) & (near[:, 2:] > low[:, None])).all(axis=2).sum(axis=1)
 
@@ -49,8 +55,12 @@ class Placer:
     """Gives each label the nearest free place, first come first served. All lengths are in points."""
 
     def __init__(self, bounds: Floats, lines: Floats) -> None:
-        self.bounds, self.lines = bounds, lines
+        self.bounds = bounds
+        self.lines = lines
         self.taken = np.empty((0, 4))
+
+    def keep_clear(self, *, left: float = 0, bottom: float = 0, right: float = 0, top: float = 0) -> None:
+        self.bounds = self.bounds + np.array([left, bottom, -right, -top])
 
     def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
         return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])
@@ -63,11 +73,15 @@ class Placer:
         shifts = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         corners = (wishes[:, None] + shifts).reshape(-1, 2)
         boxes = np.hstack([corners, corners + size])
-        cost = (np.hypot(*shifts.T) + 0.5 * step * np.arange(len(wishes))[:, None]).ravel()
+        cost_of_wishes = 0.5 * step * np.arange(len(wishes))
+        cost = np.add.outer(cost_of_wishes, np.hypot(*shifts.T)).ravel()
         crossed = _overlaps(boxes, self.lines, _GAP / 2)
         cost += _LINE_COST * crossed
         inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
-        free = np.flatnonzero(inside & (on_lines | (crossed == 0)) & (_overlaps(boxes, self.taken, _GAP / 2) == 0))
+        allowed = inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0)
+        if not on_lines:
+            allowed &= crossed == 0
+        free = np.flatnonzero(allowed)
         if not len(free):
             return None
         best = boxes[free[cost[free].argmin()]]

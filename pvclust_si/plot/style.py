@@ -5,14 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import check_choice, check_fraction
+import numpy as np
+
+from .._types import Floats
+from ..errors import check_choice, check_fraction, several
 from ..scaling.values import SUPPORTS
 
 POINTS_A_MM = 72 / 25.4
 _ONE_COLUMN_MM = 120
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Style:
     """See ``PvClust.plot``."""
 
@@ -23,7 +26,7 @@ class Style:
     orientation: str = "vertical"
     labels: Any = None
     leaf_colors: Any = None
-    groups: Any = None
+    annotations: Any = None  # given as ``groups``
     strips: Sequence[str] | None = None
     group_colors: Mapping[str, Any] | None = None
     style: str = "numbers"
@@ -36,7 +39,7 @@ class Style:
     def __post_init__(self) -> None:
         check_choice("orientation", self.orientation, ("vertical", "horizontal"))
         check_choice("style", self.style, ("numbers", "compact"))
-        object.__setattr__(self, "values", (self.values,) if isinstance(self.values, str) else tuple(self.values))
+        object.__setattr__(self, "values", several(self.values))
         for name in (*self.values, *filter(None, [self.compare])):
             check_choice("support", name, SUPPORTS)
         if self.collapse is not None:
@@ -61,4 +64,22 @@ class Style:
     @property
     def font(self) -> float:
         """In points, for the key, the axis and the names."""
-        return self.font_size or (8 if not self.for_a_page else 6 if (self.width_mm or 999) <= _ONE_COLUMN_MM else 7)
+        if self.font_size:
+            return self.font_size
+        if self.width_mm and self.width_mm <= _ONE_COLUMN_MM:
+            return 6
+        return 7 if self.for_a_page else 8
+
+    @property
+    def width(self) -> float | None:
+        """In points."""
+        return self.width_mm and self.width_mm * POINTS_A_MM
+
+    @property
+    def height(self) -> float | None:
+        return self.height_mm and self.height_mm * POINTS_A_MM
+
+    def xy(self, points: Any) -> Floats:
+        """From (along the leaves, height) to the Axes' coordinates, or back."""
+        points = np.asarray(points, dtype=float)
+        return points if self.vertical else points[..., ::-1]

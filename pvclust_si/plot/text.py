@@ -16,8 +16,8 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
 from ..errors import listing, warn
-from ..export.colors import SUPPORT_COLORS
-from ..export.labels import shortened
+from ..presentation.colors import SUPPORT_COLORS
+from ..presentation.labels import shortened
 
 COLORS = SUPPORT_COLORS | {"id": "#333333"}
 MUTED = "#A0A0A0"
@@ -94,6 +94,9 @@ def fitted(texts: Sequence[str], room: float, size: float, style: dict[str, Any]
 
 def wrapped(text: str, room: float, size: float, style: dict[str, Any]) -> list[str]:
     lines = [text]
-    while max(width(line, size, style) for line in lines) > room and (longest := max(map(len, lines))) > 1:
+    while max(width(line, size, style) for line in lines) > room:
+        longest = max(map(len, lines))
+        if longest == 1:
+            break
         lines = textwrap.wrap(text, longest - 1)
     return lines

@@ -89,23 +89,22 @@ def read_matrix(
     >>> read_matrix(StringIO(table), blank=0).to_dict("list")
     {'ctrl': [1.5, 0.0], 'drug': [2.25, 4.0]}
     """
-    spellings = tuple(str(word) for word in several(na_values))
     options = ReadOptions(
-        sep,
-        decimal,
-        encoding,
-        header,
-        several(skip),
-        comment,
-        names,
-        several(drop),
-        several(keep),
-        spellings,
-        sheet,
-        layer,
-        max_bytes,
-        () if samples is None else tuple(map(str, several(samples))),
-        blank,
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        skip=several(skip),
+        comment=comment,
+        names=names,
+        drop=several(drop),
+        keep=several(keep),
+        na_values=tuple(map(str, several(na_values))),
+        sheet=sheet,
+        layer=layer,
+        max_bytes=max_bytes,
+        samples=() if samples is None else tuple(map(str, several(samples))),
+        blank=blank,
     )
     notes: list[str] = []
     with file_named(path):
@@ -120,12 +119,12 @@ def read_matrix(
 
 def _matrix_in(path: Any) -> Any:
     """The folder that 10x Genomics' software writes stands for its matrix."""
-    inside = (
-        [Path(path).expanduser() / name for name in ("matrix.mtx.gz", "matrix.mtx")]
-        if isinstance(path, str | os.PathLike)
-        else []
-    )
-    return next((each for each in inside if each.is_file()), path)
+    if isinstance(path, str | os.PathLike):
+        for name in ("matrix.mtx.gz", "matrix.mtx"):
+            inside = Path(path).expanduser() / name
+            if inside.is_file():
+                return inside
+    return path
 
 
 @contextmanager
@@ -153,12 +152,14 @@ def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
         if getattr(options, option) is not None and not content.startswith(magic):
             raise ValueError(f"{option} was given, but this is not {kind}.")
     # 1. A container, known by its first bytes.
-    if (frame := read_container(content, options, path, notes)) is not None:
+    frame = read_container(content, options, path, notes)
+    if frame is not None:
         return frame
     lines, options = text_lines(content, options, notes)
     style = NumberStyle(MISSING | {word.strip().lower() for word in options.na_values})
     # 2. A text format that declares its layout, unless the user does.
-    if declared := None if options.header is not None else declared_table(lines, options, notes):
+    declared = declared_table(lines, options, notes) if options.header is None else None
+    if declared:
         records, layout = declared
     # 3. Any table: its delimiter; then its titles, header, rows of annotations and footer.
     else:

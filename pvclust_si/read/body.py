@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._names import numbered
-from .._types import READ_GROUPS, Floats
+from .._types import READ_ANNOTATIONS, Floats
 from ..errors import check_cells, listing, suggestion
 from . import samples
 from .cells import NumberStyle, is_no_label, is_number, is_whole
@@ -25,14 +25,19 @@ class Body:
         if not layout.rows:
             raise ValueError("it has a header but no rows.")
         check_cells((len(layout.rows), layout.width))
-        self.records, self.layout, self.options, self.notes = records, layout, options, notes
+        self.records = records
+        self.layout = layout
+        self.options = options
+        self.notes = notes
         self.headings = layout.header or [""] * layout.width
         self.labels = [repr(name) if name else str(j) for j, name in enumerate(self.headings, 1)]
         self.dropped = {self._position(key) for key in options.drop}
         self.kept = {self._position(key) for key in options.keep if key in self.headings or not self._is_row(key)}
         self.named = None if isinstance(options.names, bool | None) else self._position(options.names)
-        self.samples, self.traits = self._samples(), self._traits()
-        self.kept |= set(self.samples or ()) if options.samples else set()
+        self.samples = self._samples()
+        self.traits = self._traits()
+        if options.samples:  # what the user chose is data, whatever it is called
+            self.kept |= set(self.samples or ())
         unwanted = self.dropped | {self.named}
         candidates = [
             j for j in range(layout.width) if j not in unwanted and (j in self.kept or not self._annotates(j))
@@ -53,20 +58,18 @@ class Body:
 
     @property
     def _wanted(self) -> list[int]:
-        return (
-            list(range(self.layout.width)) if self.samples is None else list(dict.fromkeys([*self.samples, *self.kept]))
-        )
+        if self.samples is None:
+            return list(range(self.layout.width))
+        return list(dict.fromkeys([*self.samples, *self.kept]))
 
     def _traits(self) -> set[int]:
         sizes = {j for j, heading in enumerate(self.headings) if is_size(heading)}
-        cells = [
-            cell
-            for i in self.layout.rows[:20] * bool(sizes)
-            for j, cell in enumerate(self.records.cells(i))
-            if j in sizes
-        ]
+        if not sizes:
+            return set()
+        rows = [self.records.cells(i) for i in self.layout.rows[:20]]
+        cells = [cell for row in rows for j, cell in enumerate(row) if j in sizes]
         whole = all(is_whole(cell) for cell in cells if is_number(cell))
-        return sizes if sizes and sizes_are_traits(self.headings, whole) else set()
+        return sizes if sizes_are_traits(self.headings, whole) else set()
 
     def _position(self, key: str | int) -> int:
         if key in self.headings:
@@ -76,14 +79,11 @@ class Body:
         raise ValueError(f"there is no column {key!r} among {listing(self.headings)}.{suggestion(key, self.headings)}")
 
     def _is_row(self, key: str | int) -> bool:
-        return (
-            isinstance(key, str)
-            and not key.isdigit()
-            and any(
-                text.lstrip('" ').startswith(key) and self.records.cells(i)[0] == key
-                for i, text in enumerate(self.records.texts)
-            )
-        )
+        if not isinstance(key, str) or key.isdigit():
+            return False
+        # Splitting every line into cells would be slow, so its start is looked at first.
+        likely = (i for i, text in enumerate(self.records.texts) if text.lstrip('" ').startswith(key))
+        return any(self.records.cells(i)[0] == key for i in likely)
 
     def _place(self, row: int, column: int) -> str:
         return f"line {self.records.numbers[self.layout.rows[row]]}, column {self.labels[column]}"
@@ -117,7 +117,8 @@ class Body:
         return bool(counting and second.is_text and second.cells.is_unique)
 
     def _first_names_rows(self) -> bool:
-        first, others = self.columns[0], self.columns[1:]
+        first = self.columns[0]
+        others = self.columns[1:]
         if self._first_is_unnamed or self.layout.annotations:
             return True
         if first.text.any() and (names_rows(first.heading) or first.text.sum() >= len(first.numbers)):
@@ -173,8 +174,9 @@ class Body:
             index = pd.Index(self._texts(names), name=self.headings[names] or None)
         columns = [self.headings[j] or str(number) for number, j in enumerate(data, 1)]
         frame = pd.DataFrame(values, index=index, columns=columns, copy=False)
-        if groups := self._groups(frame, data, names):
-            frame.attrs[READ_GROUPS] = groups
+        annotations = self._annotations(frame, data, names)
+        if annotations:
+            frame.attrs[READ_ANNOTATIONS] = annotations
         return self._without_bookkeeping(frame)
 
     def _texts(self, j: int) -> list[str]:
@@ -183,7 +185,7 @@ class Body:
             return cells.str.strip().tolist()
         return [self.records.cells(record)[j] for record in self.layout.rows]
 
-    def _groups(self, frame: pd.DataFrame, data: list[int], names: int | None) -> dict[str, dict[str, str]]:
+    def _annotations(self, frame: pd.DataFrame, data: list[int], names: int | None) -> dict[str, dict[str, str]]:
         """The annotations in rows above the numbers, and in columns named for a design."""
         rows = [[*self.records.cells(i), *[""] * self.layout.width] for i in self.layout.labels]
         found = [(cells[0], frame.columns, [cells[j] for j in data]) for cells in rows]
@@ -206,7 +208,8 @@ class Body:
         if "Protein IDs" in self.headings:  # MaxQuant marks its decoys and contaminants
             marks = [j for j, heading in enumerate(self.headings) if heading in _NO_PROTEINS]
             rows += [row for j in marks for row, mark in enumerate(self._texts(j)) if mark == "+"]
-        if not (rows := sorted({row for row in rows if frame.index[row] not in self.options.keep})):
+        rows = sorted({row for row in rows if frame.index[row] not in self.options.keep})
+        if not rows:
             return frame
         self.notes.append(
             f"Set aside as bookkeeping: the rows {listing(frame.index[rows])}. To use one, list it in keep (--keep)."
@@ -238,7 +241,8 @@ class Body:
                 "If they are annotations, list them in drop (--drop)."
             )
         missing = np.isnan(values)
-        if len(empty := np.flatnonzero(missing.all(axis=1))):
+        empty = np.flatnonzero(missing.all(axis=1))
+        if len(empty):
             lines = listing(self.records.numbers[self.layout.rows[row]] for row in empty).replace("'", "")
             self.notes.append(
                 f"Rows with no values were kept (line {lines}). To leave one out, list it in skip (--skip)."

@@ -58,10 +58,10 @@ class NumberStyle:
             return None
         other = "," if self.decimal == "." else "."
         whole, mark, rest = cell.replace("−", "-").partition(self.decimal)
-        marks = _SPACES + other * self.grouped
+        marks = _SPACES + other if self.grouped else _SPACES
         if re.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{marks}][0-9]{{3}})+", whole):
             whole = re.sub(f"[{marks}]", "", whole)
-        plain = whole + "." * len(mark) + rest
+        plain = f"{whole}.{rest}" if mark else whole
         return float(plain) if other not in whole + rest and _FLOAT.fullmatch(plain) else None
 
 
@@ -71,7 +71,9 @@ def number_style(
     """Tell the decimal mark from a sample of numbers, each given with its place in the file."""
     if decimal is not None:
         return NumberStyle(missing, decimal, grouped=True)
-    votes, grouped, whole = {".": 0, ",": 0}, False, 0
+    votes = {".": 0, ",": 0}
+    grouped = False
+    whole = 0
     unclear: dict[str, list[tuple[str, Place]]] = {".": [], ",": []}
     for cell, place in cells:
         marks = _MARK.findall(cell)
@@ -81,11 +83,14 @@ def number_style(
             unclear[marks[0]].append((cell, place))
         else:
             grouped |= len(marks) > 1
-            repeated = marks.count(marks[-1]) > 1
-            votes[{".": ",", ",": "."}[marks[-1]] if repeated else marks[-1]] += 1
+            # The last mark is the decimal one, unless it stands twice: then it groups thousands.
+            last = marks[-1]
+            other = "," if last == "." else "."
+            votes[other if marks.count(last) > 1 else last] += 1
     if any(votes.values()):
         return NumberStyle(missing, max(votes, key=votes.__getitem__), grouped)
-    points, commas = unclear["."], unclear[","]
+    points = unclear["."]
+    commas = unclear[","]
     if len(commas) >= _ENOUGH and not points and not whole:
         notes.append(
             f"The comma in {commas[0][0]!r} was read as a decimal mark. If it groups thousands, give decimal='.'."

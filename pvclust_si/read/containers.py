@@ -63,16 +63,19 @@ def _names_beside(
     if isinstance(path, str | os.PathLike):
         path = Path(path).expanduser()
         stem = re.sub(r"(matrix)?\.mtx.*", "", path.name)
-        starts, ends = (stem, f"{stem}_", f"{stem}.", ""), (".tsv", ".tsv.gz", ".txt", ".txt.gz")
+        starts = (stem, f"{stem}_", f"{stem}.", "")
+        ends = (".tsv", ".tsv.gz", ".txt", ".txt.gz")
         beside = [path.with_name(start + kind + end) for start in starts for kind in kinds for end in ends]
-    if (found := next((each for each in beside if each.is_file()), None)) is None:
+    found = next((each for each in beside if each.is_file()), None)
+    if found is None:
         notes.append(f"No {kinds[0]}.tsv lies beside the matrix, so its {kinds[0]} were numbered.")
         return [str(number) for number in range(1, count + 1)]
     text = decode(read_content(found, options.max_bytes), options.encoding, notes)
     lines = [line.split("\t") for line in text.splitlines() if line.strip()]
     if len(lines) != count:
         raise ValueError(f"{found.name} has {len(lines):,} names, but the matrix needs {count:,}: fetch both again.")
-    if len(types := {cells[2] for cells in lines if len(cells) > 2}) > 1:
+    types = {cells[2] for cells in lines if len(cells) > 2}
+    if len(types) > 1:
         notes.append(f"The features are of several types, and all were read: {listing(sorted(types))}.")
     return [cells[min(column, len(cells) - 1)].strip() for cells in lines]
 
@@ -84,7 +87,8 @@ def _biom(content: bytes, options: ReadOptions, path: Any, notes: list[str]) -> 
         check_dense((len(rows), len(columns)), options.max_bytes)
         values = np.array(table["data"], float)
         if table.get("matrix_type") == "sparse":
-            (i, j, cells), values = values.reshape(-1, 3).T, np.zeros((len(rows), len(columns)))
+            (i, j, cells) = values.reshape(-1, 3).T
+            values = np.zeros((len(rows), len(columns)))
             values[i.astype(int), j.astype(int)] = cells
         return pd.DataFrame(values, rows, columns)
     except (LookupError, TypeError, json.JSONDecodeError) as error:

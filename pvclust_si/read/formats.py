@@ -25,53 +25,53 @@ class Format(NamedTuple):
 
 
 def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table | None:
-    head = re.sub(
-        r"[ ]*[,;|\t][ ]*|[ ]{2,}", "\t", "\n".join(text[:80] for _, text in lines[:_HEAD_LINES]).replace('"', "")
-    )
+    head = "\n".join(text[:80] for _, text in lines[:_HEAD_LINES]).replace('"', "")
+    head = re.sub(r"[ ]*[,;|\t][ ]*|[ ]{2,}", "\t", head)
     for each in FORMATS:
-        if found := re.search(each.mark, head, re.MULTILINE):
-            return each.lay_out(
-                lines[head.count("\n", 0, found.start() + len(found[0]) - len(found[0].lstrip())) :], options, notes
-            )
+        found = re.search(each.mark, head, re.MULTILINE)
+        if found:
+            start = found.end() - len(found[0].lstrip())  # past any blank lines that the mark took in
+            first_line = head.count("\n", 0, start)
+            return each.lay_out(lines[first_line:], options, notes)
     return None
 
 
 def _whole(records: Records, first_row: int = 1) -> Layout:
-    return Layout(header := records.filled(0), list(range(first_row, len(records.texts))), len(header), 1)
+    header = records.filled(0)
+    return Layout(header=header, rows=list(range(first_row, len(records.texts))), width=len(header), annotations=1)
 
 
 def _gct(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
-    with_metadata, lines = "1.3" in lines[0][1], lines[1:]
+    with_metadata = "1.3" in lines[0][1]
+    lines = lines[1:]
     at = next((i for i, (_, text) in enumerate(lines) if text.strip()), None)
     sizes = [] if at is None else [int(size) for size in re.findall(r"\d+", lines[at][1])]
-    if at is None or len(sizes) != 2 + 2 * with_metadata:
+    if at is None or len(sizes) != (4 if with_metadata else 2):
         raise ValueError("the line after a GCT file's version must give its numbers of rows and columns.")
     n_rows, n_columns, row_fields, column_fields = sizes if with_metadata else (*sizes, 1, 0)
     records = Records.of(lines[at + 1 :], options)
-    header, rows = records.filled(0), list(range(1 + column_fields, len(records.texts)))
+    header = records.filled(0)
+    rows = list(range(1 + column_fields, len(records.texts)))
     found = (len(rows), len(header) - 1 - row_fields)
     if found[1] != n_columns or (found[0] != n_rows and not options.skip):
         raise ValueError(
             f"line {lines[at][0]} declares {n_rows:,} rows and {n_columns:,} columns, but the table has {found[0]:,} "
             f"and {found[1]:,}. The file may be cut short: fetch it again, or correct that line."
         )
-    return records, Layout(header, rows, len(header), 1 + row_fields, labels=list(range(1, 1 + column_fields)))
+    labels = list(range(1, 1 + column_fields))
+    return records, Layout(header=header, rows=rows, width=len(header), annotations=1 + row_fields, labels=labels)
 
 
 def _geo(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
     """A series matrix, or a data set in SOFT format."""
     marks = [text[:40].lstrip('" ').lower() for _, text in lines]
-    begin, end = (
-        next(
-            (
-                i
-                for i, text in enumerate(marks)
-                if text.startswith((f"!series_matrix_table_{at}", f"!dataset_table_{at}"))
-            ),
-            None,
-        )
-        for at in ("begin", "end")
-    )
+
+    def line_of(edge: str) -> int | None:
+        starts = (f"!series_matrix_table_{edge}", f"!dataset_table_{edge}")
+        return next((i for i, text in enumerate(marks) if text.startswith(starts)), None)
+
+    begin = line_of("begin")
+    end = line_of("end")
     if begin is None or end is None:
         raise ValueError("this GEO file lacks the start or the end of its table. It is cut short: fetch it again.")
     if sum(bool(text.strip()) for text in marks[begin + 1 : end]) < 2:
@@ -79,7 +79,8 @@ def _geo(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
             "this GEO series matrix holds no values, as is usual for sequencing studies. "
             "Use the counts in the series' supplementary files."
         )
-    layout = _whole(records := Records.of(lines[begin + 1 : end], options))
+    records = Records.of(lines[begin + 1 : end], options)
+    layout = _whole(records)
     # The full form of a data set has a score of annotations after the samples, some of them numbers.
     samples = [j for j, heading in enumerate(records.filled(0)) if re.fullmatch(r"GSM\d+", heading)]
     return records, replace(layout, samples=samples if samples and "dataset" in marks[begin] else None)
@@ -91,10 +92,12 @@ def _geo_family(lines: list[Line], options: ReadOptions, notes: list[str]) -> Ta
 
 def _cluster(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
     """The PCL and CDT files of Cluster 3.0. A CDT file starts with the nodes of its gene tree."""
-    header = (records := Records.of(lines, options)).filled(0)
+    records = Records.of(lines, options)
+    header = records.filled(0)
     last = max(j for j, heading in enumerate(header) if heading.upper() in ("NAME", "GWEIGHT", "GORDER"))
     layout = replace(_whole(records), annotations=last + 1, names=int(header[0] == "GID"))
-    books = {i: name for i in layout.rows[:3] if (name := records.cells(i)[0]) in ("AID", "EWEIGHT", "EORDER")}
+    first_names = {i: records.cells(i)[0] for i in layout.rows[:3]}
+    books = {i: name for i, name in first_names.items() if name in ("AID", "EWEIGHT", "EORDER")}
     if books:
         notes.append(f"Set aside as bookkeeping: the rows {listing(books.values())}.")
     return records, replace(layout, rows=[i for i in layout.rows if i not in books])
@@ -102,18 +105,21 @@ def _cluster(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table
 
 def _tcga(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
     """The first line names each column's sample, and the second its measure."""
-    layout = _whole(records := Records.of(lines, options), 2)
-    names, measures = records.filled(0), records.filled(1) if len(records.texts) > 1 else []
+    records = Records.of(lines, options)
+    layout = _whole(records, first_row=2)
+    names = records.filled(0)
+    measures = records.filled(1) if len(records.texts) > 1 else []
     if len(measures) != len(names) or any(map(is_number, measures)):
         return records, _whole(records)
     if options.samples:
         both = [f"{name} {measure}" for name, measure in zip(names, measures, strict=True)]
-        wanted = [each for pattern in options.samples for each in ([pattern] if " " in pattern else [f"{pattern} *"])]
+        wanted = [pattern if " " in pattern else f"{pattern} *" for pattern in options.samples]
         chosen = [j for j in matching(wanted, both) if j]
     else:
         chosen = list(range(1, len(names)))
     best = min((measures[j] for j in chosen), key=preference)
-    if len(kinds := dict.fromkeys(measures[j] for j in chosen)) > 1:
+    kinds = dict.fromkeys(measures[j] for j in chosen)
+    if len(kinds) > 1:
         other = sorted(kinds, key=preference)[1]
         notes.append(f"Of each sample, {best!r} was read. For another measure, give samples, such as '* {other}'.")
     return records, replace(layout, samples=[j for j in chosen if measures[j] == best], chosen=True)
@@ -121,7 +127,8 @@ def _tcga(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
 
 def _mothur(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
     """A shared file may repeat all samples at several cut-offs."""
-    layout = _whole(records := Records.of(lines, options))
+    records = Records.of(lines, options)
+    layout = _whole(records)
     cutoffs = [records.texts[i].split(records.sep, 1)[0] for i in layout.rows]
     chosen = max(dict.fromkeys(cutoffs), key=cutoffs.count, default="")
     if len(set(cutoffs)) > 1:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Bools, Floats, Ints
-from ..errors import listing
+from ..errors import listing, plural
 
 _SENTINELS = (-999, -9999)
 _GLANCE = 2**17  # cells, from which a line's size is judged
@@ -12,21 +12,24 @@ _FAR = 30
 
 
 def doubts(frame: pd.DataFrame) -> list[str]:
-    values, notes = frame.to_numpy(), list[str]()
+    values = frame.to_numpy()
+    notes = list[str]()
     if not values.size:
         return notes
     sides = (("Row", values, frame.index, "skip (--skip)"), ("Column", values.T, frame.columns, "drop (--drop)"))
     for kind, lines, names, option in sides:
         if len(lines) < 4 or lines.shape[1] < 3:
             continue
-        glance = lines[:, :: max(1, lines.shape[1] // max(8, _GLANCE // len(lines)))]
+        cells_a_line = max(8, _GLANCE // len(lines))
+        glance = lines[:, :: max(1, lines.shape[1] // cells_a_line)]
         for odd, what in ((_constant(lines, glance), "constant"), (_out_of_scale(lines, glance), "far out of scale")):
             if len(odd):
                 notes.append(
-                    f"{kind}{'s' * (len(odd) > 1)} {listing(names[odd])}: {what} beside the rest, and kept as data. "
+                    f"{plural(kind, len(odd))} {listing(names[odd])}: {what} beside the rest, and kept as data. "
                     f"What is bookkeeping or annotation belongs in {option}."
                 )
-    if (smallest := np.fmin.reduce(values, axis=None)) in _SENTINELS:
+    smallest = np.fmin.reduce(values, axis=None)
+    if smallest in _SENTINELS:
         notes.append(f"{smallest:g} was read as a number. If it means missing, list it in na_values (--na).")
     return notes
 
@@ -38,7 +41,8 @@ def _is_constant(lines: Floats) -> Bools:
 def _constant(lines: Floats, glance: Floats) -> Ints:
     """Constant lines, but not those that chance or a floor explains, such as genes without reads."""
     found = np.flatnonzero(_is_constant(glance))
-    found = found[_is_constant(lines[found]) & ((~np.isnan(lines[found])).sum(axis=1) >= max(3, 0.8 * lines.shape[1]))]
+    is_filled = (~np.isnan(lines[found])).sum(axis=1) >= max(3, 0.8 * lines.shape[1])
+    found = found[_is_constant(lines[found]) & is_filled]
     if not len(found) or lines.shape[1] >= 10 * len(lines):
         return found
     others = np.sort(np.delete(glance, found, axis=0)[:: max(1, glance.size // _GLANCE)], axis=None)
@@ -55,15 +59,20 @@ def _sizes(lines: Floats) -> Floats:
 
 def _out_of_scale(lines: Floats, glance: Floats) -> Ints:
     """A few lines beyond a wide gap in size, or one that is the sum of the rest. Genes differ much, but by degrees."""
-    sizes, few = _sizes(glance), min(10, len(lines) // 3)
+    sizes = _sizes(glance)
+    few = min(10, len(lines) // 3)
     order = np.argsort(-sizes)[: np.count_nonzero(sizes)]
     if len(order) < 4:
         return order[:0]
     if np.allclose(2 * glance[order[0]], np.nansum(glance, axis=0), rtol=1e-3):
         return order[:1]
-    top = order[: few + 1]
-    bottom = order[: -few - 2 : -1] if lines.shape[1] > len(lines) else order[:0]
-    gaps = [np.flatnonzero(np.abs(np.diff(np.log(_sizes(lines[end])))) > np.log(_FAR)) for end in (top, bottom)]
-    return np.sort(
-        np.concatenate([end[: gap.max(initial=-1) + 1] for end, gap in zip((top, bottom), gaps, strict=True)])
-    )
+    found = _beyond_a_gap(lines, order[: few + 1])
+    if lines.shape[1] > len(lines):  # among genes, some are always tiny
+        found = np.concatenate([found, _beyond_a_gap(lines, order[::-1][: few + 1])])
+    return np.sort(found)
+
+
+def _beyond_a_gap(lines: Floats, extreme_first: Ints) -> Ints:
+    steps = np.abs(np.diff(np.log(_sizes(lines[extreme_first]))))
+    last_gap = np.flatnonzero(steps > np.log(_FAR)).max(initial=-1)
+    return extreme_first[: last_gap + 1]

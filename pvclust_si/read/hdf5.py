@@ -28,11 +28,8 @@ def read_hdf5(content: bytes, options: ReadOptions, path: Any, notes: list[str])
             if "row_attrs" in file and "matrix" in file:
                 return _loom(file, options)
             for key, what in _REFUSED.items():
-                if (
-                    key.partition("/")[0] in file
-                    and isinstance(file[key.partition("/")[0]], h5py.Group)
-                    and key in file
-                ):
+                folder = file.get(key.partition("/")[0])
+                if isinstance(folder, h5py.Group) and key in file:
                     raise ValueError(f"this is {what}.")
             return _h5ad(file, content, options)
     except (OSError, KeyError, TypeError, AttributeError) as error:
@@ -66,14 +63,17 @@ def _loom(file: Any, options: ReadOptions) -> pd.DataFrame:
 
 def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
     """Observations × variables."""
-    anndata, stored = import_extra("anndata", "anndata"), _matrix(file, "X", options)
+    anndata = import_extra("anndata", "anndata")
+    stored = _matrix(file, "X", options)
     if "encoding-type" in file.attrs:
         rows, columns = (anndata.io.read_elem(file[axis]).index for axis in ("obs", "var"))
         values = anndata.io.read_elem(stored)
     else:  # written before anndata 0.8, in layouts that only the whole reader knows
         with warnings.catch_warnings(action="ignore"):
             old = anndata.read_h5ad(io.BytesIO(content))
-        rows, columns, values = old.obs_names, old.var_names, old.layers[options.layer] if options.layer else old.X
+        rows = old.obs_names
+        columns = old.var_names
+        values = old.layers[options.layer] if options.layer else old.X
     values = values.toarray() if hasattr(values, "toarray") else values
     frame = pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)
     frame.attrs[READ_GENES] = len(columns), list(frame.columns[:20])
@@ -82,7 +82,8 @@ def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
 
 def open_h5ad(path: str) -> Any:
     """The AnnData, with its X left on disk; None for a file of another kind."""
-    if not (file := Path(path).expanduser()).is_file():
+    file = Path(path).expanduser()
+    if not file.is_file():
         return None
     with file.open("rb") as stream:
         if stream.read(len(HDF5)) != HDF5:

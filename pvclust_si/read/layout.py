@@ -39,28 +39,32 @@ def find_layout(records: Records, options: ReadOptions, style: NumberStyle, note
         above, at = ([], 0) if options.header is not None else _first_of_table(records, shape)
         has_header = _is_header(records, at, shape) if options.header is None else options.header
     elif options.header in records.numbers:
-        above, at, has_header = [], records.numbers.index(options.header), True
+        above = []
+        at = records.numbers.index(options.header)
+        has_header = True
         shape = Shape(records, style, at + 1)
     else:
         raise ValueError(f"line {options.header}, given as the header, is empty or past the end.")
     header = records.filled(at) if has_header else None
     if header is None and options.header is None:
         header = _header_in_comment(records, at, shape, notes)
-    if (top := min([at, *above])) and options.header is None:
+    top = min([at, *above])
+    if top > 0 and options.header is None:
         notes.append(
             f"The text above line {records.numbers[top]} was skipped as a title: {records.cells(0)[0][:60]!r}."
         )
     if header is not None and _one_cell_short(header, shape):
         header = ["", *header]
     width = max(shape.width, len(header or ()))
-    rows = _without_footer(records, list(range(at + has_header, len(records.texts))), shape, options, notes)
+    first_row = at + 1 if has_header else at
+    rows = _without_footer(records, list(range(first_row, len(records.texts))), shape, options, notes)
     below = _annotation_rows(records, rows, shape, options) if header is not None else []
     if options.comment is None:
         _check_comments(records, records.numbers[at], shape)
     return Layout(
-        None if header is None else header + [""] * (width - len(header)),
-        rows[len(below) :],
-        width,
+        header=None if header is None else header + [""] * (width - len(header)),
+        rows=rows[len(below) :],
+        width=width,
         labels=above + below,
     )
 
@@ -108,25 +112,28 @@ def _could_be_header(cells: list[str], shape: Shape) -> bool:
 
 def _annotation_rows(records: Records, rows: list[int], shape: Shape, options: ReadOptions) -> list[int]:
     """The first rows, for as long as they hold text or are named for a property of the samples."""
-    found, sure = list[int](), False
+    found = list[int]()
+    sure = False
     for i in rows:
         cells = records.filled(i)
         numbers, texts = shape.kinds(cells)
         named = 0 not in shape.numeric and cells[0] and cells[0] not in options.keep
-        codes = len({cell for cell in cells[1:] if is_number(cell)}) < numbers or all(
-            map(is_whole, filter(is_number, cells))
-        )
+        numeric_cells = list(filter(is_number, cells))
+        repeats = len({cell for cell in cells[1:] if is_number(cell)}) < numbers
+        codes = repeats or all(map(is_whole, numeric_cells))
         # A row of "<LOD" or "n.d." is a feature that was not detected.
         labels = texts > numbers and not any(_UNDETECTED.fullmatch(cell) for cell in cells[1:])
         certain = labels or (is_design(cells[0]) and codes)
         if not named or not (certain or is_covariate(cells[0])):
             break
-        found, sure = [*found, i], sure or certain
-    return found * sure
+        found.append(i)
+        sure = sure or certain
+    return found if sure else []  # a covariate alone may be a measurement
 
 
 def _is_header(records: Records, at: int, shape: Shape) -> bool:
-    cells, line = records.filled(at), records.numbers[at]
+    cells = records.filled(at)
+    line = records.numbers[at]
     numbers, texts = shape.kinds(cells)
     if (not cells[0] and 0 not in shape.numeric) or names_rows(cells[0]) or (texts and texts >= numbers):
         return True

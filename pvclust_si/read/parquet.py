@@ -4,10 +4,10 @@ import io
 
 import pandas as pd
 
-from ..errors import check_cells, import_extra
+from ..errors import import_extra
 from .options import ReadOptions
 from .records import Line, join_cells
-from .source import check_size
+from .source import check_dense
 
 PARQUET = b"PAR1"
 
@@ -19,12 +19,12 @@ def parquet_lines(content: bytes, options: ReadOptions) -> list[Line]:
 
     try:
         file = parquet.ParquetFile(io.BytesIO(content))
-        check_cells(shape := (file.metadata.num_rows, file.metadata.num_columns))
-        check_size(8 * shape[0] * shape[1], options.max_bytes)
+        check_dense((file.metadata.num_rows, file.metadata.num_columns), options.max_bytes)
         frame = file.read().to_pandas()
         if not isinstance(frame.index, pd.RangeIndex):
             frame = frame.reset_index()
-        table, text = pyarrow.Table.from_pandas(frame, preserve_index=False), io.BytesIO()
+        table = pyarrow.Table.from_pandas(frame, preserve_index=False)
+        text = io.BytesIO()
         csv.write_csv(table, text, csv.WriteOptions(include_header=False))
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(f"this Parquet file is damaged, or holds no flat table ({error}).") from None

@@ -29,10 +29,12 @@ class _LineStream(io.TextIOBase):
 
 def _even_text(records: Records, width: int, record: int) -> str:
     """The record with exactly the table's number of cells."""
-    text, extra = records.texts[record], records.widths[record] - width
+    text = records.texts[record]
+    extra = records.widths[record] - width
     if extra > 0:
         text, *surplus = text.rsplit(records.sep, extra)
-        extra *= any(cell.strip() not in ("", '""') for cell in surplus)
+        if all(cell.strip() in ("", '""') for cell in surplus):
+            return text
     if extra:
         raise ValueError(
             f"line {records.numbers[record]} has {records.widths[record]} cells, but the table has {width} "

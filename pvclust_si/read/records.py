@@ -53,8 +53,10 @@ def _guess_delimiter(lines: list[Line]) -> str:
 
     def numbers(text: str, sep: str) -> int:
         cells = split_cells(_single_spaced(text) if sep == " " else text, sep)
+        if len(cells) == 1:
+            return 0
         plain = (cell for cell in cells if cell and (" " not in cell or sep != ","))
-        return sum(is_number(cell) or cell.lower() in MISSING for cell in plain) * (len(cells) > 1)
+        return sum(is_number(cell) or cell.lower() in MISSING for cell in plain)
 
     found = {sep: [numbers(text, sep) for text in sample] for sep in DELIMITERS}
     for needed in (2, 1):
@@ -106,17 +108,19 @@ class Records:
             if not indented:
                 return
             for i in indented:
-                self.texts[i], self.widths[i] = self.texts[i][1:], self.widths[i] - 1
+                self.texts[i] = self.texts[i][1:]
+                self.widths[i] = self.widths[i] - 1
 
     def _add(self, number: int, text: str, rest: Iterator[Line]) -> None:
-        outside = text
+        outside = text  # what lies outside quotes, where the delimiters count
         if '"' in text:
             parts = text.split('"')
             outside = '"'.join(parts[::2])
             opened = outside.count(self.sep + '"') + outside.startswith('"')
             if len(parts) % 2 == 0 or opened != len(parts) // 2:
                 cells = self._irregular(number, text, rest)
-                text, outside = join_cells(cells, self.sep), self.sep * (len(cells) - 1)
+                text = join_cells(cells, self.sep)
+                outside = self.sep * (len(cells) - 1)
         self.numbers.append(number)
         self.texts.append(text)
         self.widths.append(outside.count(self.sep) + 1)

@@ -50,7 +50,8 @@ def _read_source(source: Any, max_bytes: int) -> bytes:
     if source == "-":
         return _read_within(getattr(sys.stdin, "buffer", sys.stdin), max_bytes)
     path = Path(source).expanduser()
-    check_size(size := path.stat().st_size, max_bytes)
+    size = path.stat().st_size
+    check_size(size, max_bytes)
     with path.open("rb") as file:
         return file.read(size) if size and path.is_file() else _read_within(file, max_bytes)
 
@@ -95,7 +96,8 @@ def _marked_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero half of each digit.
-    even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
+    even = content[:4000:2].count(0)
+    odd = content[1:4000:2].count(0)
     if max(even, odd) > len(content[:4000]) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -110,7 +112,8 @@ def _decode_legacy(content: bytes, notes: list[str]) -> str:
         notes.append(f"Line {line} has a byte that is not UTF-8. Such bytes were read as cp1252.")
         return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**22])[:2000]
-    sample, encoding = b" ".join(words), "cp1252"
+    sample = b" ".join(words)
+    encoding = "cp1252"
     # Detectors confuse the Latin code pages on a few accents, but tell other scripts well.
     if sum(byte > 127 for byte in sample) > 0.6 * len(sample) and max(map(len, words)) > 2:
         from charset_normalizer import from_bytes

@@ -38,7 +38,8 @@ def workbook_lines(content: bytes, options: ReadOptions, notes: list[str]) -> li
 
 def _rows(sheet: Any) -> list[tuple[Any, ...]]:
     sheet.reset_dimensions()  # some programs state a wrong extent, which would cut the table
-    rows, width = [], 0
+    rows = []
+    width = 0
     for row in sheet.iter_rows(values_only=True):
         rows.append(tuple(row))
         width = max(width, len(row))

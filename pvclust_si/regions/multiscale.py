@@ -176,7 +176,8 @@ def _infer(
         # S gets replicates of its own, which makes the errors of the two fits independent.
         counts_s = count(s, 1)
         fit_s = ScalingFit.of([counts_s], total, scales, options)
-        if (status := fit_s.table()["status"].iloc[0]) in FLAGGED:
+        status = fit_s.table()["status"].iloc[0]
+        if status in FLAGGED:
             warn(_doubt(status))
         if status == "never":
             p_si = 1.0

@@ -7,10 +7,12 @@ from .._types import Floats
 
 def adjusted(p: Floats, method: str) -> Floats:
     """Holm's step-down bound on any false pick, or Benjamini and Hochberg's on the false share of the picks."""
-    order, m = np.argsort(p, kind="stable"), len(p)
-    rank, out = np.arange(1, m + 1), np.empty(m)
-    if method == "holm":
-        out[order] = np.maximum.accumulate((m + 1 - rank) * p[order])
-    else:
-        out[order] = np.minimum.accumulate((m / rank * p[order])[::-1])[::-1]
-    return np.minimum(out, 1)
+    if method == "bh":
+        from scipy.stats import false_discovery_control  # a slow import, which most runs do not need
+
+        return false_discovery_control(p)
+    order = np.argsort(p, kind="stable")
+    n_not_yet_rejected = np.arange(len(p), 0, -1)
+    holm = np.empty(len(p))
+    holm[order] = np.maximum.accumulate(n_not_yet_rejected * p[order])
+    return np.minimum(holm, 1)

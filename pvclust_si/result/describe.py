@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
-from ..data.annotations import kind_of, numbers_of
+from .._types import Floats, Ints
+from ..data.annotations import Labels, kind_of, numbers_of
 from .result import Result
 
 _COMPOSITION = ["id", "annotation", "label", "count", "size", "in_all", "summary"]
@@ -27,7 +27,9 @@ class _Spread(NamedTuple):
         return cls(n, mean, np.nansum((rows - mean) ** 2, axis=0))
 
     def joined(self, other: "_Spread") -> "_Spread":
-        n, gap = self.n + other.n, other.mean - self.mean
+        """The squares of a union are those of its parts, plus n₁n₂/n times the squared gap of their means."""
+        n = self.n + other.n
+        gap = other.mean - self.mean
         share = other.n / np.maximum(n, 1)
         return _Spread(n, self.mean + share * gap, self.squares + other.squares + self.n * share * gap**2)
 
@@ -40,29 +42,38 @@ def _contrast(inside: _Spread, sibling: _Spread) -> dict[str, Floats]:
     return {"mean": means[0], "mean_sibling": means[1], "difference": means[0] - means[1], "score": score}
 
 
-def _ranked(result: Result, columns: dict[str, Floats], count: int | None) -> pd.DataFrame:
-    if (categorical := result.run.matrix.categorical) is not None:  # codes have no mean
-        columns = {name: np.where(categorical, np.nan, column) for name, column in columns.items()}
+def _ranked(result: Result, columns: dict[str, Floats], count: int | None = None) -> pd.DataFrame:
+    """The features by the size of their score, or only the first ``count``."""
+    matrix = result.run.matrix
+    if matrix.categorical is not None:  # codes have no mean
+        columns = {name: np.where(matrix.categorical, np.nan, column) for name, column in columns.items()}
     key = -np.nan_to_num(np.abs(columns["score"]), nan=-1)
-    best = np.arange(len(key)) if count is None or count >= len(key) else np.sort(key.argpartition(count)[:count])
+    best = np.arange(len(key))
+    if count is not None and count < len(key):  # spares sorting them all, for every cluster
+        best = np.sort(key.argpartition(count)[:count])
     best = best[key[best].argsort(kind="stable")]
-    names = pd.Index([result.run.matrix.feature_names[i] for i in best], name="feature")
-    return pd.DataFrame({name: column[best] for name, column in columns.items()}, names)
+    names = pd.Index([matrix.feature_names[i] for i in best], name="feature")
+    return pd.DataFrame({name: column[best] for name, column in columns.items()}, index=names)
+
+
+def markers_between(result: Result, inside: Ints, others: Ints) -> pd.DataFrame:
+    values = result.run.matrix.data("markers")
+    return _ranked(result, _contrast(_Spread.of(values[inside]), _Spread.of(values[others])))
 
 
 def markers(result: Result, id: int) -> pd.DataFrame:
     if isinstance(id, str):
         raise ValueError(f"markers takes a cluster's id, from 1 to {len(result.table)}, not {id!r}.")
-    tree, values = result.tree, result.run.matrix.data("markers")
+    tree = result.tree
     node = tree.node(result.row_of(id))
-    return _ranked(
-        result, _contrast(*(_Spread.of(values[tree.below(each)]) for each in (node, tree.sibling(node)))), None
-    )
+    return markers_between(result, inside=tree.below(node), others=tree.below(tree.sibling(node)))
 
 
 def top_markers(result: Result, count: int) -> Iterator[tuple[int, pd.DataFrame]]:
     """The first rows of every cluster's markers, in one pass up the tree."""
-    tree, values, open_nodes = result.tree, result.run.matrix.data("markers"), dict[int, _Spread]()
+    tree = result.tree
+    values = result.run.matrix.data("markers")
+    open_nodes = dict[int, _Spread]()
     p = tree.n_objects
     for parent, nodes in enumerate(tree.children.tolist(), p):
         sides = [open_nodes.pop(node) if node >= p else _Spread.of(values[[node]]) for node in nodes]
@@ -73,20 +84,39 @@ def top_markers(result: Result, count: int) -> Iterator[tuple[int, pd.DataFrame]
 
 
 def composition(result: Result) -> pd.DataFrame:
-    tree, rows = result.tree, list[tuple[object, ...]]()
-    for title, labels in result.run.matrix.object_groups.items():
-        kind, numbers = kind_of(labels), numbers_of(labels)
-        codes, levels = pd.factorize(pd.Series(labels, dtype=object))
-        in_all = np.bincount(codes[codes >= 0], minlength=len(levels))
-        for id in tree.ids if kind != "ids" else ():
-            size, known = len(members := tree.members(id)), members[codes[members] >= 0]
-            if kind == "numbers" and len(known):
-                text = "median {:.3g} ({:.3g} to {:.3g})".format(*np.quantile(numbers[known], [0.5, 0, 1]))
-                rows.append((id, title, None, len(known), size, in_all.sum(), text))
-            elif kind == "categories":
-                found = np.bincount(codes[known], minlength=len(levels))
-                rows += [
-                    (id, title, levels[i], found[i], size, in_all[i], f"{found[i]} of {size} {levels[i]}")
-                    for i in np.argsort(-found, kind="stable")[: np.count_nonzero(found)]
-                ]
+    return make_up(result, {id: result.tree.members(id) for id in result.tree.ids})
+
+
+def make_up(result: Result, sets: dict[int, Ints]) -> pd.DataFrame:
+    """Of any numbered sets of objects, by every annotation that is no column of ids."""
+    rows: list[tuple[object, ...]] = []
+    for title, labels in result.run.matrix.object_annotations.items():
+        kind = kind_of(labels)
+        if kind == "numbers":
+            rows += _by_numbers(title, numbers_of(labels), sets)
+        elif kind == "categories":
+            rows += _by_categories(title, labels, sets)
     return pd.DataFrame(rows, columns=_COMPOSITION).set_index("id").sort_index(kind="stable")
+
+
+def _by_numbers(title: str, numbers: Floats, sets: dict[int, Ints]) -> Iterator[tuple[object, ...]]:
+    is_known = ~np.isnan(numbers)
+    for id, members in sets.items():
+        known = numbers[members[is_known[members]]]
+        if len(known):
+            text = f"median {np.median(known):.3g} ({known.min():.3g} to {known.max():.3g})"
+            yield id, title, None, len(known), len(members), is_known.sum(), text
+
+
+def _by_categories(title: str, labels: Labels, sets: dict[int, Ints]) -> Iterator[tuple[object, ...]]:
+    codes, levels = pd.factorize(pd.Series(labels, dtype=object))
+
+    def tally(some: Ints) -> Ints:
+        return np.bincount(some[some >= 0], minlength=len(levels))  # −1 is no label
+
+    in_all = tally(codes)
+    for id, members in sets.items():
+        found = tally(codes[members])
+        commonest_first = np.argsort(-found, kind="stable")
+        for i in commonest_first[: np.count_nonzero(found)]:
+            yield id, title, levels[i], found[i], len(members), in_all[i], f"{found[i]} of {len(members)} {levels[i]}"

@@ -8,19 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
-from ..data.doubts import THIN
 from ..scaling.fit import FLAGGED, ScalingFit
+from ..scaling.values import SUPPORTS
 from ..settings import Role, Settings
 from ..settings.parameters import names_of
 from ..trees.tree import Tree
 from .adjust import adjusted
-from .depth import depth_clusters
 from .run import FEW_UNITS, Run, fit_curves
-
-AU_BIAS = (
-    "AU ignores that these clusters were picked by looking at the tree, and at k ≥ 3 it passes many clusters "
-    "in pure noise. Decide by 'si', and keep AU for groups named in advance with hypotheses."
-)
 
 
 @dataclass(frozen=True)
@@ -32,26 +26,24 @@ class Result:
 
     @classmethod
     def of(cls, run: Run, fit: ScalingFit) -> "Result":
-        tree, names = run.tree, np.array(run.matrix.names, object)
-        values, nodes = fit.table(), slice(tree.node(1), -1)
-        if run.worth < FEW_UNITS:
+        values = fit.table()
+        if run.n_independent < FEW_UNITS:
             values["status"] = "few"
-        moves, m = run.mean_moves, len(tree.ids)
-        table = values.iloc[: len(tree.ids)].assign(members=[tuple(names[tree.members(id)]) for id in tree.ids])
-        table.insert(0, "size", tree.sizes[nodes])
-        table.insert(1, "height", tree.heights[nodes])
-        stated = values.iloc[len(tree.ids) :].drop(columns=["si", "se_si", "p_si"])
-        stated.index = pd.Index(list(run.hypotheses), name="hypothesis", dtype=object)
-        members = [tuple(names[list(group)]) for group in run.hypotheses.values()]
-        known = set(table["members"]) if members else set()
-        stated.insert(0, "size", [len(group) for group in members])
-        stated.insert(1, "in_tree", [group in known for group in members])
-        return cls(
-            run,
-            fit,
-            table.assign(moves=moves[:m]),
-            stated.assign(members=pd.Series(members, stated.index, object), moves=moves[m:]),
-        )
+        names = np.array(run.matrix.names, object)
+        values["members"] = [tuple(names[members]) for members in run.targets]
+        values["moves"] = run.mean_moves
+        values.insert(0, "size", [len(members) for members in values["members"]])
+
+        n_clusters = len(run.tree.ids)
+        clusters = values.iloc[:n_clusters].copy()
+        clusters.insert(1, "height", run.tree.linkage[:-1, 2])
+
+        # A hypothesis was not selected by the tree, so it has no SI.
+        hypotheses = values.iloc[n_clusters:].drop(columns=["si", "se_si", "p_si"])
+        hypotheses.index = pd.Index(list(run.hypotheses), name="hypothesis", dtype=object)
+        in_tree = set(clusters["members"]) if run.hypotheses else set()
+        hypotheses.insert(1, "in_tree", [members in in_tree for members in hypotheses["members"]])
+        return cls(run=run, fit=fit, values=clusters, hypotheses=hypotheses)
 
     def changed(self, **settings: Any) -> "Result":
         """The same counts under other settings of the fit or of the decision."""
@@ -90,6 +82,12 @@ class Result:
         p = self.values[f"p_{self.settings.by}"].where(self.eligible, 1).to_numpy()
         return self.values.assign(p_adjusted=adjusted(p, self.settings.adjust))
 
+    @property
+    def brief_columns(self) -> list[str]:
+        """Those of the table that a decision rests on."""
+        columns = [*SUPPORTS, "status"]
+        return [*columns, "p_adjusted"] if self.settings.adjust else columns
+
     def pick(self, *, outermost: bool = True, at_most: bool = False) -> list[int]:
         """The ids of the clusters that pass the settings' threshold."""
         settings = self.settings
@@ -120,48 +118,5 @@ class Result:
         """The largest ``se_si`` of an unflagged cluster."""
         return float(np.max(self.table["se_si"].to_numpy(), where=~self.flagged.to_numpy(), initial=0))
 
-    @property
-    def au_misleads(self) -> bool:
-        return self.settings.by == "au" and self.settings.fit_options.bends
-
-    def count_warnings(self) -> list[str]:
-        """What the replicates themselves give reason to say."""
-        run, notes = self.run, []
-        drawn = run.n_boot * len(run.sizes)
-        if run.n_valid.sum() < drawn:
-            exact = "constant in them, or with too few shared features"
-            cause = "too few features carry it: leave approximate out" if run.settings.approximate else exact
-            dropped = ", ".join(map(str, run.sizes[~run.kept]))
-            notes.append(
-                f"{drawn - run.n_valid.sum():,} of {drawn:,} replicates had an undefined distance and were left "
-                f"out, because of {run.culprit_names} ({cause})."
-                + (
-                    f" The scales with under half of their replicates left were dropped (n′ = {dropped})."
-                    if dropped
-                    else ""
-                )
-            )
-        if (self.table["p_fit"].isna() & self.table["curvature"].notna()).any():
-            notes.append("p_fit is NaN where a model has as many parameters as there are scales: use more scales.")
-        if self.settings.tol is not None and self.largest_error > self.settings.tol:
-            notes.append(
-                f"tol={self.settings.tol:g} was not reached: after {run.n_boot:,} replicates a scale, the largest "
-                f"se_si is {self.largest_error:.2g}. Raise n_boot, or call extend."
-            )
-        depths = None if self.settings.normalize == "thin" else run.matrix.depths
-        if depths is not None and (ids := depth_clusters(depths, self.tree, self.pick(outermost=False))):
-            notes.append(
-                f"Sequencing depth alone would explain the picked cluster{'s' * (len(ids) > 1)} "
-                f"{', '.join(map(str, ids[:20]))}, whose libraries are of like depth. Compare the picks under {THIN}."
-            )
-        return notes
-
-    def warnings(self) -> list[str]:
-        matrix = self.run.matrix
-        return [
-            *matrix.reading,
-            *matrix.notes,
-            *self.settings.notes,
-            *self.count_warnings(),
-            *[AU_BIAS] * self.au_misleads,
-        ]
+    def with_annotations(self, given: Any) -> "Result":
+        return replace(self, run=replace(self.run, matrix=self.run.matrix.annotated(given)))

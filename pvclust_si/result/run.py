@@ -20,14 +20,14 @@ _VALID_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Run:
-    """The *groups* are the tree's clusters, and then the hypotheses. The counters:
+    """The *targets* are the tree's clusters, and then the hypotheses. The counters, under their names in saved files:
 
-    counts    (scales, groups)    the replicates in which the group is a cluster
-    n_valid   (scales,)           the replicates in which all distances are defined
-    culprits  (scales, objects)   the replicates that the object voided
-    near      (scales, 3, groups) the replicates in which the group holds with slack 0.1, 0.2 and 0.3
-    moves     (scales, groups)    the sum of the moves to its best match
-    moved     (groups, objects)   sparse: the replicates at the scale nearest 1 in which the object is among them
+    counts    (scales, targets)     the replicates in which the target is a cluster
+    n_valid   (scales,)             the replicates in which all distances are defined; the others are *void*
+    culprits  (scales, objects)     the replicates that the object voided
+    near      (scales, 3, targets)  the replicates in which the target holds with slack 0.1, 0.2 and 0.3
+    moves     (scales, targets)     the sum of the moves to its best match
+    moved     (targets, objects)    sparse: the replicates at the central scale in which the object is among them
 
     A run of format 1 lacks the last three.
     """
@@ -43,7 +43,11 @@ class Run:
     version: str
 
     @property
-    def groups(self) -> list[Ints]:
+    def n_targets(self) -> int:
+        return len(self.tree.ids) + len(self.hypotheses)
+
+    @property
+    def targets(self) -> list[Ints]:
         return [*map(self.tree.members, self.tree.ids), *map(np.array, self.hypotheses.values())]
 
     @property
@@ -57,9 +61,10 @@ class Run:
 
     @property
     def counts(self) -> Ints:
-        """Under the settings' slack, as (groups, kept scales)."""
+        """Under the settings' slack, as (targets, kept scales)."""
         level = SLACKS.index(self.settings.slack)
-        return (self.counters["near"][:, level - 1] if level else self.counters["counts"])[self.kept].T
+        by_scale = self.counters["near"][:, level - 1] if level else self.counters["counts"]
+        return by_scale[self.kept].T
 
     @property
     def has_near_matches(self) -> bool:
@@ -67,11 +72,11 @@ class Run:
 
     @property
     def knows_who_moved(self) -> bool:
-        return self.has_near_matches and bool(self.n_valid[self.watched])
+        return self.has_near_matches and bool(self.n_valid[self.central_scale])
 
     @property
-    def worth(self) -> float:
-        return self.matrix.worth(self.settings.effective_features)
+    def n_independent(self) -> float:
+        return self.matrix.n_independent(self.settings.effective_features)
 
     @property
     def all_scales(self) -> Floats:
@@ -91,7 +96,7 @@ class Run:
         return float(np.sqrt((1 - 1 / len(self.scales)) / (2 * self.n_boot))) if is_normal else 0.0
 
     @property
-    def watched(self) -> int:
+    def central_scale(self) -> int:
         """The scale nearest 1."""
         return int(np.abs(self.all_scales - 1).argmin())
 
@@ -104,16 +109,20 @@ class Run:
         return self.counters["moves"][nearest] / self.n_valid[nearest]
 
     @property
-    def culprit_names(self) -> str:
+    def voiding_objects(self) -> str:
         voided = self.counters["culprits"].sum(axis=0)
         return listing(self.matrix.names[i] for i in np.argsort(-voided, kind="stable") if voided[i])
 
 
 def check_counters(counters: Mapping[str, Any], run: Run) -> None:
     """Whether counters from a file can be those of this run."""
-    counts, shape = counters["counts"], (len(run.sizes), len(run.tree.ids) + len(run.hypotheses))
-    fitting = counts.shape == shape and counters["culprits"].shape == (shape[0], len(run.matrix.names))
-    if not fitting or not ((counts >= 0) & (counts <= counters["n_valid"][:, None])).all():
+    counts = counters["counts"]
+    n_scales = len(run.sizes)
+    shapes_fit = counts.shape == (n_scales, run.n_targets) and counters["culprits"].shape == (
+        n_scales,
+        run.tree.n_objects,
+    )
+    if not shapes_fit or not ((counts >= 0) & (counts <= counters["n_valid"][:, None])).all():
         raise ValueError("its tree, names and counts do not fit together")
 
 
@@ -121,7 +130,7 @@ def fit_curves(run: Run) -> ScalingFit:
     options = run.settings.fit_options
     options.check_scales(
         len(run.scales),
-        f"At the others most replicates had an undefined distance, because of {run.culprit_names}: "
+        f"At the others most replicates had an undefined distance, because of {run.voiding_objects}: "
         "remove those objects, or use another metric.",
     )
     return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options, run.shared_error)

@@ -9,8 +9,6 @@ from ..trees.linkage import Linkage, canonical_method
 from .parameters import DECLARED, Parameters, check_names
 from .rules import Role
 
-_USUAL_K = 4
-
 
 class Settings(Parameters):
     """Plain values that cannot change. Making one checks it; a parameter that is left out has its default."""
@@ -38,16 +36,6 @@ class Settings(Parameters):
 
     def changed(self, **params: Any) -> "Settings":
         return Settings(**self.as_params() | params)
-
-    @property
-    def notes(self) -> list[str]:
-        """What the settings alone give reason to warn of."""
-        if self.k is None or self.k <= _USUAL_K:
-            return []
-        return [
-            f"k={self.k} is the number of terms in the extrapolation, and not of clusters: leave it at 3. "
-            f"For {self.k} flat groups, use cut(n_clusters={self.k}) (--cut {self.k})."
-        ]
 
     @property
     def fit_options(self) -> FitOptions:

@@ -1,10 +1,9 @@
 """The constructor of ``PvClust``. The command line, ``refit``, saved files and checkpoints all follow from it."""
 
-import inspect
 import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -17,17 +16,16 @@ from . import rules
 from .rules import SWITCH, Declaration, Role, Rule, choice, declare, fraction, integer, optional
 
 COUNTS, EXTENT, FIT, DECISION, EXECUTION = Role
-SECTIONS = CLUSTERING, RESAMPLING, VALUES, PREPARATION = (
-    "clustering",
-    "resampling",
-    "values and decision",
-    "preparation, in this order",
-)
+CLUSTERING = "clustering"
+RESAMPLING = "resampling"
+VALUES = "values and decision"
+PREPARATION = "preparation, in this order"
+SECTIONS = (CLUSTERING, RESAMPLING, VALUES, PREPARATION)
 
 
 @dataclass(eq=False, repr=False)
 class Parameters:
-    """Only stores its arguments, and follows scikit-learn's protocol for them."""
+    """Only stores its arguments. A declaration is: default, rule, role, section of ``--help``, help."""
 
     # fmt: off
     metric: str | Metric = declare(
@@ -135,37 +133,6 @@ class Parameters:
         "What varies between replicates. With groupby it is the groups' members unless you say features.")
     # fmt: on
 
-    @classmethod
-    def _defaults(cls) -> dict[str, Any]:
-        """From the signature, which a subclass may have changed."""
-        parameters = inspect.signature(cls).parameters
-        own = {name: each.default for name, each in parameters.items() if each.kind != each.VAR_KEYWORD}
-        return own if len(own) == len(parameters) else {name: each.default for name, each in DECLARED.items()} | own
-
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The constructor's arguments.
-
-        Examples
-        --------
-        >>> from pvclust_si import PvClust
-        >>> PvClust().get_params()["n_boot"]
-        1000
-        """
-        return {name: getattr(self, name) for name in self._defaults()}
-
-    def set_params(self, **params: Any) -> Self:
-        """Change constructor arguments. They are checked by ``fit``.
-
-        Examples
-        --------
-        >>> from pvclust_si import PvClust
-        >>> PvClust().set_params(slack=0.2)
-        PvClust(slack=0.2)
-        """
-        check_names(params, self._defaults())
-        vars(self).update(params)
-        return self
-
 
 DECLARED: dict[str, Declaration] = {each.name: each.metadata[Declaration] for each in fields(Parameters)}
 
@@ -178,8 +145,9 @@ REFITTABLE = names_of(FIT, DECISION)
 
 
 def check_names(params: dict[str, Any], known: Collection[str] = DECLARED.keys()) -> None:
-    for name in params.keys() - set(known):
-        raise ValueError(f"PvClust has no parameter {name!r}.{suggestion(name, known)}")
+    for name in params:
+        if name not in known:
+            raise ValueError(f"PvClust has no parameter {name!r}.{suggestion(name, known)}")
 
 
 def documented() -> str:

@@ -60,7 +60,8 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def choice(*choices: str) -> Rule:
-    return Rule("{" + ", ".join(map(repr, choices)) + "}", partial(check_choice, choices=choices), str, choices)
+    kind = "{" + ", ".join(map(repr, choices)) + "}"
+    return Rule(kind=kind, check=partial(check_choice, choices=choices), choices=choices)
 
 
 def integer(minimum: int) -> Rule:
@@ -72,12 +73,15 @@ def fraction(*, ends: bool) -> Rule:
 
 
 def optional(rule: Rule) -> Rule:
+    def check(name: str, value: Any) -> Any:
+        return None if value is None else rule.check(name, value)
+
     def parse(text: str) -> Any:
         return None if text == "none" else rule.parse(text)
 
     parse.__name__ = rule.parse.__name__  # which argparse shows in an error
-    choices = rule.choices and (*rule.choices, None)
-    return Rule(f"{rule.kind} or None", lambda name, v: None if v is None else rule.check(name, v), parse, choices)
+    choices = (*rule.choices, None) if rule.choices else None
+    return Rule(kind=f"{rule.kind} or None", check=check, parse=parse, choices=choices)
 
 
 def _as_given(check: Callable[[Any], object]) -> Callable[[str, Any], Any]:

@@ -24,11 +24,9 @@ def pack(file: IO[bytes], kind: str, meta: Meta, arrays: Arrays) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr("meta.json", json.dumps({"format": FORMAT, "kind": kind, **meta}))
         for name, array in arrays.items():
-            parts = (
-                {f"{name}:{part}": getattr(array, part) for part in _SPARSE_PARTS}
-                if sparse.issparse(array)
-                else {name: array}
-            )
+            parts = {name: array}
+            if sparse.issparse(array):
+                parts = {f"{name}:{part}": getattr(array, part) for part in _SPARSE_PARTS}
             for key, part in parts.items():
                 with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                     np.save(member, part, allow_pickle=False)
@@ -71,7 +69,8 @@ def unpack(file: IO[bytes], name: object, kind: str) -> tuple[Meta, Arrays]:
     with damage_named(name, kind):
         archive = zipfile.ZipFile(file)
         meta = json.loads(archive.read("meta.json"))
-        newer, found = meta["format"] > FORMAT, meta["kind"]
+        newer = meta["format"] > FORMAT
+        found = meta["kind"]
     if newer:
         raise ValueError(
             f"{name} has the newer format {meta['format']}, and this version reads up to {FORMAT}: upgrade pvclust-si."
@@ -81,8 +80,9 @@ def unpack(file: IO[bytes], name: object, kind: str) -> tuple[Meta, Arrays]:
             f"{name} is a {found}, not a {kind}. A checkpoint resumes the call that wrote it; a result opens with load."
         )
     with damage_named(name, kind):
-        if member := archive.testzip():
-            raise ValueError(f"wrong checksum for {member}")
+        corrupt = archive.testzip()
+        if corrupt:
+            raise ValueError(f"wrong checksum for {corrupt}")
         members = [member for member in archive.namelist() if member.endswith(".npy")]
         arrays = {member[:-4]: np.load(archive.open(member), allow_pickle=False) for member in members}
         for key in [key.removesuffix(":shape") for key in arrays if key.endswith(":shape")]:

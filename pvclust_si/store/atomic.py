@@ -32,7 +32,8 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     target = Path(path).expanduser()
     descriptor = _descriptor(target)
     if descriptor is not None or target.is_char_device() or target.is_fifo():
-        yield (content := io.BytesIO())
+        content = io.BytesIO()  # a stream cannot be replaced, so it gets the whole content at once
+        yield content
         sys.stdout.flush()
         with open(target if descriptor is None else os.dup(descriptor), "wb") as stream:
             stream.write(content.getbuffer())

@@ -29,7 +29,8 @@ def _one_spelling(metric: str) -> object:
 
 def _identity(run: Run) -> dict[str, Any]:
     """Everything but the seed that decides the counts, each in one spelling, as JSON gives it back."""
-    settings, blocks = run.settings, run.matrix.blocks
+    settings = run.settings
+    blocks = run.matrix.blocks
     identity = {name: getattr(settings, name) for name in names_of(COUNTS)} | {
         "metric": _one_spelling(settings.metric_name),
         "method": settings.method_name,
@@ -44,7 +45,9 @@ def _identity(run: Run) -> dict[str, Any]:
 def _differences(identity: dict[str, Any], meta: Meta) -> list[str]:
     stored = {name: declared.default for name, declared in DECLARED.items()} | meta["identity"]
     stored["metric"] = _one_spelling(stored["metric"])
-    unknown = [*meta.get("unknown", ()), *["data"] * (None in (stored["data"], identity["data"]))]
+    unknown = list(meta.get("unknown", ()))
+    if stored["data"] is None or identity["data"] is None:  # one side began as a result of format 1
+        unknown.append("data")
     return [name for name, value in identity.items() if name not in unknown and stored.get(name) != value]
 
 
@@ -62,11 +65,14 @@ class Checkpoint:
     """
 
     def __init__(self, path: PathLike | None, run: Run, *, seed_given: bool) -> None:
-        self._path, self._linkage = path, run.tree.linkage
-        self.seed, self._n_boot = run.seed, run.settings.n_boot
+        self._path = path
+        self._linkage = run.tree.linkage
+        self.seed = run.seed
+        self._n_boot = run.settings.n_boot
         self._completed: list[Tally] = []
         self._latest: Tally | None = None
-        self._unsaved, self._saved_at = True, 0.0
+        self._unsaved = True
+        self._saved_at = 0.0
         if path is not None:
             self._identity = _identity(run)
             if Path(path).expanduser().exists():
@@ -92,7 +98,10 @@ class Checkpoint:
                 f"The checkpoint {path} is of other data or settings: it differs in {', '.join(differs)}. "
                 "It was left untouched: repeat the call that wrote it, or choose another path."
             )
-        self.seed, self._n_boot, self._completed, self._unsaved = meta["seed"], meta["n_boot"], tallies, False
+        self.seed = meta["seed"]
+        self._n_boot = meta["n_boot"]
+        self._completed = tallies
+        self._unsaved = False
         if run.settings.slack:  # which counts of format 1 cannot serve
             self._completed = [tally for tally in tallies if "near" in tally.sums]
 
@@ -106,17 +115,21 @@ class Checkpoint:
         return max([start, *usable], key=lambda tally: int(tally.done.sum()))
 
     def record(self, tally: Tally) -> None:
-        self._latest, self._unsaved = tally, True
+        self._latest = tally
+        self._unsaved = True
         if time.monotonic() - self._saved_at > _SAVE_SECONDS:
             self._save()
 
     def keep(self, tally: Tally) -> None:
         """Note a completed total, which supersedes the partial tallies on the way to it."""
         total = tally.done[0]
-        self._completed = [
-            *(old for old in self._completed if old.done.max() > total or old.done.min() == old.done.max() < total),
-            tally,
-        ]
+
+        def still_serves(old: Tally) -> bool:
+            goes_further = old.done.max() > total
+            is_an_earlier_total = old.done.min() == old.done.max() < total
+            return bool(goes_further or is_an_earlier_total)
+
+        self._completed = [*filter(still_serves, self._completed), tally]
         self._latest = None
 
     def _save(self) -> None:
@@ -128,7 +141,8 @@ class Checkpoint:
         for number, tally in enumerate(tallies):
             arrays |= in_folder(str(number), tally.sums)
         write_archive(self._path, "checkpoint", meta, arrays)
-        self._unsaved, self._saved_at = False, time.monotonic()
+        self._unsaved = False
+        self._saved_at = time.monotonic()
 
     def __enter__(self) -> Self:
         self._save()  # fixes the seed, and finds an unwritable path before any work is done

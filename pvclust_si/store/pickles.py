@@ -15,12 +15,11 @@ from .saved import UnsavedMetric, decoded, encoded
 def state_of(attributes: dict[str, Any]) -> dict[str, Any]:
     state = dict(attributes)
     if "_result" in state:
-        run, file = state.pop("_result").run, io.BytesIO()
+        run = state.pop("_result").run
+        file = io.BytesIO()
         pack(file, "result", *encoded(run, data=True))
-        state["_saved"] = (
-            file.getvalue(),
-            None if isinstance(run.settings.metric, UnsavedMetric) else run.settings.metric,
-        )
+        metric = None if isinstance(run.settings.metric, UnsavedMetric) else run.settings.metric
+        state["_saved"] = (file.getvalue(), metric)
     if isinstance(state["metric"], UnsavedMetric):
         del state["metric"]
     return state
@@ -30,7 +29,8 @@ def read_state(state: dict[str, Any]) -> tuple[dict[str, Any], Run | None]:
     attributes = dict(state)
     if "_result" in attributes:
         old = attributes.pop("_result").run
-        run, metric = _run_of_release_1(old), old.settings.metric
+        run = _run_of_release_1(old)
+        metric = old.settings.metric
     elif "_saved" in attributes:
         content, metric = attributes.pop("_saved")
         run = decoded(*unpack(io.BytesIO(content), "The pickle", "result"))
@@ -43,7 +43,9 @@ def read_state(state: dict[str, Any]) -> tuple[dict[str, Any], Run | None]:
 
 def _run_of_release_1(old: Any) -> Run:
     """Version 0.1.0 pickled its private objects, whose attributes are those of format 1."""
-    run, matrix, settings = vars(old), vars(old.matrix), vars(old.settings) | {"metric": "correlation"}
+    run = vars(old)
+    matrix = vars(old.matrix)
+    settings = vars(old.settings) | {"metric": "correlation"}
     meta = run | matrix | {"format": 1, "kind": "result", "settings": settings, "metric_is_function": False}
     return decoded(*migrated(meta, run | {"linkage": old.tree.linkage, "values": matrix["values"]}))
 

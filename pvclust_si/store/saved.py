@@ -19,7 +19,7 @@ SAVED = "result.pvclust"  # its name in an output folder
 _PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes")
 _OPTIONAL = ("positions", "blocks", "categorical", "depths")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
-_GROUPS = ("object_groups", "feature_groups")
+_ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "feature_annotations"}  # in a file: here
 
 
 class UnsavedMetric:
@@ -36,7 +36,9 @@ class UnsavedMetric:
 
 
 def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
-    settings, matrix, is_function = run.settings, run.matrix, callable(run.settings.metric)
+    settings = run.settings
+    matrix = run.matrix
+    is_function = callable(run.settings.metric)
     meta = {
         "version": run.version,
         "settings": settings.as_params() | {"metric": settings.metric_name if is_function else settings.metric},
@@ -45,40 +47,48 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
         "grouping": matrix.grouping and asdict(matrix.grouping),
-        **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS, *_GROUPS)},
+        **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS)},
+        **{key: getattr(matrix, name) for key, name in _ANNOTATIONS.items()},
     }
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
-    if data and matrix.values is not None:
+    arrays |= {name: getattr(matrix, name) for name in _OPTIONAL}
+    if data:
         arrays["values"] = matrix.values
-    arrays |= {name: array for name in _OPTIONAL if (array := getattr(matrix, name)) is not None}
-    if data and matrix.members is not None:
-        arrays |= in_folder("members", {name: each for name, each in vars(matrix.members).items() if each is not None})
-    return meta, arrays
+        if matrix.members is not None:
+            arrays |= in_folder("members", vars(matrix.members))
+    return meta, {name: array for name, array in arrays.items() if array is not None}
+
+
+def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
+    fields: dict[str, Any] = {name: meta.get(name) for name in _PLAIN}
+    fields |= {name: tuple(meta[name]) for name in _TEXTS}
+    fields |= {name: arrays.get(name) for name in ("values", *_OPTIONAL)}
+    for key, name in _ANNOTATIONS.items():
+        fields[name] = {title: tuple(labels) for title, labels in meta[key].items()}
+    if meta.get("grouping"):
+        members = from_folder("members", arrays)
+        fields["grouping"] = Grouping(**meta["grouping"])
+        fields["members"] = Members(**members) if members else None
+    return Matrix(**fields)
 
 
 def decoded(meta: Meta, arrays: Arrays) -> Run:
     params = meta["settings"]
     if meta["metric_is_function"]:
         params["metric"] = UnsavedMetric(params["metric"])
-    fields: dict[str, Any] = {name: meta.get(name) for name in _PLAIN} | {name: tuple(meta[name]) for name in _TEXTS}
-    fields |= {name: {title: tuple(labels) for title, labels in meta[name].items()} for name in _GROUPS}
-    fields |= {name: arrays.get(name) for name in ("values", *_OPTIONAL)}
-    if meta.get("grouping"):
-        members = from_folder("members", arrays)
-        fields |= {"grouping": Grouping(**meta["grouping"]), "members": Members(**members) if members else None}
-    matrix = Matrix(**fields)
+    matrix = _decoded_matrix(meta, arrays)
     if len(arrays["linkage"]) != len(matrix.names) - 1 or not is_valid_linkage(arrays["linkage"]):
         raise ValueError("its tree and names do not fit together")
     run = Run(
-        Settings(**params),
-        matrix,
-        Tree.of(arrays["linkage"]),
-        {name: tuple(members) for name, members in meta["hypotheses"].items()},
-        meta["seed"],
-        arrays["sizes"],
-        meta["n_boot"],
-        from_folder("counters", arrays),
-        meta["version"],
+        settings=Settings(**params),
+        matrix=matrix,
+        tree=Tree.of(arrays["linkage"]),
+        hypotheses={name: tuple(members) for name, members in meta["hypotheses"].items()},
+        seed=meta["seed"],
+        sizes=arrays["sizes"],
+        n_boot=meta["n_boot"],
+        counters=from_folder("counters", arrays),
+        version=meta["version"],
     )
     check_counters(run.counters, run)
     return run
@@ -89,7 +99,8 @@ def write_run(path: PathLike, run: Run, *, data: bool) -> None:
 
 
 def read_run(path: PathLike) -> Run:
-    if (inside := Path(path).expanduser() / SAVED).is_file():
+    inside = Path(path).expanduser() / SAVED
+    if inside.is_file():
         path = inside
     content = read_archive(path, "result")
     with damage_named(path, "result"):

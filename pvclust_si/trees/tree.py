@@ -26,8 +26,9 @@ class Tree:
         first = np.zeros(2 * p - 1, np.intp)
         for merge in reversed(range(p - 1)):
             left, right = children[merge]
-            first[left], first[right] = first[p + merge], first[p + merge] + sizes[left]
-        return cls(linkage, children, sizes, first, np.argsort(first[:p]))
+            first[left] = first[p + merge]
+            first[right] = first[left] + sizes[left]
+        return cls(linkage=linkage, children=children, sizes=sizes, first=first, order=np.argsort(first[:p]))
 
     @property
     def n_objects(self) -> int:
@@ -40,6 +41,13 @@ class Tree:
     @property
     def heights(self) -> Floats:
         return np.concatenate([np.zeros(self.n_objects), self.linkage[:, 2]])
+
+    @property
+    def parent_heights(self) -> Floats:
+        """Where each node joins its parent. The root has its own height."""
+        heights = self.heights
+        heights[self.children] = self.linkage[:, 2, None]
+        return heights
 
     def node(self, id: int) -> int:
         return self.n_objects - 1 + id

@@ -6,6 +6,7 @@ from scipy.cluster.hierarchy import linkage
 
 from pvclust_si import PvClust, PvClustWarning, load
 from pvclust_si.bootstrap.draws import Draws
+from pvclust_si.result.result import Result
 
 from .. import plain
 from ..plain import DATA, planted
@@ -82,6 +83,13 @@ def test_sensitivity_is_fitting_with_ever_fewer_effective_features(slack):
         expected[list(holding)] = np.floor(worth + 1e-6)
     assert_array_equal(found, expected)
     assert 10 < found.min() < 200
+
+
+def test_sensitivity_stops_at_a_clusters_first_failure(monkeypatch):
+    model = quick(n_boot=5).fit(planted(12, 405))
+    passing = iter([[1, 2], [1], [1, 2, 3], [2]])  # as it is, and then at each step down
+    monkeypatch.setattr(Result, "pick", lambda *given, **options: next(passing, []))
+    assert model.sensitivity()["min_features"].dropna().to_dict() == {1: 194, 2: 405}
 
 
 @pytest.mark.parametrize(

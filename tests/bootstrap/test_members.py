@@ -7,12 +7,12 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 from pvclust_si import PvClust, PvClustWarning, load
+from pvclust_si.analysis.plan import job_of
 from pvclust_si.bootstrap import normal
 from pvclust_si.bootstrap.draws import Draws
 from pvclust_si.distances import profiles
 from pvclust_si.distances.scratch import Scratch
 from pvclust_si.export.methods import methods_parts
-from pvclust_si.plan import job_of
 
 RNG = np.random.default_rng(0)
 GROUP = RNG.permutation(np.repeat(np.arange(6), [30, 45, 60, 40, 35, 80]))
@@ -120,6 +120,30 @@ def test_the_usual_way_is_pvclust_on_the_means():
     with pytest.warns(PvClustWarning, match="ignores which members"):
         model = quick(resample="features", scales="narrow").fit(gaps, groupby=GROUP)
     assert_array_equal(model.counts_, quick(scales="narrow").fit(pd.DataFrame(gaps).groupby(GROUP).mean()).counts_)
+
+
+@pytest.mark.filterwarnings("ignore:resample='features'")
+def test_blocks_of_features_follow_the_genes_that_are_kept():
+    blocks = np.arange(40) * 3 // 4
+    kept = np.sort(np.argsort(-CELLS.var(axis=0))[:30])
+    model = quick(resample="features", top=30, scales="narrow").fit(CELLS, groupby=GROUP, blocks=blocks)
+    means = pd.DataFrame(CELLS[:, kept]).groupby(GROUP).mean()
+    assert_array_equal(model.counts_, quick(scales="narrow").fit(means, blocks=blocks[kept]).counts_)
+
+
+@pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize(
+    ("params", "kind", "message"),
+    [
+        ({"standardize": True}, PvClustWarning, "cannot be standardised and were set to 0: '40'"),
+        ({"top": 99}, PvClustWarning, "top=99 has no effect"),
+        ({"log2": True}, ValueError, r"needs counts or intensities, but \w+ '40', \w+ '\d+' is -0.1"),
+    ],
+)
+def test_dense_and_sparse_members_are_told_the_same(params, kind, message, container):
+    with_a_constant = np.column_stack([CELLS, np.full(len(CELLS), -0.1)])
+    with pytest.raises(kind, match=message):
+        quick(**params).fit(container(with_a_constant), groupby=GROUP)
 
 
 def test_random_groups_of_unequal_size_are_not_supported():

@@ -105,7 +105,7 @@ def test_a_few_dominant_features_are_warned_of(metric):
 
 
 def test_a_long_exact_run_names_the_faster_way(monkeypatch):
-    monkeypatch.setattr("pvclust_si.analysis.observe_tree", None)
+    monkeypatch.setattr("pvclust_si.analysis.steps.observe_tree", None)
     with pytest.raises(PvClustWarning, match=r"roughly \d+ minutes.*--approximate"):
         PvClust(n_boot=10_000).fit(planted(60, 20_000))
 

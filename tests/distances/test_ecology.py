@@ -79,3 +79,13 @@ def test_a_function_of_two_vectors():
 def test_a_negative_distance_is_refused():
     with pytest.raises(ValueError, match="negative distance"):
         quick(lambda x: -distance.pdist(x)).fit(planted(6))
+
+
+@pytest.mark.filterwarnings("ignore:missing='complete' leaves out")
+def test_gowers_categories_follow_the_features_that_are_kept():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(9, 50))).assign(colour=list("rgbyrgbyr"))
+    with_a_gap = table.copy()
+    with_a_gap.insert(0, "incomplete", [np.nan, *range(8)])
+    found = PvClust("gower", missing="complete", n_boot=1).fit(with_a_gap)
+    assert_allclose(found.linkage_, PvClust("gower", n_boot=1).fit(table).linkage_)

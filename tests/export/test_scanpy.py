@@ -52,7 +52,7 @@ def test_a_dot_plot_draws_our_tree_after_writing_and_reading(sc, cells, tmp_path
     cells.obs["bulk_labels"] = cells.obs["bulk_labels"].cat.set_categories(order)
     model = quick(metric="euclidean", method="ward").fit(cells.raw, groupby="bulk_labels", groups=["phase", "n_genes"])
     assert model.names_ == order[1:]
-    assert list(model._result.run.matrix.object_groups) == ["phase (commonest)", "n_genes (mean)"]
+    assert list(model._result.run.matrix.object_annotations) == ["phase (commonest)", "n_genes (mean)"]
     model.annotate(cells)
     cells.write_h5ad(tmp_path / "a.h5ad")
     back = anndata.read_h5ad(tmp_path / "a.h5ad")

@@ -8,8 +8,8 @@ from matplotlib.colors import to_hex, to_rgb
 
 from pvclust_si import PvClust, PvClustWarning
 from pvclust_si.cli import main
-from pvclust_si.export.colors import SUPPORT_COLORS, choose_strips
-from pvclust_si.export.labels import shortened
+from pvclust_si.presentation.colors import SUPPORT_COLORS, choose_strips
+from pvclust_si.presentation.labels import shortened
 
 from ..plain import planted
 from .test_plots import assert_legible, by_gid, shown_texts
@@ -103,7 +103,7 @@ def test_a_value_is_beside_its_branch_or_tied_to_it(lung):
 
 
 def test_each_strip_has_colours_of_its_own_in_the_order_of_the_leaves(leukaemia):
-    groups, order = leukaemia._result.run.matrix.object_groups, leukaemia._result.tree.order
+    groups, order = leukaemia._result.run.matrix.object_annotations, leukaemia._result.tree.order
     (strips,), _ = choose_strips([groups], None, None)
     used = [color for strip in strips for color in strip.levels.values()]
     assert len(set(used)) == len(used) == 10

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pvclust_si import PvClust, PvClustWarning, load
+from pvclust_si.advice.depth import explained_by_depth
 from pvclust_si.data import counts
-from pvclust_si.result.depth import explained_by_depth
 from studies import depth
 
 from ..plain import DATA
@@ -42,6 +42,12 @@ def test_thinning_is_binomial_to_the_shallowest():
     assert (thinned[:, 0] == 100).all()
     assert thinned[:, 1].mean() == pytest.approx(25, abs=4 * np.sqrt(18.75 / 4000))
     assert thinned[:, 1].var() == pytest.approx(18.75, rel=4 * np.sqrt(2 / 4000))
+
+
+def test_thinning_always_keeps_the_same_reads():
+    table = np.arange(100.0, 140).reshape(20, 2)
+    expected = np.random.RandomState(20171102).binomial(table.astype(int), [1, 0.25])
+    assert_array_equal(counts.thinned(table, np.array([1.0, 4.0])), expected)
 
 
 def test_thinning_depends_neither_on_the_seed_nor_on_how_the_table_lies():

@@ -51,7 +51,7 @@ def test_a_constant_gene_is_exactly_zero_when_centred():
     ],
 )
 def test_it_is_said_before_any_tree_is_built(data, params, message, monkeypatch):
-    monkeypatch.setattr("pvclust_si.analysis.distance_of", None)
+    monkeypatch.setattr("pvclust_si.analysis.steps.distance_of", None)
     with pytest.raises(PvClustWarning, match=message):
         quick(**params).fit(data)
 

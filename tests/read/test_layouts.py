@@ -126,7 +126,7 @@ def test_rows_of_annotations_become_groups(text):
     assert_clean(frame)
     assert "'arm'" in notes
     model = PvClust(n_boot=2, scales="narrow").fit(frame.T)
-    assert model._result.run.matrix.object_groups["arm"] == (*"aaabb", None)
+    assert model._result.run.matrix.object_annotations["arm"] == (*"aaabb", None)
 
 
 def test_a_column_of_labels_becomes_a_group_and_keep_overrides():
@@ -196,3 +196,20 @@ def test_the_guard_is_silent_on_ordinary_data():
     assert read_matrix(ROOT / "datasets/leukaemia.csv").shape == (2000, 128)
     with pytest.warns(PvClustWarning, match="'Description'"):
         read_matrix(INPUTS / "expression.gct")
+
+
+def test_a_small_biom_file_that_would_be_a_large_matrix_is_refused(tmp_path):
+    axis = [{"id": number} for number in range(100)]
+    table = {"rows": axis, "columns": axis, "matrix_type": "sparse", "data": [[0, 0, 1]]}
+    (tmp_path / "t").write_text(json.dumps(table))
+    assert (tmp_path / "t").stat().st_size < 20_000
+    with pytest.raises(ValueError, match="past the limit of 20,000 bytes"):
+        read_matrix(tmp_path / "t", max_bytes=20_000)
+
+
+@pytest.mark.extras
+def test_a_small_parquet_file_that_would_be_a_large_matrix_is_refused(tmp_path):
+    pd.DataFrame(np.ones((3000, 3)), columns=list("abc")).to_parquet(tmp_path / "t")
+    assert (tmp_path / "t").stat().st_size < 50_000
+    with pytest.raises(ValueError, match="past the limit of 50,000 bytes"):
+        read_matrix(tmp_path / "t", max_bytes=50_000)

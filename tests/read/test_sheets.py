@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pvclust_si import PvClust, PvClustWarning
-from pvclust_si.read.groups import read_groups
+from pvclust_si.read.sheets import read_sheet
 
 from ..plain import DATA, planted
 
@@ -15,9 +15,9 @@ PLAIN = ("ctrl", "ctrl", "drug A", "drug A", "KO", "KO")
 
 def annotations(groups):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        sheet = groups if isinstance(groups, pd.DataFrame) else read_groups(groups, {*MATRIX, *MATRIX.index})
+        sheet = groups if isinstance(groups, pd.DataFrame) else read_sheet(groups, {*MATRIX, *MATRIX.index})
         model = PvClust(cluster="columns", normalize="thin", n_boot=1).fit(MATRIX, groups=sheet)
-    return model._result.run.matrix.object_groups, " ".join(str(each.message) for each in caught)
+    return model._result.run.matrix.object_annotations, " ".join(str(each.message) for each in caught)
 
 
 @pytest.mark.parametrize(
@@ -61,4 +61,4 @@ def test_a_frame_is_matched_like_a_file():
 )
 def test_any_delimiter_header_and_order(text, title, tmp_path):
     (path := tmp_path / "groups.txt").write_text(text)
-    assert read_groups(path, {"a", "b", "1", "2"}).loc[["a", "b"], title].to_dict() == {"a": "x y", "b": "none"}
+    assert read_sheet(path, {"a", "b", "1", "2"}).loc[["a", "b"], title].to_dict() == {"a": "x y", "b": "none"}

@@ -31,7 +31,7 @@ def test_a_result_opens_and_extends(name, tmp_path):
 def test_annotations_survive_with_and_without_the_data():
     for model in (load(FOLDER / "bare.pvclust"), pickle.loads((FOLDER / "annotated.pickle").read_bytes())):
         assert model.hypotheses_.loc["pair", "members"] == tuple(NAMES[:2])
-        assert model._result.run.matrix.object_groups == {"group": tuple(name[-4:] for name in NAMES)}
+        assert model._result.run.matrix.object_annotations == {"group": tuple(name[-4:] for name in NAMES)}
         assert_allclose(model.table_["si"], EXPECTED["annotated"]["si"], atol=1e-9)
     assert_array_equal(model.extend(560).counts_, EXPECTED["annotated"]["at 600"])
     assert "cityblock" in repr(load(FOLDER / "function.pvclust"))

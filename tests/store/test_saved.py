@@ -30,7 +30,7 @@ def test_round_trip(awkward, tmp_path):
     pd.testing.assert_frame_equal(loaded.hypotheses_, awkward.hypotheses_)
     pd.testing.assert_frame_equal(loaded.refit(k=2).table_, awkward.refit(k=2).table_)
     assert loaded.get_params() == awkward.get_params()
-    assert loaded._result.run.matrix.object_groups == awkward._result.run.matrix.object_groups
+    assert loaded._result.run.matrix.object_annotations == awkward._result.run.matrix.object_annotations
     assert loaded.plot().patches
     assert_array_equal(loaded.extend(30).counts_, PvClust(n_boot=130, random_state=0).fit(planted(16)).counts_)
 

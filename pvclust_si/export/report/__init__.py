@@ -18,13 +18,12 @@ def report_text(
 ) -> str:
     folder = files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
+    data = json.dumps(content(result, labels, strips, colors, title), allow_nan=False, separators=(",", ":"))
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),
         "script": script,
         "hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # With no "<" left in it, a name cannot end the element that holds it.
-        "data": json.dumps(
-            content(result, labels, strips, colors, title), allow_nan=False, separators=(",", ":")
-        ).replace("<", "\\u003c"),
+        "data": data.replace("<", "\\u003c"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (folder / "page.html").read_text("utf-8"))

@@ -1,28 +1,38 @@
 """All that the report shows, as data for its scripts."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ...advice.after import all_warnings
+from ...errors import several
+from ...presentation.colors import SUPPORT_COLORS, choose_strips, ramp
+from ...presentation.labels import relabelled, shortened
 from ...result import describe, wandering
 from ...result.heat import Heat
 from ...result.result import Result
 from ...scaling.fit import ScalingFit
 from ...scaling.values import SUPPORTS
 from ...trees.matching import SLACKS
-from ..colors import SUPPORT_COLORS, choose_strips, ramp
-from ..labels import relabelled, shortened
 from ..methods import DECISION, REFERENCES, methods_parts
 
-_CURVE_POINTS, _LISTED, _HEAT_ROWS, _NAME_LENGTH = 20, 10, 60, 28
+_CURVE_POINTS = 20
+_LISTED = 10
+_HEAT_ROWS = 60
+_HEAT_STEPS = 16  # colours to either side of 0
+_NAME_LENGTH = 28
 
 
 def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | None) -> dict[str, Any]:
-    tree, settings, matrix = result.tree, result.settings, result.run.matrix
+    tree = result.tree
+    settings = result.settings
+    matrix = result.run.matrix
     grid = np.linspace(0.1, np.sqrt(result.scales.max()), _CURVE_POINTS) ** 2
-    names = relabelled(labels, result.names, matrix.object_groups)
-    (strips,), notes = choose_strips([matrix.object_groups], *_of_objects(result, titles, colors))
+    names = relabelled(labels, result.names, matrix.object_annotations)
+    (strips,), notes = choose_strips([matrix.object_annotations], *_of_objects(result, titles, colors))
     before, _, after = methods_parts(result)
     slacks = SLACKS if result.run.has_near_matches else SLACKS[:1]
     return {
@@ -35,7 +45,7 @@ def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | 
         "sizes": tree.sizes.tolist(),
         "children": tree.children.tolist(),
         "heights": tree.heights.tolist(),
-        "annotations": list(matrix.object_groups.values()),
+        "annotations": list(matrix.object_annotations.values()),
         "strips": list(map(asdict, strips)),
         "colors": SUPPORT_COLORS,
         "bySlack": {
@@ -45,9 +55,14 @@ def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | 
         **_explanations(result, names),
         "scales": result.scales.tolist(),
         "grid": grid.tolist(),
-        "decision": {"by": settings.by, "threshold": settings.threshold, "includeFlagged": settings.include_flagged}
-        | {"slack": f"{settings.slack:g}", "adjust": settings.adjust or ""},
-        "warnings": [*result.warnings(), *notes],
+        "decision": {
+            "by": settings.by,
+            "threshold": settings.threshold,
+            "includeFlagged": settings.include_flagged,
+            "slack": f"{settings.slack:g}",
+            "adjust": settings.adjust or "",
+        },
+        "warnings": [*all_warnings(result), *notes],
         "methods": {"before": before, "after": after, **DECISION},
         "references": REFERENCES,
     }
@@ -55,11 +70,12 @@ def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | 
 
 def _of_objects(result: Result, titles: Any, colors: Any) -> tuple[Any, Any]:
     """The report has no strips for the features, so a choice that concerns those is none for it."""
-    others = result.run.matrix.feature_groups
-    titles = [titles] if isinstance(titles, str) else titles
-    return titles and [each for each in titles if each not in others], colors and {
-        each: colors[each] for each in colors if each not in others
-    }
+    others = result.run.matrix.feature_annotations
+    if titles is not None:
+        titles = [title for title in several(titles) if title not in others]
+    if isinstance(colors, Mapping):
+        colors = {title: each for title, each in colors.items() if title not in others}
+    return titles, colors
 
 
 def _numbers(values: Any, digits: int | None = None) -> list[Any]:
@@ -84,15 +100,13 @@ def _values(result: Result, grid: Any) -> dict[str, Any]:
 
 
 def _curves(fit: ScalingFit, grid: Any) -> list[dict[str, Any] | None]:
-    best, back = fit.akaike.argmax(axis=0), np.linspace(-1, 1, 9)
-    lines = np.array(
-        [
-            np.column_stack(
-                [each.model.psi(each.beta, grid), *(each.model.taylor(each.beta, s, fit.options.k, 1)[0] for s in back)]
-            )
-            for each in fit.curves
-        ]
-    )[best, np.arange(len(best))]
+    """Each row's observed ψ, its best curve on the grid, and that curve's extrapolation back to σ² = −1."""
+    by_model = []
+    for each in fit.curves:
+        back = [each.model.taylor(each.beta, scale, fit.options.k, at=1)[0] for scale in np.linspace(-1, 1, 9)]
+        by_model.append(np.column_stack([each.model.psi(each.beta, grid), *back]))
+    best = fit.akaike.argmax(axis=0)
+    lines = np.array(by_model)[best, np.arange(len(best))]
     curves: list[dict[str, Any] | None] = [None] * len(fit.fitted)
     for row, line in zip(np.flatnonzero(fit.fitted).tolist(), _numbers(lines, 2), strict=True):
         curves[row] = {
@@ -104,34 +118,46 @@ def _curves(fit: ScalingFit, grid: Any) -> list[dict[str, Any] | None]:
 
 
 def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
-    run, makeup, wanderers = result.run, dict[int, dict[str, list[str]]](), dict[int, list[Any]]()
-    for id, row in zip((table := describe.composition(result)).index, table.itertuples(), strict=True):
-        makeup.setdefault(id, {}).setdefault(row.annotation, []).append(row.summary)
-    found: dict[str, Any] = {
-        "makeup": {id: [(title, rows[:4]) for title, rows in each.items()] for id, each in makeup.items()}
-    }
-    if run.knows_who_moved:
-        shown = dict(zip(result.names, names, strict=True))
-        for id, name, member, share in wandering.wanderers(result).groupby("id").head(_LISTED).itertuples():
-            wanderers.setdefault(id, []).append((shown[name], member, round(1 - share if member else share, 3)))
-        found["wanderers"] = wanderers
-    if run.matrix.values is not None:
-        markers = describe.top_markers(result, _LISTED)
-        found["markers"] = {
-            id: list(zip(rows.index, _numbers(rows["difference"]), strict=True)) for id, rows in markers
-        }
-        heat, colors = Heat.of(result, _HEAT_ROWS), ramp("RdBu_r", 33)
-        found["heat"] = {
-            "cells": np.nan_to_num(np.round(16 + 16 * np.clip(heat.values / heat.limit, -1, 1)), nan=-1)
-            .astype(int)
-            .tolist(),
-            "names": [run.matrix.feature_names[i] for i in heat.features],
-            "title": heat.rows_title,
-            "key": {
-                "title": heat.values_title,
-                "gradient": colors,
-                "ends": [f"−{heat.limit:.2g}", f"{heat.limit:.2g}"],
-                "levels": {},
-            },
-        }
+    found: dict[str, Any] = {"makeup": _make_up(describe.composition(result))}
+    if result.run.knows_who_moved:
+        found["wanderers"] = _wanderers(result, names)
+    if result.run.matrix.values is not None:
+        found["markers"] = {id: _marker_pairs(rows) for id, rows in describe.top_markers(result, _LISTED)}
+        found["heat"] = _heat(result)
     return found
+
+
+def _make_up(table: pd.DataFrame) -> dict[int, list[tuple[str, list[str]]]]:
+    summaries: dict[int, dict[str, list[str]]] = {}
+    for id, title, summary in table[["annotation", "summary"]].itertuples():
+        summaries.setdefault(id, {}).setdefault(title, []).append(summary)
+    return {id: [(title, texts[:4]) for title, texts in by_title.items()] for id, by_title in summaries.items()}
+
+
+def _marker_pairs(markers: pd.DataFrame) -> list[tuple[str, float]]:
+    return list(zip(markers.index, _numbers(markers["difference"]), strict=True))
+
+
+def _wanderers(result: Result, names: list[str]) -> dict[int, list[tuple[str, bool, float]]]:
+    shown_name = dict(zip(result.names, names, strict=True))
+    found: dict[int, list[tuple[str, bool, float]]] = {}
+    for id, name, is_member, membership in wandering.wanderers(result).groupby("id").head(_LISTED).itertuples():
+        share_moved = 1 - membership if is_member else membership
+        found.setdefault(id, []).append((shown_name[name], is_member, round(share_moved, 3)))
+    return found
+
+
+def _heat(result: Result) -> dict[str, Any]:
+    heat = Heat.of(result, _HEAT_ROWS)
+    color_numbers = np.round(_HEAT_STEPS * (1 + np.clip(heat.values / heat.limit, -1, 1)))
+    return {
+        "cells": np.nan_to_num(color_numbers, nan=-1).astype(int).tolist(),
+        "names": [result.run.matrix.feature_names[i] for i in heat.features],
+        "title": heat.rows_title,
+        "key": {
+            "title": heat.values_title,
+            "gradient": ramp("RdBu_r", 2 * _HEAT_STEPS + 1),
+            "ends": [f"−{heat.limit:.2g}", f"{heat.limit:.2g}"],
+            "levels": {},
+        },
+    }

@@ -6,23 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from . import advice
-from ._types import PathLike
-from ._version import __version__
-from .bootstrap import workers
-from .bootstrap.clusters import ClusterJob
-from .bootstrap.draws import resolve_seed
-from .bootstrap.tally import Tally
-from .data.build import build_matrix
-from .data.inputs import Inputs
-from .distances.base import Distance
-from .export.console import say
-from .export.summary import announcement
+from .._types import PathLike
+from .._version import __version__
+from ..advice.before import Adviser
+from ..bootstrap import workers
+from ..bootstrap.clusters import ClusterJob
+from ..bootstrap.draws import resolve_seed
+from ..bootstrap.tally import Tally
+from ..data.build import build_matrix
+from ..data.inputs import Inputs
+from ..data.table import table_of
+from ..distances.base import Distance
+from ..presentation.console import say
+from ..result.result import Result
+from ..result.run import Run, fit_curves
+from ..settings import Settings
+from ..store.checkpoint import Checkpoint
+from .announcement import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
-from .result.result import Result
-from .result.run import Run, fit_curves
-from .settings import Settings
-from .store.checkpoint import Checkpoint
 
 _FIRST_ROUND = 250
 
@@ -39,16 +40,38 @@ class Execution:
 
 def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
-    matrix = build_matrix(inputs, settings)
-    hypotheses, seed = matrix.hypotheses(inputs.hypotheses), resolve_seed(execution.random_state)
-    sizes = choose_sizes(matrix, settings)
-    matrix = advice.before_the_wait(matrix, settings)
-    distance = distance_of(matrix, settings)
-    matrix = advice.about_the_distance(matrix, distance, settings, execution.n_jobs)
-    tree = observe_tree(distance, matrix, settings)
-    matrix = advice.about_the_tree(matrix, tree)
-    run = emptied(Run(settings, matrix, tree, hypotheses, seed, sizes, 0, {}, __version__))
+    run, distance = set_up(inputs, settings, execution)
     return infer(run, distance, settings.tol, execution)
+
+
+def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Run, Distance]:
+    """All that comes before the first replicate. The copy of the input is freed when it returns."""
+    inputs = inputs.resolved()
+    table = table_of(inputs, settings)
+    matrix = build_matrix(table, inputs, settings)
+    hypotheses = matrix.hypotheses(inputs.hypotheses)
+    seed = resolve_seed(execution.random_state)
+    sizes = choose_sizes(matrix, settings)
+
+    adviser = Adviser(table, matrix, settings)
+    adviser.on_the_data()
+    distance = distance_of(matrix, settings)
+    adviser.on_the_distance(distance, execution.n_jobs)
+    tree = observe_tree(distance, matrix, settings)
+    adviser.on_the_tree(tree)
+
+    run = Run(
+        settings=settings,
+        matrix=adviser.advised_matrix(),
+        tree=tree,
+        hypotheses=hypotheses,
+        seed=seed,
+        sizes=sizes,
+        n_boot=0,
+        counters={},
+        version=__version__,
+    )
+    return emptied(run), distance
 
 
 def infer(run: Run, distance: Distance, tol: float | None, execution: Execution) -> Result:
@@ -68,7 +91,7 @@ def infer(run: Run, distance: Distance, tol: float | None, execution: Execution)
 
 
 def emptied(run: Run) -> Run:
-    tally = ClusterJob.no_counts(len(run.sizes), len(run.tree.ids) + len(run.hypotheses), run.tree.n_objects)
+    tally = ClusterJob.no_counts(n_scales=len(run.sizes), n_targets=run.n_targets, n_objects=run.tree.n_objects)
     return replace(run, n_boot=0, counters=tally.sums)
 
 
@@ -86,7 +109,8 @@ def count_clusters(
 ) -> Run:
     """Bring every scale up to ``total`` replicates."""
     checkpoint = checkpoint or Checkpoint(None, run, seed_given=True)
-    start = checkpoint.furthest(Tally(np.full(len(run.sizes), run.n_boot), run.counters), total)
+    so_far = Tally(done=np.full(len(run.sizes), run.n_boot), sums=run.counters)
+    start = checkpoint.furthest(so_far, total)
     with job:
         tally = workers.run(job, start, total, execution.n_jobs, execution.verbose, checkpoint.record)
     checkpoint.keep(tally)

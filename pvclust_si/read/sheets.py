@@ -17,7 +17,7 @@ from .records import DELIMITERS, Line, Records, split_cells
 from .source import read_content
 
 
-def read_groups(path: PathLike, known: Collection[str]) -> pd.DataFrame:
+def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
     """Labels by name. The column of names, the delimiter and the header are all told by the known names."""
     notes: list[str] = []
     keys = set(map(folded, known))
@@ -33,7 +33,8 @@ def read_groups(path: PathLike, known: Collection[str]) -> pd.DataFrame:
                 f"it has {listing((row[0] for row in rows), 3)}, but the data has {listing(sorted(known), 3)}: "
                 "make the names match."
             )
-        if (width := max(len(rows[i]) for i in named)) < 2:
+        width = max(len(rows[i]) for i in named)
+        if width < 2:
             raise ValueError("each line needs a name and at least one label, such as 'sample_1,control'.")
     header, first = _header(records, rows, named[0], width)
     rows = [row for row in rows[first:] if _cell(row, column)]
@@ -43,8 +44,13 @@ def read_groups(path: PathLike, known: Collection[str]) -> pd.DataFrame:
         warn(note)
     others = [j for j in range(width) if j != column]
     titles = [_cell(header, j) or ("group" if width == 2 else f"group {number}") for number, j in enumerate(others, 1)]
-    labels = [[None if is_no_label(cell := _cell(row, j)) else cell for j in others] for row in rows]
-    return pd.DataFrame(labels, [spellings.get(row[column], row[column]) for row in rows], numbered(titles), object)
+    labels = [[_label(_cell(row, j)) for j in others] for row in rows]
+    names = [spellings.get(row[column], row[column]) for row in rows]
+    return pd.DataFrame(labels, index=names, columns=numbered(titles), dtype=object)
+
+
+def _label(cell: str) -> str | None:
+    return None if is_no_label(cell) else cell
 
 
 def _cell(row: list[str], j: int) -> str:
@@ -53,7 +59,8 @@ def _cell(row: list[str], j: int) -> str:
 
 def _table(lines: list[Line], delimiters: Collection[str], keys: set[str]) -> tuple[Records, list[list[str]], int]:
     """Under the delimiter, and with the column, that show the most known names."""
-    found, failure = [], None
+    found = []
+    failure = None
     for sep in delimiters:
         try:
             records = Records.of(lines, ReadOptions(sep=sep))
@@ -82,6 +89,7 @@ def _header(records: Records, rows: list[list[str]], first_named: int, width: in
         return ["", *rows[first_named - 1]], first_named
     for number, text in records.comments:  # QIIME's starts with "#"
         with suppress(csv.Error):
-            if number < records.numbers[first_named] and len(cells := split_cells(text, records.sep)) == width:
+            cells = split_cells(text, records.sep)
+            if number < records.numbers[first_named] and len(cells) == width:
                 return cells, first_named
     return [], first_named

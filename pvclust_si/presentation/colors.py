@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..data.annotations import Groups, Labels, kind_of, label_text, numbers_of
-from ..errors import listing, suggestion
+from ..data.annotations import Annotations, Labels, kind_of, label_text, numbers_of
+from ..errors import listing, several, suggestion
 
 # Okabe and Ito's, which stay apart under every common kind of colour blindness.
 SUPPORT_COLORS = {"si": "#0072B2", "au": "#D55E00", "bp": "#00785A"}
@@ -20,7 +20,8 @@ _POOL = (
     *("#1B2466", "#FFC9A3", "#6B7A12", "#63E0C0", "#D633A8", "#F4F08A", "#7A8794", "#FF8A80", "#4A1428", "#C4EDB6"),
 )
 _GRADIENTS = (("#E6E6E6", "#909090", "#111111"), ("#F6E8C8", "#C79A55", "#4D2A06"), ("#F3DCEE", "#C468A8", "#4F0A40"))
-_STEPS, _LEVELS_IN_KEY = 32, 24
+_STEPS = 32
+_LEVELS_IN_KEY = 24
 
 
 @dataclass(frozen=True)
@@ -36,38 +37,47 @@ class Strip:
 
 
 def choose_strips(
-    sides: Sequence[Groups], titles: Sequence[str] | None, colors: Mapping[str, Any] | None
+    sides: Sequence[Annotations], titles: Sequence[str] | None, colors: Mapping[str, Any] | None
 ) -> tuple[list[list[Strip]], list[str]]:
     """The strips of the objects and of the features, and notes on what was skipped."""
-    known, colors = [title for groups in sides for title in groups], colors or {}
-    titles = [titles] if isinstance(titles, str) else titles
-    if not isinstance(colors, Mapping):
-        raise ValueError(
-            "group_colors maps an annotation to its colours, as in {'sex': {'F': 'red'}, 'age': 'viridis'}."
-        )
-    for title in [*(titles or ()), *colors]:
-        if title not in known:
-            raise ValueError(
-                f"There is no annotation {title!r} among {listing(known) or 'none'}.{suggestion(title, known)}"
-            )
-    pool, gradients, skipped, found = _distinct_colors(), cycle(_GRADIENTS), [], []
-    for groups in sides:
-        found.append(strips := list[Strip]())
-        for title in groups if titles is None else [title for title in titles if title in groups]:
-            labels = groups[title]
-            if (kind := kind_of(labels)) == "ids" and titles is None:
+    colors = colors or {}
+    chosen = None if titles is None else several(titles)
+    _check_titles(chosen or (), colors, known=[title for annotations in sides for title in annotations])
+    pool = _distinct_colors()  # shared, so that no colour means two things
+    gradients = cycle(_GRADIENTS)
+    skipped = []
+    found: list[list[Strip]] = [[] for _ in sides]
+    for annotations, strips in zip(sides, found, strict=True):
+        for title in annotations if chosen is None else [title for title in chosen if title in annotations]:
+            labels = annotations[title]
+            kind = kind_of(labels)
+            if kind == "ids" and chosen is None:
                 skipped.append(title)
             elif kind == "numbers" and not isinstance(colors.get(title), Mapping):
                 strips.append(_of_numbers(title, labels, colors.get(title) or next(gradients)))
             else:
                 strips.append(_of_levels(title, labels, colors.get(title), pool))
+    if not skipped:
+        return found, []
     note = f"No colour strip was drawn for {listing(skipped)}, where nearly every label is different."
-    return found, [f"{note} To choose the strips, give strips (--strips)."] * bool(skipped)
+    return found, [f"{note} To choose the strips, give strips (--strips)."]
+
+
+def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:
+    if not isinstance(colors, Mapping):
+        raise ValueError(
+            "group_colors maps an annotation to its colours, as in {'sex': {'F': 'red'}, 'age': 'viridis'}."
+        )
+    for title in [*titles, *colors]:
+        if title not in known:
+            raise ValueError(
+                f"There is no annotation {title!r} among {listing(known) or 'none'}.{suggestion(title, known)}"
+            )
 
 
 def _distinct_colors() -> Iterator[str]:
     yield from _POOL
-    for i in count():
+    for i in count():  # steps of the golden ratio keep the hues apart, however many there are
         rgb = colorsys.hls_to_rgb(0.618 * i % 1, (0.35, 0.78, 0.58)[i % 3], 0.5)
         yield "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
 
@@ -88,22 +98,24 @@ def ramp(stops: Any, steps: int = _STEPS) -> list[str]:
     if isinstance(stops, str) and stops in colormaps:
         colormap = colormaps[stops]
     else:
-        colormap = LinearSegmentedColormap.from_list(
-            "", list(map(_hex, ["white", stops] if isinstance(stops, str) else stops))
-        )
+        stops = ["white", stops] if isinstance(stops, str) else stops
+        colormap = LinearSegmentedColormap.from_list("", list(map(_hex, stops)))
     return [_hex(color) for color in colormap(np.linspace(0, 1, steps))]
 
 
 def _of_numbers(title: str, labels: Labels, stops: Any) -> Strip:
-    values, gradient = numbers_of(labels), ramp(stops)
-    low, high = np.nanmin(values), np.nanmax(values)
+    values = numbers_of(labels)
+    gradient = ramp(stops)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     places = np.round((values - low) / ((high - low) or 1) * (_STEPS - 1))
     colors = [None if np.isnan(place) else gradient[int(place)] for place in places]
-    return Strip(title, colors, {}, gradient, (f"{low:.4g}", f"{high:.4g}"))
+    return Strip(title=title, colors=colors, levels={}, gradient=gradient, ends=(f"{low:.4g}", f"{high:.4g}"))
 
 
 def _of_levels(title: str, labels: Labels, given: Any, pool: Iterator[str]) -> Strip:
     def natural(label: str) -> list[Any]:
+        """Sorts "day 2" before "day 10"."""
         return [int(part) if i % 2 else part.casefold() for i, part in enumerate(re.split(r"([0-9]+)", label))]
 
     levels = sorted(dict.fromkeys(label for label in labels if label is not None), key=natural)
@@ -118,5 +130,9 @@ def _of_levels(title: str, labels: Labels, given: Any, pool: Iterator[str]) -> S
         colors |= dict(zip(levels, chosen, strict=False))
     key = dict(list(colors.items())[:_LEVELS_IN_KEY])
     return Strip(
-        title, [None if label is None else colors[label] for label in labels], key, [], (), len(colors) - len(key)
+        title=title,
+        colors=[None if label is None else colors[label] for label in labels],
+        levels=key,
+        gradient=[],
+        unlisted=len(colors) - len(key),
     )

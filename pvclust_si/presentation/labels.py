@@ -24,12 +24,12 @@ def per_object(argument: str, given: Any, names: Sequence[str], default: Sequenc
     return list(given)
 
 
-def relabelled(given: Any, names: Sequence[str], groups: dict[str, Any]) -> list[str]:
+def relabelled(given: Any, names: Sequence[str], annotations: dict[str, Any]) -> list[str]:
     """As ``per_object``; False is no labels, and the title of an annotation its labels."""
     if given is False:
         return [""] * len(names)
-    if isinstance(given, str) and given in groups:
-        given = [name if label is None else label for name, label in zip(names, groups[given], strict=True)]
+    if isinstance(given, str) and given in annotations:
+        given = [name if label is None else label for name, label in zip(names, annotations[given], strict=True)]
     return list(map(str, per_object("labels", given, names, names)))
 
 
@@ -44,20 +44,36 @@ def shortened(labels: Sequence[str], limit: int) -> list[str]:
     is_path = all(re.search(r"[\\/].*\.\w+$", label) for label in distinct)
     if max(map(len, distinct)) <= limit and not is_path:
         return list(labels)
-    parts = [_SEPARATOR.split(label) for label in distinct]
+    parts = [_SEPARATOR.split(label) for label in distinct]  # words at the even places, separators between them
     if len(parts) > 1:
-        room = min(map(len, parts)) - 1
-        start = min(_shared(parts), room) // 2 * 2
-        end = min(_shared([each[::-1] for each in parts]), room - start) // 2 * 2
-        parts = [each[start : len(each) - end] for each in parts]
-    short = ["".join(each) for each in parts]
-    if len(parts) > 1 and max(map(len, short)) > limit:
-        shared = set.intersection(*(set(each[::2]) for each in parts))
-        kept = [
-            "…".join(dict.fromkeys(word for word in each[::2] if word not in shared)) if len(label) > limit else label
-            for each, label in zip(parts, short, strict=True)
-        ]
-        short = kept if shared and len(set(kept)) == len(kept) and all(kept) else short
+        parts = _without_shared_ends(parts)
+        short = _without_shared_words(parts, limit)
+    else:
+        short = distinct
+    short = numbered([_without_middle(label, limit) for label in short])
+    by_label = dict(zip(distinct, short, strict=True))
+    return [by_label[label] for label in labels]
+
+
+def _without_shared_ends(parts: list[list[str]]) -> list[list[str]]:
+    """A word goes together with its separator, and at least one word stays."""
+    room = min(map(len, parts)) - 1
+    at_start = min(_shared(parts), room) // 2 * 2
+    at_end = min(_shared([each[::-1] for each in parts]), room - at_start) // 2 * 2
+    return [each[at_start : len(each) - at_end] for each in parts]
+
+
+def _without_shared_words(parts: list[list[str]], limit: int) -> list[str]:
+    """Only in labels that are too long, and only if they all stay distinct."""
+    labels = ["".join(each) for each in parts]
+    shared = set.intersection(*(set(each[::2]) for each in parts))
+    short = []
+    for each, label in zip(parts, labels, strict=True):
+        own_words = dict.fromkeys(word for word in each[::2] if word not in shared)
+        short.append("…".join(own_words) if len(label) > limit else label)
+    return short if shared and all(short) and len(set(short)) == len(short) else labels
+
+
+def _without_middle(label: str, limit: int) -> str:
     half = limit // 2
-    short = numbered([each if len(each) <= limit else f"{each[: half - 1]}…{each[-half:]}" for each in short])
-    return list(map(dict(zip(distinct, short, strict=True)).__getitem__, labels))
+    return label if len(label) <= limit else f"{label[: half - 1]}…{label[-half:]}"

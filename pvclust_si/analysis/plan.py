@@ -5,21 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from ._types import Floats, Ints
-from .bootstrap.clusters import ClusterJob, undefined_objects
-from .bootstrap.members import NormalMembers
-from .bootstrap.normal import NormalFeatures
-from .bootstrap.replicates import Replicates, Resampled
-from .bootstrap.scales import checked_scales, replicate_sizes
-from .data.matrix import NOMINAL_MEMBERS, Matrix
-from .distances import make_distance
-from .distances.base import Distance, MomentDistance
-from .distances.pairs import pair_objects
-from .errors import listing
-from .result.run import Run
-from .settings import Settings
-from .trees.matching import Matcher
-from .trees.tree import Tree
+from .._types import Floats, Ints
+from ..bootstrap.clusters import ClusterJob, undefined_objects
+from ..bootstrap.members import NormalMembers
+from ..bootstrap.normal import NormalFeatures
+from ..bootstrap.replicates import Replicates, Resampled
+from ..bootstrap.scales import checked_scales, replicate_sizes
+from ..data.matrix import NOMINAL_MEMBERS, Matrix
+from ..distances import make_distance
+from ..distances.base import Distance, MomentDistance
+from ..distances.pairs import pair_objects
+from ..errors import listing, plural
+from ..result.run import Run
+from ..settings import Settings
+from ..trees.matching import Matcher
+from ..trees.tree import Tree
 
 
 def choose_sizes(matrix: Matrix, settings: Settings) -> Ints:
@@ -29,7 +29,8 @@ def choose_sizes(matrix: Matrix, settings: Settings) -> Ints:
             f"effective_features is {settings.effective_features:g}, but the data cannot be worth more than its "
             f"{matrix.n_units:,} {matrix.unit}."
         )
-    sizes = replicate_sizes(n := matrix.scale_base(settings.effective_features), checked_scales(settings.scales))[0]
+    n = matrix.scale_base(settings.effective_features)
+    sizes, _ = replicate_sizes(n, checked_scales(settings.scales))
     settings.fit_options.check_scales(
         len(sizes),
         f"The data has {n:g} {matrix.unit} ({settings.resampled}): "
@@ -68,13 +69,14 @@ def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> Tree
 
 def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str:
     p = len(matrix.names)
-    (i,), (j,) = pair_objects(p, np.flatnonzero(~np.isfinite(distances))[:1])
-    shared = int((~np.isnan(matrix.data("resampling")[[i, j]])).all(axis=0).sum())
-    cause = (
-        f"they have {shared or 'no'} shared feature{'s' * (shared != 1)}"
-        if shared < 2
-        else f"on their {shared:,} shared features one of them may be constant, all zero or out of range"
-    )
+    first_undefined = np.flatnonzero(~np.isfinite(distances))[:1]
+    i, j = np.concatenate(pair_objects(p, first_undefined))
+    present = ~np.isnan(matrix.data("resampling")[[i, j]])
+    shared = int(present.all(axis=0).sum())
+    if shared < 2:
+        cause = f"they have {shared or 'no'} shared {plural('feature', shared)}"
+    else:
+        cause = f"on their {shared:,} shared features one of them may be constant, all zero or out of range"
     return (
         f"The {settings.metric_name} distance between {matrix.names[i]!r} and {matrix.names[j]!r} is undefined: "
         f"{cause}. Check or remove {listing(np.array(matrix.names)[undefined_objects(distances, p)])}, "
@@ -94,5 +96,12 @@ def replicates_of(matrix: Matrix, settings: Settings, distance: Distance) -> Rep
 
 def job_of(run: Run, distance: Distance | None = None) -> ClusterJob:
     replicates = replicates_of(run.matrix, run.settings, distance or distance_of(run.matrix, run.settings))
-    matcher = Matcher(run.tree.n_objects, run.groups)
-    return ClusterJob(replicates, run.settings.linkage, matcher, run.sizes, run.watched, run.seed)
+    matcher = Matcher(run.tree.n_objects, run.targets)
+    return ClusterJob(
+        replicates=replicates,
+        linkage=run.settings.linkage,
+        matcher=matcher,
+        sizes=run.sizes,
+        central_scale=run.central_scale,
+        seed=run.seed,
+    )

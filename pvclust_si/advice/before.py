@@ -1,0 +1,145 @@
+"""What to say before the wait: about data that can be clustered, but was probably not meant to be, or not this way."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..bootstrap.scales import checked_scales, replicate_sizes, weak_theory
+from ..data.matrix import Matrix
+from ..data.table import Table
+from ..distances.base import Distance
+from ..distances.names import NOT_RESAMPLED, PRESENCE_ONLY
+from ..errors import warn
+from ..result.run import FEW_UNITS
+from ..settings import Settings
+from ..trees.tree import Tree
+from . import depth, groups, speed
+from .findings import Findings
+
+_USUAL_K = 4
+
+
+class Adviser:
+    """Warns as each step of the set-up ends, and keeps those warnings that belong with the result."""
+
+    def __init__(self, table: Table, matrix: Matrix, settings: Settings) -> None:
+        self.table = table
+        self.matrix = matrix
+        self.settings = settings
+        self.kept: list[str] = []
+        self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values)
+        self.depths = self.findings.depths(self._libraries)
+
+    @property
+    def _libraries(self) -> str:
+        """Unless the genes are known to be what is clustered, the objects are taken for the libraries."""
+        orientation = self.table.orientation
+        return orientation.samples if orientation.stated or self.settings.normalize else orientation.objects
+
+    def on_the_data(self) -> None:
+        for note in about_the_settings(self.settings):  # a later refit may change these, so they are not kept
+            warn(note)
+        self._say(self._symmetric())
+        self._say(depth.unequal_depths(self.depths, self.settings))
+        self._say(self.matrix.notes)
+        self._say(self._prepared_the_wrong_side())
+        self._say(self._abundances_ignored())
+        self._say(groups.about_the_groups(self.matrix, self.settings))
+        self._say(speed.wrong_way_round(self.matrix, self.table.orientation, self.settings))
+        self._say(self._too_few())
+
+    def on_the_distance(self, distance: Distance, n_jobs: int | None) -> None:
+        self._say(speed.doubtful_approximation(distance, self.matrix, self.settings))
+        for note in speed.faster_way(distance, self.matrix, self.settings, n_jobs):  # of no use after the run
+            warn(note)
+
+    def on_the_tree(self, tree: Tree) -> None:
+        self._say(_flat_tree(tree))
+
+    def advised_matrix(self) -> Matrix:
+        """With all that was said, and the depths by which the picks will be judged."""
+        objects_are_libraries = self._libraries == self.table.orientation.objects and not self.matrix.grouping
+        return replace(self.matrix, notes=tuple(self.kept), depths=self.depths if objects_are_libraries else None)
+
+    def _say(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            warn(note)
+            self.kept.append(note)
+
+    def _symmetric(self) -> Iterator[str]:
+        if not self.matrix.grouping and self.findings.is_symmetric:
+            yield f"The matrix is symmetric, so the supports will mean nothing. {NOT_RESAMPLED}"
+
+    def _prepared_the_wrong_side(self) -> Iterator[str]:
+        orientation = self.table.orientation
+        genes = orientation.genes
+        n_given = self.table.n_genes
+        top = self.settings.top
+        other = orientation.samples
+        remedy = f"If the genes are the {other}, give genes={other!r} (--genes {other})"
+        if top is not None and top >= n_given:
+            yield f"top={top} has no effect, since there are only {n_given:,} {genes}. {remedy}."
+            return
+        if orientation.stated or not orientation.genes_are_objects:
+            return
+        n_kept = len(self.matrix.names)
+        if n_kept < n_given:
+            effect = f"kept {n_kept:,} of the {n_given:,}"
+        elif self.settings.normalize:
+            effect = "took for genes the"
+        else:
+            return
+        yield f"The preparation {effect} {genes} that are clustered. {remedy}; if not, genes={genes!r} confirms it."
+
+    def _abundances_ignored(self) -> Iterator[str]:
+        values = self.matrix.data("resampling")
+        if self.settings.distance not in PRESENCE_ONLY or ((values == 0) | (values == 1) | np.isnan(values)).all():
+            return
+        worse = ": with no zero in the data, all distances are 0" if values.all() else ""
+        yield (
+            f"The {self.settings.metric_name} distance counts only presence, and ignores these abundances{worse}. "
+            "Use 'ruzicka' (the quantitative Jaccard) or 'braycurtis', or pass zeros and ones."
+        )
+
+    def _too_few(self) -> Iterator[str]:
+        matrix = self.matrix
+        effective = self.settings.effective_features
+        n_independent = matrix.n_independent(effective)
+        unit = f"effective {matrix.unit}" if effective else matrix.unit
+        if n_independent >= FEW_UNITS:
+            yield from weak_theory(n_independent, unit)
+            scales = checked_scales(self.settings.scales)
+            _, about_dropped_scales = replicate_sizes(matrix.scale_base(effective), scales, matrix.unit)
+            yield from about_dropped_scales
+            return
+        if not matrix.draws_members:
+            remedy = (
+                "check which way the data is clustered, measure more, or use a method that resamples the objects, "
+                "such as R's clusterboot"
+            )
+        elif matrix.unit == "blocks":
+            remedy = "add more; or leave blocks out, and claim the result for these donors only"
+        else:
+            remedy = "add more"
+        yield (
+            f"With {n_independent:g} {unit}, pure noise can get high supports, so every cluster has the status 'few' "
+            f"and none is picked. The method needs at least {FEW_UNITS} independent {matrix.unit}: {remedy}."
+        )
+
+
+def about_the_settings(settings: Settings) -> Iterator[str]:
+    if settings.k is not None and settings.k > _USUAL_K:
+        yield (
+            f"k={settings.k} is the number of terms in the extrapolation, and not of clusters: leave it at 3. "
+            f"For {settings.k} flat groups, use cut(n_clusters={settings.k}) (--cut {settings.k})."
+        )
+
+
+def _flat_tree(tree: Tree) -> Iterator[str]:
+    heights = tree.linkage[:, 2]
+    if np.ptp(heights) <= 1e-12 * heights.max():
+        yield (
+            f"All merges of the tree are at the height {heights[0]:g}, so its shape is arbitrary: "
+            "use a metric that tells these objects apart."
+        )

@@ -1,0 +1,77 @@
+"""Libraries of unequal sequencing depth, and the clusters that depth alone would explain."""
+
+from collections.abc import Iterator
+from math import comb
+
+import numpy as np
+
+from .._types import Floats, Ints
+from ..errors import plural
+from ..result.result import Result
+from ..settings import Settings
+from ..trees.tree import Tree
+
+UNEQUAL_DEPTH = 1.5
+_THIN = "normalize='thin' (--normalize thin)"
+
+
+def unequal_depths(depths: Floats | None, settings: Settings) -> Iterator[str]:
+    if depths is None or settings.normalize or depths.max() <= UNEQUAL_DEPTH * depths.min():
+        return
+    yield (
+        f"These look like counts, with totals from {depths.min():,.0f} to {depths.max():,.0f}, and samples of like "
+        f"depth will cluster whatever their biology. For sequencing counts use {_THIN}, and for abundances "
+        "normalize='proportions'."
+    )
+
+
+def picks_of_like_depth(result: Result) -> Iterator[str]:
+    depths = result.run.matrix.depths
+    if depths is None or result.settings.normalize == "thin":
+        return
+    ids = _depth_clusters(depths, result.tree, result.pick(outermost=False))
+    if ids:
+        yield (
+            f"Sequencing depth alone would explain the picked {plural('cluster', len(ids))} "
+            f"{', '.join(map(str, ids[:20]))}, whose libraries are of like depth. Compare the picks under {_THIN}."
+        )
+
+
+def explained_by_depth(depths: Floats, members: Ints) -> bool:
+    """Whether the members are the deepest or the shallowest libraries, or a band that chance would hardly give."""
+    inside = np.sort(depths[members])
+    outside = np.sort(np.delete(depths, members))
+    n_shallower = np.searchsorted(outside, inside)  # for each member, among the others
+
+    share_deeper = n_shallower.mean() / len(outside)  # of all pairs of a member and another
+    ratio = (np.median(inside) + 1) / (np.median(outside) + 1)
+    if max(share_deeper, 1 - share_deeper) >= 0.95 and max(ratio, 1 / ratio) >= UNEQUAL_DEPTH:
+        return True
+
+    is_band = n_shallower[0] == n_shallower[-1] and 0 < n_shallower[0] < len(outside)
+    depths_differ = outside[-1] >= UNEQUAL_DEPTH * outside[0]
+    n_bands = len(outside) + 1
+    is_unlikely = 100 * n_bands < comb(len(depths), len(inside))  # under 1 % of the sets of this size are bands
+    return bool(is_band and depths_differ and is_unlikely)
+
+
+def _split_by_depth(inside: Floats, rest: Floats) -> bool:
+    if len(rest) < 2:
+        return False
+    all_deeper = inside.min() > UNEQUAL_DEPTH * (rest.max() + 1)
+    all_shallower = rest.min() > UNEQUAL_DEPTH * (inside.max() + 1)
+    return bool(all_deeper or all_shallower)
+
+
+def _depth_clusters(depths: Floats, tree: Tree, ids: list[int]) -> list[int]:
+    """Those of the picks that depth explains: among all libraries, or within a larger pick."""
+    found = []
+    picks_around: list[list[Ints]] = [[] for _ in depths]  # for each object, the larger picks that hold it
+    for id in sorted(ids, reverse=True):
+        members = tree.members(id)
+        rests = (np.setdiff1d(larger, members, assume_unique=True) for larger in picks_around[members[0]])
+        if explained_by_depth(depths, members) or any(_split_by_depth(depths[members], depths[rest]) for rest in rests):
+            found.append(id)
+        for i in members:
+            picks_around[i].append(members)
+    return sorted(found)

@@ -1,0 +1,96 @@
+"""The input as it lies, before any preparation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from .._types import READ_ANNOTATIONS, READ_GENES, READING_NOTES, Bools
+from ..settings import Settings
+from . import checks
+from .frames import Named, as_frame, coded, names_of, tabular
+from .inputs import Inputs
+from .orientation import Orientation, along, with_rows
+from .sparse import in_memory, is_sparse
+
+
+@dataclass(frozen=True)
+class Table:
+    """``values`` is a DataFrame of floats. Only the members of groups may be a sparse array instead.
+
+    ``categorical`` marks the features whose values are codes, for Gower's distance. ``attrs`` is what ``read_matrix``
+    found beside the numbers.
+    """
+
+    values: Any
+    names: tuple[list[str], list[str]]
+    orientation: Orientation
+    attrs: dict[Any, Any]
+    categorical: Bools | None = None
+
+    @property
+    def is_dense(self) -> bool:
+        return isinstance(self.values, pd.DataFrame)
+
+    @property
+    def object_names(self) -> list[str]:
+        return along(self.orientation.objects, self.names)
+
+    @property
+    def feature_names(self) -> list[str]:
+        return along(self.orientation.features, self.names)
+
+    @property
+    def n_genes(self) -> int:
+        return len(along(self.orientation.genes, self.names))
+
+    @property
+    def reading_notes(self) -> tuple[str, ...]:
+        return tuple(self.attrs.get(READING_NOTES, ()))
+
+    @property
+    def annotations(self) -> dict[str, dict[str, str]]:
+        """Those that the file itself held, as {title: {name: label}}."""
+        return self.attrs.get(READ_ANNOTATIONS, {})
+
+
+def table_of(inputs: Inputs, settings: Settings) -> Table:
+    data = tabular(inputs.data)
+    attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
+    if inputs.groupby is not None:
+        orientation = Orientation(objects=settings.cluster, genes=settings.genes or settings.resampled, stated=True)
+        values = in_memory(data) if is_sparse(data) else as_frame(data)
+        return Table(values=values, names=names_of(data), orientation=orientation, attrs=attrs)
+
+    stated = settings.genes or known_genes(data)
+    orientation = Orientation(objects=settings.cluster, genes=stated or "rows", stated=stated is not None)
+    checks.check_shape(data.shape, orientation, settings)  # before a sparse matrix is made dense
+    categorical = None
+    if settings.distance == "gower" and isinstance(data, pd.DataFrame):
+        data, categorical = _with_categories_coded(data, settings)
+    return Table(
+        values=as_frame(data), names=names_of(data), orientation=orientation, attrs=attrs, categorical=categorical
+    )
+
+
+def known_genes(data: Any) -> str | None:
+    """An AnnData's variables; also in a table read from one, which may have been turned since."""
+    if isinstance(data, Named):
+        return "columns"
+    if not isinstance(data, pd.DataFrame) or READ_GENES not in data.attrs:
+        return None
+    count, first_names = data.attrs[READ_GENES]
+
+    def evidence(axis: pd.Index) -> tuple[int, bool]:
+        return axis.isin(first_names).sum(), len(axis) == count
+
+    return "rows" if evidence(data.index) > evidence(data.columns) else "columns"
+
+
+def _with_categories_coded(data: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, Bools]:
+    by_object, categorical = coded(with_rows(settings.cluster, data))
+    if categorical.any() and settings.prepares:
+        raise ValueError(
+            "Categories cannot be normalised, ranked or centred: use the gower metric with no preparation."
+        )
+    return with_rows(settings.cluster, by_object), categorical

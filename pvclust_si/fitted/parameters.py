@@ -1,0 +1,76 @@
+"""scikit-learn's protocol for the constructor's arguments, and which of them a result does not yet reflect."""
+
+import inspect
+import numbers
+from typing import Any, Self
+
+from ..result.run import Run
+from ..settings import Parameters
+from ..settings.parameters import COUNTS, DECLARED, EXTENT, FIT, check_names, names_of
+
+
+class Configurable(Parameters):
+    @classmethod
+    def _defaults(cls) -> dict[str, Any]:
+        """From the signature, which a subclass may have changed."""
+        parameters = inspect.signature(cls).parameters
+        own = {name: each.default for name, each in parameters.items() if each.kind != each.VAR_KEYWORD}
+        passes_the_rest_on = len(own) < len(parameters)
+        if passes_the_rest_on:
+            return {name: each.default for name, each in DECLARED.items()} | own
+        return own
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The constructor's arguments.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust
+        >>> PvClust().get_params()["n_boot"]
+        1000
+        """
+        return {name: getattr(self, name) for name in self._defaults()}
+
+    def set_params(self, **params: Any) -> Self:
+        """Change constructor arguments. They are checked by ``fit``.
+
+        On a fitted model, ``by``, ``threshold``, ``include_flagged`` and ``adjust`` act at once. The others wait for
+        ``refit`` or ``fit``, and the model's summary lists them as pending.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust
+        >>> PvClust().set_params(slack=0.2)
+        PvClust(slack=0.2)
+        """
+        check_names(params, self._defaults())
+        vars(self).update(params)
+        return self
+
+    def _call_text(self) -> str:
+        defaults = self._defaults()
+        given = [name for name, value in self.get_params().items() if repr(value) != repr(defaults[name])]
+        return f"{type(self).__name__}({self._arguments(given)})"
+
+    def _arguments(self, names: list[str]) -> str:
+        return ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+
+    def _pending(self, run: Run) -> list[str]:
+        """A sentence for the parameters that wait for ``refit``, and one for those that wait for ``fit``."""
+        for_refit = [name for name in names_of(FIT) if self._differs(name, run)]
+        for_fit = [name for name in names_of(COUNTS, EXTENT) if self._differs(name, run)]
+        if isinstance(self.random_state, numbers.Integral) and self.random_state != run.seed:
+            for_fit.append("random_state")
+        sentences = []
+        if for_refit:
+            arguments = self._arguments(for_refit)
+            sentences.append(f"Pending: the results below are without {arguments}. Call refit({arguments}).")
+        if for_fit:
+            sentences.append(f"Pending: the results below are without {self._arguments(for_fit)}. Call fit.")
+        return sentences
+
+    def _differs(self, name: str, run: Run) -> bool:
+        try:
+            return DECLARED[name].rule.check(name, getattr(self, name)) != getattr(run.settings, name)
+        except ValueError:  # no result can have been made with that value
+            return True
