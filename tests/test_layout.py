@@ -17,16 +17,17 @@ MAY_IMPORT = {
     "trees": set(),
     "scaling": set(),
     "bootstrap": {"distances", "trees"},
+    "separation": {"trees"},
     "regions": {"bootstrap", "scaling"},
     "settings": COMPUTING,
     "data": {"settings", "distances"},
-    "result": {"settings", "data", "trees", "scaling"},
+    "result": {"separation", "settings", "data", "trees", "scaling"},
     "store": {"settings", "data", "result", *COMPUTING},
     "advice": {"settings", "data", "result", *COMPUTING},
     "presentation": {"data", "result"},
-    "analysis": {"settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
+    "analysis": {"separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
     "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
-    "plot": {"data", "result", "trees", "scaling", "store", "presentation"},
+    "plot": {"separation", "data", "result", "trees", "scaling", "store", "presentation"},
 }
 WIRING = {"estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
 

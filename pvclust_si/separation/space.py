@@ -1,0 +1,100 @@
+"""The objects as points, in the space in which their distance is computed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.spatial.distance import squareform
+
+from .._types import Floats, Ints
+
+Measure = Literal["angle", "length", "squared length"]
+_NEGLIGIBLE = 1e-12  # of the largest eigenvalue
+
+
+@dataclass(frozen=True)
+class Space:
+    """``points`` is (objects, axes). ``measure`` says how the distance follows from them; an angle is 1 − cosine.
+
+    ``is_embedded`` says that the points come from a distance that has none of its own, such as Bray and Curtis's.
+    """
+
+    points: Floats
+    measure: Measure
+    is_embedded: bool = False
+
+    @property
+    def squared_measure(self) -> Measure:
+        """An angle is half the squared length between unit vectors already."""
+        return "angle" if self.measure == "angle" else "squared length"
+
+    @property
+    def is_one_point(self) -> bool:
+        """But for rounding."""
+        return bool(np.ptp(self.points, axis=0).max(initial=0) <= 1e-9 * np.abs(self.points).max(initial=0))
+
+    def subset(self, objects: Ints) -> "Space":
+        return replace(self, points=self.points[objects])
+
+    def principal_axes(self) -> tuple[Floats, Floats, Floats]:
+        """U, S and V′ of the centred points, largest first, without the axes along which nothing varies."""
+        u, s, vt = np.linalg.svd(self.points - self.points.mean(axis=0), full_matrices=False)
+        varies = s**2 > _NEGLIGIBLE * s.max() ** 2
+        return u[:, varies], s[varies], vt[varies]
+
+
+def space_of(values: Floats, metric: object, distances: Callable[[], Floats]) -> Space:
+    """``distances`` gives the observed ones, and is called only where the values alone do not settle the space."""
+    missing = np.isnan(values)
+    if metric == "uncentered":
+        return Space(points=_few_axes(values[:, ~missing.any(axis=0)]), measure="angle")
+    if metric == "correlation" and not missing.any():
+        return Space(points=_few_axes(values - values.mean(axis=1, keepdims=True)), measure="angle")
+    if metric in ("euclidean", "sqeuclidean") and not missing.any():
+        measure: Measure = "length" if metric == "euclidean" else "squared length"
+        return Space(points=_few_axes(values - values.mean(axis=0)), measure=measure)
+
+    square = squareform(distances())
+    if metric in ("correlation", "spearman"):
+        # An inner product is r times both lengths. Ranks all have the same length, but for ties.
+        lengths = np.nanstd(values, axis=1) if metric == "correlation" else np.ones(len(values))
+        return Space(points=points_with((1 - square) * np.outer(lengths, lengths)), measure="angle")
+    if metric == "sqeuclidean":
+        return Space(points=points_with(double_centred(square)), measure="squared length")
+    return Space(points=points_with(double_centred(square**2)), measure="length", is_embedded=metric != "euclidean")
+
+
+def _few_axes(values: Floats) -> Floats:
+    """p objects span at most p axes, however many features they have."""
+    return points_with(values @ values.T) if values.shape[1] > len(values) else values
+
+
+def points_with(inner_products: Floats) -> Floats:
+    """Negative eigenvalues, which no points can have, are dropped."""
+    eigenvalues, eigenvectors = np.linalg.eigh(inner_products)
+    kept = eigenvalues > _NEGLIGIBLE * eigenvalues.max()
+    return eigenvectors[:, kept] * np.sqrt(eigenvalues[kept])
+
+
+def double_centred(squared_distances: Floats) -> Floats:
+    """The inner products about the mean: the first step of classical scaling."""
+    centred = squared_distances - squared_distances.mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    return centred / -2
+
+
+def condensed_distances(points: Floats, measure: Measure) -> Floats:
+    """From (sets, objects, axes) to (sets, pairs)."""
+    squares = np.vecdot(points, points)
+    distances = np.empty((len(points), points.shape[1] * (points.shape[1] - 1) // 2))
+    is_pair = ~np.tri(points.shape[1], dtype=bool)
+    for x, lengths, out in zip(points, squares, distances, strict=True):  # one set at a time stays in the cache
+        if measure == "angle":  # 1 − x·y, for unit vectors
+            unit = x * lengths[:, None] ** -0.5
+            np.subtract(1, (unit @ unit.T)[is_pair], out=out)
+        else:  # −2x·y + |x|² + |y|², as one product
+            ones = np.ones(len(x))
+            out[:] = (np.column_stack([-2 * x, lengths, ones]) @ np.column_stack([x, ones, lengths]).T)[is_pair]
+    np.maximum(distances, 0, out=distances)
+    return np.sqrt(distances, out=distances) if measure == "length" else distances
