@@ -16,7 +16,7 @@ import pandas as pd
 from pvclust_si import PvClust, read_matrix
 from pvclust_si.analysis import plan
 
-from .measure import best, kernel, ours, r_each
+from .measure import best, in_a_process, kernel, ours, r_each
 from .one_fit import GENES, TYPES, matrix
 
 Rows = Iterator[tuple[object, ...]]
@@ -113,6 +113,20 @@ def large() -> Rows:
         yield label, f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
 
 
+def separation() -> Rows:
+    yield "data", "populations found", "seconds", "peak, MB"
+    cases = {
+        "leukaemia, 128 × 500": "leukaemia",
+        "1,000 × 100, one population": (1000, 100, 1),
+        "1,000 × 100, five groups": (1000, 100, 5),
+        "3,000 × 24, one population": (3000, 24, 1),
+        "3,000 × 24, eight groups": (3000, 24, 8),
+    }
+    for label, shape in cases.items():
+        run = in_a_process("one_separation", shape)
+        yield label, run["populations"], f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
+
+
 def reading() -> Rows:
     yield "60,000 × 200 table", "read_matrix, s", "pandas.read_csv, s", "ratio"
     values = matrix("60000x200", 0.01)
@@ -145,7 +159,7 @@ def tasks() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, ratios, slack, large, reading, tasks, lung)}
+    parts = {part.__name__: part for part in (speed, ratios, slack, large, separation, reading, tasks, lung)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     names = parser.parse_args().parts or list(parts)[:-1]

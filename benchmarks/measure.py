@@ -22,10 +22,12 @@ def _output(*command: object) -> str:
     return subprocess.check_output([str(word) for word in command], env=environment, text=True)
 
 
+def in_a_process(module: str, argument: object) -> dict[str, float]:
+    return json.loads(_output(sys.executable, "-W", "ignore", "-m", f"benchmarks.{module}", json.dumps(argument)))
+
+
 def ours(data: str | int, **params: Any) -> dict[str, float]:
-    return json.loads(
-        _output(sys.executable, "-W", "ignore", "-m", "benchmarks.one_fit", json.dumps({"data": data} | params))
-    )
+    return in_a_process("one_fit", {"data": data} | params)
 
 
 def r_each(values: NDArray[np.float64], metric: str, n_boot: int) -> float:

@@ -50,6 +50,12 @@ def _timed(function: Callable[..., Any], spent: list[float]) -> Callable[..., An
     return timed
 
 
+def peak_megabytes() -> float:
+    """Of this process, or of any child that has ended."""
+    own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) * 1024 / 1e6
+
+
 def main() -> None:
     params, matching = json.loads(sys.argv[1]), list[float]()
     if params.pop("scipy_only", False):
@@ -63,10 +69,8 @@ def main() -> None:
     seconds = time.perf_counter() - began
     if "n_jobs" in params:
         get_reusable_executor(reuse=True).shutdown()  # a worker's peak is known once it has ended
-    own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) * 1024 / 1e6
     found = {"seconds": seconds, "each": seconds / model.n_valid_.sum(), "matching": sum(matching) / seconds}
-    print(json.dumps(found | {"megabytes": peak}))
+    print(json.dumps(found | {"megabytes": peak_megabytes()}))
 
 
 if __name__ == "__main__":

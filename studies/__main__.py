@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import approximate, calibration, comparison, depth, groups, picks, planar, spheres, three_tissues
+from . import approximate, calibration, comparison, depth, groups, picks, planar, separation, spheres, three_tissues
 from .common import markdown, write
 
 _TABLES: dict[str, Callable[..., str]] = {
@@ -19,6 +19,9 @@ _TABLES: dict[str, Callable[..., str]] = {
     "cells": groups.cells,
     "donors": groups.donors,
     "fence": groups.fence,
+    "separation-gaussian": separation.gaussian,
+    "separation-others": separation.others,
+    "separation-power": separation.power,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
 _CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))

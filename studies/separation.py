@@ -1,0 +1,112 @@
+"""How often the separation test splits one population, and how often it finds several."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvclust_si import PvClust, PvClustWarning
+
+from . import populations as data
+from .common import in_parallel, markdown, rate
+
+SETTINGS = {
+    "correlation, average": ("correlation", "average"),
+    "Euclidean, Ward": ("euclidean", "ward"),
+    "Bray-Curtis, average": ("braycurtis", "average"),
+} | {f"correlation, {method}": ("correlation", method) for method in ("single", "complete", "weighted")}
+SETTINGS |= {f"Euclidean, {method}": ("euclidean", method) for method in ("centroid", "median")}
+USUAL, WARD, ABUNDANCES, *OTHER_LINKAGES = SETTINGS
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    simulate: data.Simulation
+    settings: tuple[str, ...] = (USUAL,)
+
+
+GAUSSIAN = [
+    Case("normal", data.normal, (USUAL, WARD, *OTHER_LINKAGES)),
+    Case("6 objects", partial(data.normal, p=6)),
+    Case("12 objects", partial(data.normal, p=12)),
+    Case("100 objects", partial(data.normal, p=100)),
+    Case("500 objects, 20 features", partial(data.normal, p=500, n=20)),
+    Case("3 features", partial(data.normal, n=3), (USUAL, WARD)),
+    Case("20,000 features", partial(data.normal, n=20_000)),
+    Case("random walks", data.random_walks),
+    Case("10 % of cells missing", partial(data.with_gaps, simulation=data.normal, share=0.1), (USUAL, WARD)),
+]
+OTHERS = [
+    Case("the first factor uniform", data.flat, (USUAL, WARD)),
+    Case("the first factor exponential", data.skewed, (USUAL, WARD)),
+    Case("t₃ factors", data.heavy_tailed, (USUAL, WARD)),
+    Case("objects of unequal noise", data.unequal_noise, (USUAL, WARD)),
+    Case("a bent gradient", data.bent_gradient, (ABUNDANCES, WARD)),
+    Case("one log-normal community", data.community, (ABUNDANCES,)),
+    Case("20 tight pairs of twins", partial(data.twins, noise=0.3)),
+    Case("20 loose pairs of twins", partial(data.twins, noise=1.5)),
+    Case("genotypes", data.genotypes),
+    Case("answers on a five-point scale", data.five_point_scale),
+]
+SEVERAL = [
+    Case("two groups, 4 sd apart", partial(data.two_groups, apart=4), (USUAL, WARD)),
+    Case("two groups, 6 sd apart", partial(data.two_groups, apart=6), (USUAL, WARD)),
+    Case("the same, 10 % missing", partial(data.with_gaps, simulation=partial(data.two_groups, apart=6), share=0.1)),
+    Case("5 objects, 6 sd from 35", partial(data.groups, sizes=(35, 5), apart=6), (USUAL, WARD)),
+    Case("three groups, 6 sd apart", partial(data.groups, sizes=(13, 13, 14), apart=6), (USUAL, WARD)),
+    Case("2 conditions × 3 replicates", partial(data.design, conditions=2, replicates=3)),
+    Case("10 conditions × 3 replicates", partial(data.design, conditions=10, replicates=3)),
+    Case("two log-normal communities", partial(data.community, apart=6), (ABUNDANCES,)),
+    Case("a bent gradient that lacks a quarter", partial(data.bent_gradient, hole=0.25), (ABUNDANCES,)),
+]
+
+
+def _one(case: Case, setting: str, number: int) -> dict[str, Any]:
+    rng = np.random.default_rng([29, *case.name.encode(), number])
+    sample = case.simulate(rng)
+    # The test needs only the tree, so the bootstrap is the least that fits.
+    model = PvClust(*SETTINGS[setting], n_boot=1, scales=[0.1, 0.2, 0.3], models="poly.1", random_state=rng)
+    with warnings.catch_warnings(action="ignore", category=PvClustWarning):
+        found = model.fit(sample.values).separation()
+    outcome = {"split": found.labels.max() > 0, "p_normal": found.table["p_normal"].get(0, 1.0)}
+    if sample.truth is None:
+        return outcome
+    shared = pd.crosstab(sample.truth, found.labels.to_numpy())
+    home = shared.idxmax()  # of each population that was found, the true one that gave most of it
+    all_found = home.nunique() == len(shared) and shared.max().sum() >= 0.9 * len(sample.truth)
+    return outcome | {"all found": all_found, "split further": home.duplicated().any()}
+
+
+def _runs(cases: list[Case], datasets: int, n_jobs: int) -> list[tuple[dict[str, str], pd.DataFrame]]:
+    found = []
+    for case in cases:
+        for setting in case.settings:
+            runs = in_parallel(_one, [(case, setting, number) for number in range(datasets)], n_jobs)
+            found.append(({"truth": case.name, "distance, linkage": setting}, pd.DataFrame(runs)))
+    return found
+
+
+def gaussian(datasets: int = 400, n_jobs: int = -1) -> str:
+    rows = []
+    for row, runs in _runs(GAUSSIAN, datasets, n_jobs):
+        below = {f"`p_normal` ≤ {level}, %": rate(runs["p_normal"] <= level) for level in (0.05, 0.25, 0.5)}
+        rows.append(row | {"split, %": rate(runs["split"])} | below)
+    return markdown(pd.DataFrame(rows))
+
+
+def others(datasets: int = 400, n_jobs: int = -1) -> str:
+    return markdown(
+        pd.DataFrame([row | {"split, %": rate(runs["split"])} for row, runs in _runs(OTHERS, datasets, n_jobs)])
+    )
+
+
+def power(datasets: int = 100, n_jobs: int = -1) -> str:
+    rows = [
+        row | {f"{name}, %": rate(runs[name]) for name in ("split", "all found", "split further")}
+        for row, runs in _runs(SEVERAL, datasets, n_jobs)
+    ]
+    return markdown(pd.DataFrame(rows))
