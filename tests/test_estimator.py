@@ -280,7 +280,7 @@ def test_lung_agrees_with_the_counts_printed_in_the_paper(lung):
     assert lung.table_.loc[31, "size"] == 6
 
 
-@pytest.mark.parametrize("decision", [{"threshold": 0.999999}, {"by": "bp", "threshold": 0.8}, {"adjust": "holm"}])
+@pytest.mark.parametrize("decision", [{"threshold": 0.999999}, {"by": "bp", "threshold": 0.5}, {"adjust": "holm"}])
 def test_the_summary_follows_a_new_decision_at_once(lung, decision):
     changed = lung.refit().set_params(**decision)
     assert repr(changed) == repr(lung.refit(**decision))

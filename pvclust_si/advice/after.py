@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..result.populations import Populations
 from ..result.result import Result
 from ..result.run import Run
 from .before import about_the_settings
@@ -29,6 +30,15 @@ def about_the_counts(result: Result) -> Iterator[str]:
             f"se_si is {result.largest_error:.2g}. Raise n_boot, or call extend."
         )
     yield from picks_of_like_depth(result)
+
+
+def about_the_populations(found: Populations) -> Iterator[str]:
+    for row, verdict in enumerate(found.verdicts):
+        if verdict.gradient:
+            yield (
+                f"The {verdict.among} objects in row {row} of the separation test lie along a bent gradient, which "
+                f"only looks as if it had a gap. They were left as one population: see plot({row}), or separation.png."
+            )
 
 
 def all_warnings(result: Result) -> list[str]:

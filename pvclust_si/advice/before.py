@@ -114,10 +114,7 @@ class Adviser:
             yield from about_dropped_scales
             return
         if not matrix.draws_members:
-            remedy = (
-                "check which way the data is clustered, measure more, or use a method that resamples the objects, "
-                "such as R's clusterboot"
-            )
+            remedy = "check which way the data is clustered, or ask separation() (--separation), which needs no more"
         elif matrix.unit == "blocks":
             remedy = "add more; or leave blocks out, and claim the result for these donors only"
         else:

@@ -11,6 +11,9 @@ from ..result.run import FEW_UNITS, Run, fit_curves
 from .plan import job_of
 from .steps import Execution, count_clusters, emptied
 
+MEMBERS_ARE_RESAMPLED = (
+    "sensitivity is for resampled features. Here the members are, so genes may be correlated at will: leave it out."
+)
 _STEP = 9 ** (1 / 6)  # that of the wide scales, so that neighbouring windows share 12 of their 13 sizes
 
 
@@ -18,9 +21,7 @@ def sensitivity(result: Result, execution: Execution) -> pd.DataFrame:
     """Lower the effective number of features step by step, for as long as any cluster keeps passing."""
     run = result.run
     if run.matrix.draws_members:
-        raise ValueError(
-            "sensitivity is for resampled features. Here the members are, so genes may be correlated at will."
-        )
+        raise ValueError(MEMBERS_ARE_RESAMPLED)
     windows = _Windows(run, replace(execution, verbose=False))
     least = pd.Series(np.nan, result.table.index)
     holding = set(result.pick(outermost=False))  # the clusters that have passed at every step so far

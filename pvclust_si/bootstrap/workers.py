@@ -1,7 +1,6 @@
 """Cuts a run into tasks, and has them counted: in this process, by joblib's workers, or by Dask's."""
 
 import numbers
-import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
@@ -10,8 +9,8 @@ from typing import Any
 import joblib
 import numpy as np
 from joblib.parallel import LokyBackend, get_active_backend
-from tqdm import tqdm
 
+from .._progress import progress
 from .._signals import termination_as_interrupt
 from .._types import Ints
 from . import dask, local
@@ -53,8 +52,7 @@ def run(
     """Bring every scale up to ``n_boot`` replicates."""
     total = n_boot * len(tally.done)
     done = int(tally.done.sum())
-    pause = 0.1 if verbose and sys.stderr.isatty() else 2  # a log file keeps every redraw
-    bar = tqdm(total=total, initial=done, unit=" replicates", disable=not verbose, smoothing=0.1, mininterval=pause)
+    bar = progress("replicates", shown=verbose, total=total, done=done)
     with termination_as_interrupt(), bar, closing(_counted(job, tally.done.copy(), n_boot, n_jobs)) as counted:
         for block, counters in counted:
             tally = tally.plus(block, counters)

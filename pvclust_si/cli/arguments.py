@@ -83,6 +83,7 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="DIR", help="the folder for the results")
     add("--force", action="store_true", default=False, help="overwrite earlier results")
     add("--quiet", action="store_true", default=False, help="print only warnings and errors")
+    add("--separation", action=argparse.BooleanOptionalAction, help="also test for separate populations, and mark them")
     add("--cut", type=int, metavar="N", help="write cut.csv: N flat groups, each with its supports")
     add("--sensitivity", action="store_true", help="write sensitivity.csv: how few independent features would do")
     add("--newick", choices=STYLES, help="the style of tree.nwk: comments (default), nhx for ETE, plain for ape")

@@ -42,6 +42,7 @@ def _model(args: Namespace) -> PvClust:
 def fit(args: Namespace) -> None:
     model = _model(args)
     outputs = Outputs(args)
+    outputs.check_questions(model, of_groups="groupby" in args)
     _run(model, read_inputs(args), args, outputs)
 
 
@@ -49,6 +50,7 @@ def lung(args: Namespace) -> None:
     args = Namespace(**_LUNG | vars(args))
     model = _model(args)
     outputs = Outputs(args)
+    outputs.check_questions(model, of_groups=False)
     _run(model, with_sheets(Inputs(data=load_lung(), source="the lung data"), args), args, outputs)
 
 
@@ -56,6 +58,7 @@ def export(args: Namespace) -> None:
     loaded = load(args.file).set_params(n_jobs=-1, verbose=not args.quiet)
     outputs = Outputs(args)
     model = loaded.refit(**given(args, REFITTABLE))
+    outputs.check_questions(model, of_groups=model._current().run.matrix.grouping is not None)
     if "groups" in args:
         matrix = model._current().run.matrix
         model = model._with_annotations(read_sheet(args.groups, {*matrix.names, *matrix.feature_names}))

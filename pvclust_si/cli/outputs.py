@@ -11,6 +11,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED
+from ..analysis.separation import NO_SAMPLE, check_level
 from ..errors import check_choice, check_integer, listing, warn
 from ..estimator import PvClust
 from ..export import csv, newick, report, summary
@@ -18,9 +20,11 @@ from ..plot import diagnostics
 from ..plot.dendrogram import plot_dendrogram
 from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
+from ..plot.separation import plot_separation
 from ..plot.style import Style
 from ..presentation.console import say
 from ..result import describe, wandering
+from ..result.populations import Populations
 from ..result.result import Result
 from ..store import saved
 from ..store.atomic import write_text
@@ -39,10 +43,15 @@ _TABLES = (
     "composition",
     "cut",
     "sensitivity",
+    "separation",
+    "populations",
+    "population_markers",
+    "population_composition",
 )
 _TEXTS = (*(f"{name}.csv" for name in _TABLES), "tree.nwk", "report.html")
 _MARKERS = 20
-_FIGURES = ("dendrogram", *PLOTS, "curves")
+_FIGURES = ("dendrogram", *PLOTS, "curves", "separation")
+_SETS_DRAWN = 6
 _ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
 
 
@@ -91,6 +100,15 @@ class Outputs:
         mark = self.folder / _UNFINISHED
         return mark.is_file() and mark.read_bytes() == self._command.encode()
 
+    def check_questions(self, model: PvClust, *, of_groups: bool) -> None:
+        """Refuse now what would otherwise be refused after the run."""
+        if getattr(self.args, "separation", False):
+            if of_groups:
+                raise ValueError(NO_SAMPLE)
+            check_level(model.threshold)
+        if "sensitivity" in self.args and of_groups and model.resample != "features":
+            raise ValueError(MEMBERS_ARE_RESAMPLED)
+
     def check_annotations(self, titles: Collection[str]) -> None:
         """Before the run, where the sample sheet is known."""
         style = self.style
@@ -103,6 +121,8 @@ class Outputs:
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
         written = [SAVED]
+        if getattr(self.args, "separation", False):
+            self.style = replace(self.style, populations=model._populations(show_progress=not self.args.quiet))
         for name, text in self._texts(model, result):
             write_text(self.folder / name, text)
             written.append(name)
@@ -123,7 +143,9 @@ class Outputs:
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
         yield summary.headline(result)
         yield from summary.table_lines(summary.picked_table(result))
-        yield from summary.remarks(result)
+        yield from summary.remarks(result, with_separation=self.style.populations is not None)
+        if self.style.populations is not None:
+            yield from summary.population_lines(self.style.populations)
         if result.run.hypotheses:
             yield "groups named in advance"
             yield from summary.table_lines(summary.hypothesis_table(result))
@@ -136,10 +158,15 @@ class Outputs:
         style = self.style
         yield "labels.csv", csv.labels_text(result)
         yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
-        yield (
-            "report.html",
-            report.report_text(result, style.labels or None, style.strips, style.group_colors, style.title),
+        page = report.report_text(
+            result,
+            labels=style.labels or None,
+            strips=style.strips,
+            colors=style.group_colors,
+            title=style.title,
+            populations=style.populations,
         )
+        yield "report.html", page
         yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(model, result))
 
     def _tables(self, model: PvClust, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -161,6 +188,8 @@ class Outputs:
             table = model.sensitivity()
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
+        if self.style.populations is not None:
+            yield from _tables_of_populations(self.style.populations)
 
     def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)
@@ -169,6 +198,11 @@ class Outputs:
                 "heatmap",
                 lambda figure: plot_heatmap(result, replace(self.style, orientation="vertical"), figure=figure),
             )
+        found = self.style.populations
+        if found is not None and found.verdicts:
+            # The splits come first, and then the gradients, which a warning points to.
+            rows = found.table().sort_values(["separate", "gradient"], ascending=False, kind="stable").index
+            yield "separation", partial(plot_separation, found, sorted(rows[:_SETS_DRAWN]))
         if "geometry" in self.plots:
             yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
         if "errors" in self.plots:
@@ -179,3 +213,14 @@ class Outputs:
             warn(f"No curve was drawn for {listing(without)}: there is no such cluster, or its counts are constant.")
         if ids:
             yield "curves", partial(diagnostics.plot_fits, result, ids)
+
+
+def _tables_of_populations(found: Populations) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "separation", found.table()
+    twin_of = dict(found.twins) | {second: first for first, second in found.twins}
+    yield "populations", found.by_object().to_frame().assign(twin=list(map(twin_of.get, found.result.names)))
+    if len(found.sizes) > 1:
+        markers = {number: found.markers(number).head(_MARKERS) for number in range(len(found.sizes))}
+        yield "population_markers", pd.concat(markers, names=["population"]).reset_index("feature")
+    if found.result.run.matrix.object_annotations:
+        yield "population_composition", found.composition()

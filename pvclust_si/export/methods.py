@@ -1,6 +1,9 @@
 """A paragraph for the methods section of a manuscript, which states every setting behind the numbers."""
 
 from ..distances.profiles import CORRECTED
+from ..errors import plural
+from ..presentation.wording import population_text
+from ..result.populations import Populations
 from ..result.result import Result
 from ..result.run import FEW_UNITS, Run
 
@@ -12,6 +15,7 @@ REFERENCES = (
     "Terada, Y. and Shimodaira, H. (2017). Selective inference for the problem of regions via multiscale "
     "bootstrap. arXiv:1711.00949.",
 )
+_ROTATION_TESTS = "Langsrud, Ø. (2005). Rotation tests. Statistics and Computing 15, 53–60."
 # The sentence on the decision comes in parts, which the report puts together again when its controls move.
 DECISION = {
     "sentence": "{slack}Clusters with {by} ≥ {threshold}{adjust} were considered supported{flagged}.",
@@ -96,7 +100,26 @@ def _fitting(run: Run) -> list[str]:
     ]
 
 
-def methods_parts(result: Result) -> tuple[str, str, str]:
+def _separation(found: Populations) -> list[str]:
+    tails = "skewed" if found.space.is_embedded else "heavy-tailed"
+    sentences = [
+        "Whether clusters were separate populations was tested from the root downwards by a rotation test (Langsrud, "
+        "2005) of the gap between each cluster and the rest of its set, against normal, flat and "
+        f"{tails} populations of the same mean and covariance, at the level {found.alpha:g} over the whole tree."
+    ]
+    if found.twins:
+        count = len(found.twins)
+        sentences.append(f"In this test, {count} {plural('pair', count)} of unusually similar objects counted once.")
+    if any(verdict.gradient for verdict in found.verdicts):
+        sentences.append("Objects that lay along an unbroken bent gradient were not split.")
+    return [*sentences, f"This gave {population_text(found)}."]
+
+
+def references(found: Populations | None) -> list[str]:
+    return list(REFERENCES) if found is None else [_ROTATION_TESTS, *REFERENCES]
+
+
+def methods_parts(result: Result, found: Populations | None = None) -> tuple[str, str, str]:
     """What comes before the sentence on the decision, that sentence, and what follows it."""
     run = result.run
     settings = result.settings
@@ -108,4 +131,5 @@ def methods_parts(result: Result) -> tuple[str, str, str]:
         flagged="" if settings.include_flagged else DECISION["flagged"],
     )
     before = " ".join([*_clustering(run), *_resampling(run), *_fitting(run)])
-    return before, decision, f"The analysis used pvclust-si {run.version}."
+    after = [] if found is None else _separation(found)
+    return before, decision, " ".join([*after, f"The analysis used pvclust-si {run.version}."])

@@ -5,7 +5,8 @@ from html import escape
 import pandas as pd
 
 from ..errors import listing, plural
-from ..presentation.wording import decision_text
+from ..presentation.wording import decision_text, population_text
+from ..result.populations import Populations
 from ..result.result import Result
 
 _SHOWN = 20
@@ -20,9 +21,25 @@ def headline(result: Result) -> str:
     )
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: Result, *, with_separation: bool = False) -> list[str]:
     """The lines under the table of picks."""
-    return _slack_hint(result)
+    lines = _slack_hint(result)
+    if not result.run.matrix.grouping:
+        meaning = "A pick, or box, is a branch that would recur with more features."
+        other_question = " For whether the groups are separate, ask separation() (--separation)."
+        lines.append(meaning if with_separation else meaning + other_question)
+    return lines
+
+
+def population_lines(found: Populations) -> list[str]:
+    if not found.verdicts:
+        return ["1 population: nothing was tested, since no cluster leaves three objects on each side"]
+    lines = [f"{population_text(found)}, at the level {found.alpha:g}"]
+    table = found.table().drop(columns=["level", "draws", "gradient"]).reset_index()
+    lines += table.to_string(index=False, max_rows=_SHOWN, float_format="{:.3g}".format).splitlines()
+    if found.twins:
+        lines.append(f"Twins, counted once: {listing(' + '.join(pair) for pair in found.twins)}")
+    return lines
 
 
 def _slack_hint(result: Result) -> list[str]:

@@ -10,6 +10,7 @@ from ..scaling.values import SUPPORTS
 from ..store import saved
 from ..store.atomic import write_text
 from .attributes import Attributes
+from .separation import Separation, populations_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +42,7 @@ class Outputs(Attributes):
         height_mm: float | None = None,
         font_size: float | None = None,
         title: str | None = None,
+        separation: Separation | None = None,
     ) -> "Axes":
         """Draw the annotated dendrogram, on ``ax`` or on a new figure sized to the tree.
 
@@ -73,6 +75,8 @@ class Outputs(Attributes):
         font_size : float, optional
             In points.
         title : str, optional
+        separation : optional
+            What ``separation()`` returned. A bar under the leaves then marks each population.
 
         Examples
         --------
@@ -99,6 +103,7 @@ class Outputs(Attributes):
             height_mm=height_mm,
             font_size=font_size,
             title=title,
+            populations=populations_in(separation, result),
         )
         return plot_dendrogram(result, look, ax)
 
@@ -117,6 +122,7 @@ class Outputs(Attributes):
         height_mm: float | None = None,
         font_size: float | None = None,
         title: str | None = None,
+        separation: Separation | None = None,
     ) -> "Figure":
         """Draw the data under the annotated dendrogram: its most variable features, with each gene centred.
 
@@ -129,6 +135,7 @@ class Outputs(Attributes):
         from ..plot.heatmap import plot_heatmap
         from ..plot.style import Style
 
+        result = self._current_for_picks()
         look = Style(
             labels=labels,
             annotations=groups,
@@ -140,8 +147,9 @@ class Outputs(Attributes):
             height_mm=height_mm,
             font_size=font_size,
             title=title,
+            populations=populations_in(separation, result),
         )
-        return plot_heatmap(self._current_for_picks(), look, cmap, max_features)
+        return plot_heatmap(result, look, cmap, max_features)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
@@ -209,6 +217,7 @@ class Outputs(Attributes):
         strips: Sequence[str] | None = None,
         group_colors: Mapping[str, Any] | None = None,
         title: str | None = None,
+        separation: Separation | None = None,
     ) -> None:
         """Write the interactive report: one file that works offline. The other arguments are those of ``plot``.
 
@@ -216,7 +225,12 @@ class Outputs(Attributes):
         --------
         >>> model.to_html("report.html", title="Lung")
         """
-        write_text(path, report.report_text(self._current_for_picks(), labels, strips, group_colors, title))
+        result = self._current_for_picks()
+        found = populations_in(separation, result)
+        text = report.report_text(
+            result, labels=labels, strips=strips, colors=group_colors, title=title, populations=found
+        )
+        write_text(path, text)
 
     def annotate(self, adata: Any) -> None:
         """Write the tree and its ``supports`` into ``adata.uns["dendrogram_<groupby>"]``, for scanpy's plots.

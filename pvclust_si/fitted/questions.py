@@ -6,10 +6,14 @@ from typing import Any
 import pandas as pd
 
 from .._examples import with_a_model
+from ..advice.after import about_the_populations
 from ..analysis.sensitivity import sensitivity
-from ..errors import listing
+from ..analysis.separation import find_populations
+from ..errors import listing, warn
 from ..result import describe, flat, wandering
+from ..result.populations import Populations
 from .attributes import Attributes
+from .separation import Separation
 
 
 @with_a_model
@@ -123,8 +127,7 @@ class Questions(Attributes):
         '33 of 33 T'
         """
         result = self._current()
-        if not result.run.matrix.object_annotations:
-            raise ValueError("composition needs annotations of the objects: pass groups to fit.")
+        describe.check_annotated(result)
         return describe.composition(result)
 
     def sensitivity(self) -> pd.DataFrame:
@@ -138,3 +141,32 @@ class Questions(Attributes):
         11.0
         """
         return sensitivity(self._current_for_picks(), self._execution())
+
+    def separation(self) -> Separation:
+        """Are there separate populations, or one cloud? A test for gaps, at the level 1 − ``threshold``.
+
+        SI says that a branch would recur with more features, which many do within one population. This asks whether
+        a cluster stands further from the rest than one population would put it. The result has:
+
+        - ``labels``: by object, its population 0, 1, … from the left of the tree.
+        - ``table``: a row for each set that was tested. ``size`` of its ``among`` objects are in the best cluster,
+          ``cluster_id``. The set is ``separate`` if ``p_gap`` is at most its ``level``, and it is no bent ``gradient``.
+        - ``twins``: the pairs of objects that were counted once.
+        - ``plot(row)``: that set along the line that was tested, and on its first two principal axes.
+        - ``markers(population)`` and ``composition()``: as for clusters, with all other objects as the sibling.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data)
+        >>> model.separation().labels.value_counts().tolist()
+        [81, 33, 8, 6]
+        """
+        return Separation(self._populations(show_progress=True))
+
+    def _populations(self, *, show_progress: bool) -> Populations:
+        found = find_populations(self._current(), self._execution().n_jobs, show_progress=show_progress)
+        for note in about_the_populations(found):
+            warn(note)
+        return found

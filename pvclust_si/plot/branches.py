@@ -88,9 +88,11 @@ class Branches:
         if self.style.boxes:
             color = colors[self.result.settings.by]
             if self.style.compact:
-                look = {"facecolor": to_rgba(color, 0.1), "linewidth": 0.7, "label": "picked cluster"}
+                look = {"facecolor": to_rgba(color, 0.1), "linewidth": 0.7, "label": "stable branch"}
             else:
                 look = {"fill": False, "linewidth": 1.1, "label": decision_text(self.result, percent=True)}
+                if self.style.populations is not None:  # beside the bars, say which question the boxes answer
+                    look["label"] = f"stable branch: {look['label']}"
             kinds.append((self.result, look | {"edgecolor": color, "linestyle": "-"}))
         if self.style.compare:
             other = self.result.changed(by=self.style.compare, include_flagged=True)

@@ -1,6 +1,7 @@
 """Draws the annotated dendrogram. All lengths are in points."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -174,19 +175,27 @@ class Dendrogram:
         for row, (title, strip) in enumerate(zip(parts.strip_titles, parts.strips, strict=True)):
             top = -per_point * (parts.strip_gap + parts.strip_depth * row)
             bottom = top - per_point * parts.strip_depth * 0.86
-            corners = [
-                [(leaf - 0.5, top), (leaf + 0.5, top), (leaf + 0.5, bottom), (leaf - 0.5, bottom)]
-                for leaf in range(len(order))
-            ]
-            cells = PolyCollection(
-                list(self.style.xy(corners)),
-                facecolors=[strip.colors[i] or "none" for i in order],
-                edgecolors="face",
-                linewidths=0.1,
-                gid=f"strip-{row}",
-            )
-            ax.add_collection(cells, autolim=False)
+            colors = [strip.colors[i] or "none" for i in order]
+            if strip is parts.bars:
+                self._draw_bars(ax, colors, top, bottom)
+            else:
+                spans = [(leaf - 0.5, leaf + 0.5) for leaf in range(len(order))]
+                self._draw_cells(ax, spans, colors, top, bottom, gid=f"strip-{row}")
             self._name_strip(ax, title, (top + bottom) / 2, ink)
+
+    def _draw_bars(self, ax: Axes, colors: list[str], top: float, bottom: float) -> None:
+        """Thinner than a strip, and broken between populations, so that it cannot pass for an annotation."""
+        runs = [list(leaves) for _, leaves in groupby(range(len(colors)), key=colors.__getitem__)]
+        spans = [(run[0] - 0.3, run[-1] + 0.3) for run in runs]
+        inset = 0.2 * (top - bottom)
+        self._draw_cells(ax, spans, [colors[run[0]] for run in runs], top - inset, bottom + inset, gid="populations")
+
+    def _draw_cells(
+        self, ax: Axes, spans: list[tuple[float, float]], colors: list[str], top: float, bottom: float, gid: str
+    ) -> None:
+        corners = self.style.xy([[(start, top), (end, top), (end, bottom), (start, bottom)] for start, end in spans])
+        cells = PolyCollection(list(corners), facecolors=colors, edgecolors="face", linewidths=0.1, gid=gid)
+        ax.add_collection(cells, autolim=False)
 
     def _name_strip(self, ax: Axes, title: str, middle: float, ink: str) -> None:
         look: dict[str, Any] = {"textcoords": "offset points", "size": self.font, "color": ink, **self.parts.plain}

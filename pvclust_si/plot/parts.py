@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import warn
-from ..presentation.colors import Strip, choose_strips
+from ..presentation.colors import Strip, choose_strips, population_bars
 from ..presentation.labels import per_object, relabelled
 from ..result.result import Result
 from .style import Style
@@ -33,6 +33,11 @@ class Parts:
         for note in notes:
             warn(note)
 
+        self.bars = None
+        if style.populations is not None:  # they stand first, where they touch their leaves
+            self.bars = population_bars(style.populations.labels, beside=self.strips + self.feature_strips)
+            self.strips.insert(0, self.bars)
+
         names = relabelled(style.labels, result.names, matrix.object_annotations)
         names = [printable(names[i]) for i in result.tree.order]
         colors = per_object("leaf_colors", style.leaf_colors, result.names, default=[None] * self.n_leaves)
@@ -47,7 +52,8 @@ class Parts:
 
     def short_titles(self, strips: Sequence[Strip]) -> list[str]:
         room = (8 if self.style.for_a_page else 16) * self.font
-        return [fitted([printable(strip.title)], room, self.font, self.plain)[0] for strip in strips]
+        titles = ["population" if strip is self.bars else printable(strip.title) for strip in strips]
+        return [fitted([title], room, self.font, self.plain)[0] for title in titles]
 
     def text_room(self, texts: Sequence[str], size: float) -> float:
         return max((HINTING * width(text, size, self.plain) + 5 for text in texts), default=0)

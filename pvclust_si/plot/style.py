@@ -9,6 +9,7 @@ import numpy as np
 
 from .._types import Floats
 from ..errors import check_choice, check_fraction, several
+from ..result.populations import Populations
 from ..scaling.values import SUPPORTS
 
 POINTS_A_MM = 72 / 25.4
@@ -35,6 +36,7 @@ class Style:
     height_mm: float | None = None
     font_size: float | None = None
     title: str | None = None
+    populations: Populations | None = None  # given as ``separation``
 
     def __post_init__(self) -> None:
         check_choice("orientation", self.orientation, ("vertical", "horizontal"))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Ints
 from ..data.annotations import Annotations, Labels, kind_of, label_text, numbers_of
 from ..errors import listing, several, suggestion
 
@@ -61,6 +62,15 @@ def choose_strips(
         return found, []
     note = f"No colour strip was drawn for {listing(skipped)}, where nearly every label is different."
     return found, [f"{note} To choose the strips, give strips (--strips)."]
+
+
+def population_bars(populations: Ints, beside: Sequence[Strip]) -> Strip:
+    """In colours that no other strip has."""
+    taken = {color for strip in beside for color in strip.colors}
+    pool = (color for color in _distinct_colors() if color not in taken)
+    sizes = np.bincount(populations)
+    title = "Bars: separate populations" if len(sizes) > 1 else "Bar: one population, no gap found"
+    return _of_levels(title, tuple(f"{number} (n = {sizes[number]})" for number in populations), None, pool)
 
 
 def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:

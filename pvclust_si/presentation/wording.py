@@ -1,5 +1,6 @@
 """Phrases that must read the same wherever they stand."""
 
+from ..result.populations import Populations
 from ..result.result import Result
 
 ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini–Hochberg"}
@@ -16,3 +17,10 @@ def decision_text(result: Result, *, percent: bool = False) -> str:
     if settings.adjust:
         terms.append(f"{ADJUSTMENTS[settings.adjust]}-adjusted")
     return f"{text} ({', '.join(terms)})" if terms else text
+
+
+def population_text(found: Populations) -> str:
+    sizes = found.sizes
+    if len(sizes) == 1:
+        return "1 population, with no gap found"
+    return f"{len(sizes)} separate populations, of {', '.join(map(str, sizes[:-1]))} and {sizes[-1]} objects"

@@ -83,6 +83,11 @@ def top_markers(result: Result, count: int) -> Iterator[tuple[int, pd.DataFrame]
         open_nodes[parent] = sides[0].joined(sides[1])
 
 
+def check_annotated(result: Result) -> None:
+    if not result.run.matrix.object_annotations:
+        raise ValueError("composition needs annotations of the objects: pass groups to fit.")
+
+
 def composition(result: Result) -> pd.DataFrame:
     return make_up(result, {id: result.tree.members(id) for id in result.tree.ids})
 

@@ -7,18 +7,31 @@ import re
 from importlib.resources import files
 from typing import Any
 
+from ...result.populations import Populations
 from ...result.result import Result
 from .content import content
 
-_SCRIPTS = ("core.js", "decision.js", "tree.js", "leaves.js", "navigate.js", "details.js", "table.js", "main.js")
+_SCRIPTS = (
+    "core.js",
+    "decision.js",
+    "tree.js",
+    "leaves.js",
+    "navigate.js",
+    "details.js",
+    "table.js",
+    "populations.js",
+    "main.js",
+)
 
 
 def report_text(
-    result: Result, labels: Any = None, strips: Any = None, colors: Any = None, title: str | None = None
+    result: Result, *, labels: Any, strips: Any, colors: Any, title: str | None, populations: Populations | None
 ) -> str:
     folder = files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    data = json.dumps(content(result, labels, strips, colors, title), allow_nan=False, separators=(",", ":"))
+    data = json.dumps(
+        content(result, labels, strips, colors, title, populations), allow_nan=False, separators=(",", ":")
+    )
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),
         "script": script,

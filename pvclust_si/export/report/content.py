@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...advice.after import all_warnings
+from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
-from ...presentation.colors import SUPPORT_COLORS, choose_strips, ramp
+from ...presentation.colors import SUPPORT_COLORS, Strip, choose_strips, population_bars, ramp
 from ...presentation.labels import relabelled, shortened
+from ...presentation.wording import population_text
 from ...result import describe, wandering
 from ...result.heat import Heat
+from ...result.populations import Populations
 from ...result.result import Result
 from ...scaling.fit import ScalingFit
 from ...scaling.values import SUPPORTS
 from ...trees.matching import SLACKS
-from ..methods import DECISION, REFERENCES, methods_parts
+from ..methods import DECISION, methods_parts, references
 
 _CURVE_POINTS = 20
 _LISTED = 10
@@ -26,14 +28,18 @@ _HEAT_STEPS = 16  # colours to either side of 0
 _NAME_LENGTH = 28
 
 
-def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | None) -> dict[str, Any]:
+def content(
+    result: Result, labels: Any, titles: Any, colors: Any, title: str | None, found: Populations | None
+) -> dict[str, Any]:
     tree = result.tree
     settings = result.settings
     matrix = result.run.matrix
     grid = np.linspace(0.1, np.sqrt(result.scales.max()), _CURVE_POINTS) ** 2
     names = relabelled(labels, result.names, matrix.object_annotations)
     (strips,), notes = choose_strips([matrix.object_annotations], *_of_objects(result, titles, colors))
-    before, _, after = methods_parts(result)
+    before, _, after = methods_parts(result, found)
+    if found is not None:
+        notes += about_the_populations(found)
     slacks = SLACKS if result.run.has_near_matches else SLACKS[:1]
     return {
         "title": title,
@@ -64,7 +70,8 @@ def content(result: Result, labels: Any, titles: Any, colors: Any, title: str | 
         },
         "warnings": [*all_warnings(result), *notes],
         "methods": {"before": before, "after": after, **DECISION},
-        "references": REFERENCES,
+        "references": references(found),
+        "populations": None if found is None else _populations(found, strips),
     }
 
 
@@ -125,6 +132,20 @@ def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
         found["markers"] = {id: _marker_pairs(rows) for id, rows in describe.top_markers(result, _LISTED)}
         found["heat"] = _heat(result)
     return found
+
+
+def _populations(found: Populations, strips: list[Strip]) -> dict[str, Any]:
+    numbers = range(len(found.sizes))
+    has_markers = len(numbers) > 1
+    return {
+        "summary": population_text(found),
+        "labels": found.labels.tolist(),
+        "bars": asdict(population_bars(found.labels, beside=strips)),
+        "tests": found.table().to_dict("records"),
+        "twins": found.twins,
+        "makeup": _make_up(found.composition()),
+        "markers": [_marker_pairs(found.markers(each).head(_LISTED)) if has_markers else [] for each in numbers],
+    }
 
 
 def _make_up(table: pd.DataFrame) -> dict[int, list[tuple[str, list[str]]]]:

@@ -51,9 +51,13 @@ function listed(title, id, texts, remark) {
   ];
 }
 
+const makeupTexts = (makeup) => makeup.map(([title, rows]) => `${title}: ${rows.join(", ")}`);
+const markerTexts = (markers) =>
+  markers.filter(([, gap]) => gap !== null).map(([name, gap]) => `${name} (${gap > 0 ? "+" : ""}${+gap.toPrecision(3)})`);
+
 function explanations({ id, moves }) {
   const parts = [], wanderers = data.wanderers?.[id] ?? [];
-  if (data.makeup[id]) parts.push(...listed("Make-up", "makeup", data.makeup[id].map(([title, rows]) => `${title}: ${rows.join(", ")}`)));
+  if (data.makeup[id]) parts.push(...listed("Make-up", "makeup", makeupTexts(data.makeup[id])));
   if (data.wanderers) parts.push(...listed(
     "Who wanders", "wanderers",
     wanderers.map(([name, member, share]) => `${name} ${member ? "leaves" : "joins"} in ${(100 * share).toFixed(0)}%`),
@@ -61,8 +65,8 @@ function explanations({ id, moves }) {
   ));
   if (data.markers) parts.push(...listed(
     "Markers", "markers",
-    data.markers[id].filter(([, gap]) => gap !== null).map(([name, gap]) => `${name} (${gap > 0 ? "+" : ""}${+gap.toPrecision(3)})`),
-    "The mean here less that in the sibling branch. A description, and no test.",
+    markerTexts(data.markers[id]),
+    "How much higher each feature is here than in the neighbouring branch. This describes the cluster; it is not a test.",
   ));
   return parts;
 }

@@ -22,7 +22,7 @@ function drawLeaves({ x, base, pitch, shows, namesTop }) {
   data.order.forEach((object, position) => {
     if (!shows(position)) return;
     data.strips.forEach(({ colors }, row) => parts.push(svg("rect", {
-      class: "cell", x: x(position - 0.5), y: base + 7 + STRIP * row, width: pitch, height: STRIP - 2, fill: colors[object] ?? "none",
+      class: "cell", x: x(position - 0.5), y: base + 7 + STRIP * (barRows + row), width: pitch, height: STRIP - 2, fill: colors[object] ?? "none",
     })));
     if (matches.has(position)) parts.push(svg("circle", { cx: x(position), cy: top - 6, r: 3.5, class: "match" }));
     if (pitch >= 9) parts.push(svg("text", {
@@ -42,5 +42,6 @@ function drawKeys() {
     ...(gradient.length ? [html("span", {}, [ends[0], swatch(`linear-gradient(90deg, ${gradient})`, "swatch ramp"), ends[1]])] : []),
     html("span", {}, [unlisted ? `and ${unlisted} more` : more]),
   ]);
-  $("group-key").replaceChildren(...data.strips.map((strip) => line(strip)), ...(state.heat ? [line(data.heat.key, `in ${data.heat.title}`)] : []));
+  const strips = data.populations ? [data.populations.bars, ...data.strips] : data.strips;
+  $("group-key").replaceChildren(...strips.map((strip) => line(strip)), ...(state.heat ? [line(data.heat.key, `in ${data.heat.title}`)] : []));
 }

@@ -4,7 +4,8 @@ function decide() {
   $("threshold-value").textContent = state.threshold;
   $("caution").hidden = state.by === "si";
   $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} objects. `
-    + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`;
+    + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`
+    + (data.populations ? ` ${data.populations.summary}.` : "");
   $("methods").textContent = methodsText();
   drawHypotheses(data.bySlack[state.slack].hypotheses);
   select(state.selected);
@@ -67,6 +68,7 @@ function connectTable() {
 }
 
 fillText();
+fillPopulations();
 connectControls();
 connectSearch();
 connectPointer();

@@ -7,14 +7,15 @@ const ruler = html("canvas").getContext("2d");
 ruler.font = "10px sans-serif";
 const widest = (texts) => texts.reduce((most, text) => Math.max(most, ruler.measureText(text).width), 0);
 const clipped = (text, length) => ([...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
-const stripTitles = data.strips.map(({ title }) => clipped(title, 14));
+const barRows = data.populations ? 1 : 0;
+const stripTitles = [...(data.populations ? ["population"] : []), ...data.strips.map(({ title }) => clipped(title, 14))];
 const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles)) + 14;
 const nameRoom = widest(data.shortNames) + 22;
 
 function treeFrame() {
   const width = $("tree").parentNode.clientWidth - 2, [from, to] = state.view;
   const pitch = (width - MARGIN - 10) / (to - from), base = width < 600 ? 280 : 380;
-  const heatTop = base + 8 + STRIP * data.strips.length;
+  const heatTop = base + 8 + STRIP * stripTitles.length;
   const namesTop = heatTop + (state.heat ? HEAT_ROW * data.heat.cells.length + 2 : 0);
   return {
     width, pitch, base, heatTop, namesTop, height: namesTop + (pitch < 9 ? 34 : nameRoom),
@@ -80,7 +81,7 @@ function drawTree() {
   const frame = treeFrame(), beside = (y, text) => svg("text", { x: MARGIN - 8, y: y + 3, "text-anchor": "end" }, [text]);
   filled($("tree"), { width: frame.width, height: frame.height }, []).replaceChildren(
     svg("g", {}, drawBoxes(frame)), svg("g", {}, drawBranches(frame)), svg("g", {}, drawValues(frame)),
-    svg("g", {}, drawHeat(frame)), svg("g", {}, drawLeaves(frame)),
+    svg("g", {}, drawHeat(frame)), svg("g", {}, drawBars(frame)), svg("g", {}, drawLeaves(frame)),
     svg("rect", { width: MARGIN - 6, height: frame.height, fill: "white" }),
     ...ticks(0, highest).map((value) => beside(frame.y(value), value)),
     ...stripTitles.map((title, row) => beside(frame.base + 6 + STRIP * (row + 0.5), title)),
