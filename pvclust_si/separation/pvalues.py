@@ -5,6 +5,9 @@ their smaller side (3 to 5, 6 to 11, 12 to 23 …), with one more for the even s
 before the bins compete.
 """
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
@@ -12,6 +15,10 @@ from .._types import Floats, Ints
 from .gaps import LEAST_SIDE, is_even
 
 _RISK = 1e-3  # of stopping at a verdict that endless draws would overturn
+_RISK_IF_LARGE = 1e-2  # which adds about 1e-4 to a level of 0.05
+_LARGE = 500
+FIRST_DRAWS = 39
+_MOST_EXCEEDANCES = 30  # a set on the fence gets draws until its level stands for so many
 _ROUNDING = 1e-9
 
 
@@ -61,6 +68,19 @@ def cannot_pass(n_exceeding: int, n_draws: int, level: float) -> bool:
     return bool(n_exceeding > 0 and bdtrc(n_exceeding - 1, n_draws, generous_level) < _RISK)
 
 
-def is_sure_to_pass(n_exceeding: int, n_draws: int, level: float) -> bool:
+def is_sure_to_pass(n_exceeding: int, n_draws: int, level: float, n_objects: int) -> bool:
     """Whether so few would hardly come up."""
-    return bool(bdtr(n_exceeding, n_draws, level) < _RISK)
+    risk = _RISK_IF_LARGE if n_objects > _LARGE else _RISK
+    return bool(bdtr(n_exceeding, n_draws, level) < risk)
+
+
+def totals(level: float, n_objects: int) -> Iterator[int]:
+    """The numbers of draws at which a set's verdict is looked at: 39, 79, 159 …, so that p can be 0.05 exactly."""
+    total = FIRST_DRAWS
+    yield total
+    if n_objects > _LARGE:  # whose draws are dear: go just as far as a clear gap needs
+        total = max(total + 1, math.ceil(math.log(_RISK_IF_LARGE) / math.log1p(-level)))
+        yield total
+    while total * level < _MOST_EXCEEDANCES:
+        total = 2 * total + 1
+        yield total

@@ -14,12 +14,9 @@ from ..trees.tree import Tree
 from . import twins
 from .gaps import LEAST_SIDE, gaps_of_runs, is_candidate, scores_of_runs
 from .gradients import falls_in_a_hole, places_on_a_gradient
-from .pvalues import cannot_pass, exceedances, is_sure_to_pass
+from .pvalues import FIRST_DRAWS, cannot_pass, exceedances, is_sure_to_pass, totals
 from .rotations import SHAPES, Rotations, Uniforms
 from .space import Space, condensed_distances
-
-_FIRST_DRAWS = 39  # then 79, 159 …: one more is a multiple of 20, so that p can be 0.05 exactly
-_MOST_EXCEEDANCES = 30  # a set on the fence gets draws until its level stands for so many
 
 # in_parallel(function, batches) gives the function's result for each batch of draws, in their order.
 InParallel = Callable[[Callable[[slice], Floats], list[slice]], Iterable[Floats]]
@@ -149,7 +146,7 @@ class Search:
         def signs(draws: slice) -> Floats:
             return twins.signs_of_twins(condensed_distances(rotations.points("normal", draws), measure))
 
-        by_chance = np.vstack(self._drawn(signs, 0, _FIRST_DRAWS, rotations.batch_size))
+        by_chance = np.vstack(self._drawn(signs, 0, FIRST_DRAWS, rotations.batch_size))
         distances = condensed_distances(self.space.points[None, objects], measure)[0]
         return np.sort(objects[twins.twin_pairs(distances, by_chance)], axis=1)
 
@@ -188,8 +185,7 @@ class Search:
         shapes = ("normal", "flat", "skewed" if self.space.is_embedded else "heavy-tailed")
         nulls: dict[str, list[Floats]] = {shape: [] for shape in shapes}
         n_drawn = 0
-        total = _FIRST_DRAWS
-        while True:
+        for total in totals(level, candidates.n_objects):
             exceeding = {}
             for shape in shapes:
                 draw = partial(rotations.largest_scores, shape)
@@ -198,11 +194,10 @@ class Search:
                 exceeding[shape] = exceedances(candidates.scores, candidates.sizes, candidates.n_objects, null)
             in_the_worst = np.max(list(exceeding.values()), axis=0)
             fewest = in_the_worst.min()
-            is_clear = cannot_pass(fewest, total, level) or is_sure_to_pass(fewest, total, level)
-            if is_clear or total * level >= _MOST_EXCEEDANCES:
-                return (1 + exceeding["normal"]) / (1 + total), (1 + in_the_worst) / (1 + total), total
             n_drawn = total
-            total = 2 * total + 1
+            if cannot_pass(fewest, total, level) or is_sure_to_pass(fewest, total, level, candidates.n_objects):
+                break
+        return (1 + exceeding["normal"]) / (1 + n_drawn), (1 + in_the_worst) / (1 + n_drawn), n_drawn
 
 
 def populations(verdicts: Iterable[Verdict], tree: Tree) -> Ints:

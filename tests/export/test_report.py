@@ -197,3 +197,13 @@ def test_nothing_is_clipped(show, width):
     tree, names = page.locator("#tree").bounding_box(), [leaf.bounding_box() for leaf in page.locator(".leaf").all()]
     assert max(box["y"] + box["height"] for box in names) <= tree["y"] + tree["height"]
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_populations_have_bars_a_table_and_a_sentence(show):
+    model = PvClust(n_boot=20, random_state=0).fit(planted(strength=3).set_axis(AWKWARD_NAMES[:12]))
+    page = show(model, separation=model.separation())
+    assert page.locator(".bar").count() == 3
+    assert "Bars: separate populations" in page.inner_text("#group-key")
+    assert all(name in page.inner_text("#population-table") for name in AWKWARD_NAMES[:12])
+    assert "3 separate populations, of 4, 4 and 4 objects" in page.inner_text("#methods")
+    assert show(model).is_hidden("#populations")

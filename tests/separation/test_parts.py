@@ -1,0 +1,120 @@
+"""Each fast step of the separation test against its definition."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+from pvclust_si.bootstrap.draws import Draws
+from pvclust_si.distances import make_distance
+from pvclust_si.separation import gaps, pvalues
+from pvclust_si.separation.rotations import SHAPES, Rotations, orthonormal
+from pvclust_si.separation.space import condensed_distances, space_of
+from pvclust_si.trees.linkage import Linkage
+
+from .. import plain
+
+RNG = np.random.default_rng(0)
+
+
+def plain_score(points, cluster, by_angle):
+    inside = np.isin(np.arange(len(points)), list(cluster))
+    smaller = min(inside.sum(), (~inside).sum())
+    if smaller < 3:
+        return np.nan
+    is_even = smaller >= len(points) / 3
+    if is_even and by_angle:
+        points = points / np.linalg.norm(points, axis=1, keepdims=True)
+    line = points @ (points[inside].mean(axis=0) - points[~inside].mean(axis=0))
+    a, b = line[inside], line[~inside]
+    pooled = np.sqrt((len(a) * a.var() + len(b) * b.var()) / (len(line) - 2))
+    return (a.mean() - b.mean()) / (2 * pooled if is_even else a.std(ddof=1) + b.std(ddof=1))
+
+
+@pytest.mark.parametrize("by_angle", [False, True])
+@pytest.mark.parametrize("method", ["ward", "single", "centroid"])
+@pytest.mark.parametrize("m", [7, 33])
+def test_the_scores_of_many_trees(m, method, by_angle):
+    points = RNG.normal(0.5, 1, (5, m, 4))
+    trees = np.array([linkage(each, method) for each in points])
+    order, first, sizes = gaps.runs_of_trees(trees)
+    found = gaps.scores_of_runs(np.take_along_axis(points, order[:, :, None], 1), first, sizes, by_angle=by_angle)
+    expected = [
+        [plain_score(each, cluster, by_angle) for cluster in plain.clusters(tree)]
+        for each, tree in zip(points, trees, strict=True)
+    ]
+    assert_allclose(found, expected)
+
+
+def test_orthonormal_is_the_q_of_qr_even_when_nearly_singular():
+    matrices = RNG.normal(size=(3, 20, 19))
+    matrices[2, :, 1] = matrices[2, :, 0] + 1e-7 * matrices[2, :, 1]
+    q, r = np.linalg.qr(matrices)
+    assert_allclose(orthonormal(matrices), q * np.sign(r.diagonal(axis1=1, axis2=2))[:, None], atol=1e-9)
+
+
+@pytest.mark.parametrize("n", [5, 40])
+@pytest.mark.parametrize("metric", ["correlation", "spearman", "uncentered", "euclidean", "sqeuclidean"])
+def test_the_points_have_the_runs_distances(metric, n):
+    values = RNG.normal(3, 1, (12, n))
+    distances = make_distance(values, metric).observed()
+    space = space_of(values, metric, lambda: distances)
+    assert_allclose(condensed_distances(space.points[None], space.measure)[0], distances, atol=1e-7)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_draw_has_the_datas_mean_and_covariance(shape):
+    space = space_of(RNG.normal(1, 1, (9, 30)), "uncentered", None)
+    rotations = Rotations.of(
+        space,
+        Linkage.named("average", "scipy", "random"),
+        lambda stream, start, stop, dim: Draws(0, stream, start).uniforms(stop - start, dim),
+    )
+
+    def moments(points):
+        centred = points - points.mean(axis=0)
+        # The lengths of the mean and of its projections, and the spreads: all that no turn of the axes changes.
+        mean = points.mean(axis=0)
+        return [mean @ mean, np.sum((centred @ mean) ** 2), *np.linalg.svd(centred, compute_uv=False)[:8]]
+
+    draws = rotations.points(shape, slice(0, 4))
+    for draw in draws:
+        assert_allclose(moments(draw), moments(space.points))
+        assert not np.allclose(pdist(draw), pdist(space.points))
+    assert_allclose(rotations.points(shape, slice(2, 4)), draws[2:])
+
+
+def test_exceedances_count_each_draws_best_standardised_score():
+    m, sizes = 40, np.array([3, 5, 33, 20])
+    bins = [1, 1, 2, 0]
+    assert pvalues.bins_of(sizes, m).tolist() == bins
+    scores = np.array([2.0, 9.0, 3.0, 1.5])
+    null = RNG.normal([0.3, 1, 0.7, 0], [0.1, 0.5, 0.2, 1], (99, 4))
+    null[::3, 3] = np.nan
+    everyone = np.vstack([np.log([1.5, 9, 3, np.nan]), null])
+    middle, upper = np.nanquantile(everyone, [0.5, 0.9], axis=0)
+    best = np.nanmax((null - middle) / (upper - middle), axis=1)
+    expected = [
+        (best >= (np.log(s) - middle[b]) / (upper - middle)[b]).sum() for s, b in zip(scores, bins, strict=True)
+    ]
+    assert_array_equal(pvalues.exceedances(scores, sizes, m, null), expected)
+
+
+@pytest.mark.parametrize("n_objects", [40, 3000])
+@pytest.mark.parametrize("level", [0.05, 0.005])
+def test_stopping_early_keeps_the_level(level, n_objects):
+    """Under the null the true p-value is uniform, and given that, the exceedances are binomial."""
+    rng, n_sets = np.random.default_rng(0), 20_000
+    passed = 0
+    for p in rng.uniform(0, 10 * level, n_sets):  # a larger one never passes
+        exceeding = drawn = 0
+        for total in pvalues.totals(level, n_objects):
+            exceeding += rng.binomial(total - drawn, p)
+            drawn = total
+            if pvalues.cannot_pass(exceeding, total, level) or pvalues.is_sure_to_pass(
+                exceeding, total, level, n_objects
+            ):
+                break
+        passed += (1 + exceeding) / (1 + drawn) <= level
+    assert passed / n_sets == pytest.approx(0.1, abs=4 * np.sqrt(0.1 * 0.9 / n_sets))
