@@ -12,6 +12,7 @@ _TABLES: dict[str, Callable[..., str]] = {
     "replicates": three_tissues.by_replicates,
     "real": picks.real,
     "hardest": picks.hardest,
+    "strongest": picks.strongest,
     "correlated": picks.correlated,
     "depth": depth.table,
     "approximate": approximate.agreement,

@@ -1,6 +1,7 @@
 """Trees of groups: resampling the genes of the means, against resampling the members."""
 
 import warnings
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -18,7 +19,10 @@ RANDOM = {
     "8 random groups of 8 to 150 cells": [8, 12, 20, 30, 50, 70, 100, 150],
 }
 TYPES = "the 10 cell types, 30 cells each"
-_GROUPS, _GENES, _CELLS = 8, 200, 20
+_GROUPS = 8
+_GENES = 200
+_CELLS = 20
+_FENCE_GENES = 50
 
 
 @cache
@@ -85,8 +89,7 @@ def _one_of_donors(aligned: bool, donors: int, number: int, n_boot: int) -> list
     values, group, donor = simulate_donors(rng, donors, aligned)
     for metric in METRICS[: 1 if aligned else 2]:
         for drawn, blocks in (("cells", None), ("donors (`blocks`)", donor)):
-            # Flagged clusters are let through, to show what the status "few" guards against.
-            model = PvClust(metric, n_boot=n_boot, include_flagged=True, random_state=rng)
+            model = PvClust(metric, n_boot=n_boot, random_state=rng)
             found = judged(quietly(model, values, groupby=group, blocks=blocks), [frozenset([0, 1])] * (_GROUPS - 2))
             case = {"donor effects": "aligned" if aligned else "scattered", "donors": donors, "distance": metric}
             rows.append(case | {"resampled": drawn} | found)
@@ -98,21 +101,43 @@ def donors(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1, kinds: tuple[
     return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donor effects", "donors", "distance", "resampled"])
 
 
-def _one_on_the_fence(donors: int, number: int, n_boot: int) -> bool:
-    """A type exactly midway between two others, and each donor's own version of all three. Any cluster is false."""
-    rng = np.random.default_rng([23, donors, number])
-    donor, group = (each.ravel().repeat(_CELLS) for each in np.indices((donors, 3)))
-    means = np.outer([-1, 0, 1], rng.standard_normal(_GENES)) + 0.3 * rng.standard_normal((donors, 3, _GENES))
-    values = means[donor, group] + rng.standard_normal((len(group), _GENES))
-    model = PvClust("euclidean", n_boot=n_boot, include_flagged=True, random_state=rng)
-    return not quietly(model, values, groupby=group, blocks=donor).pick().empty
+# For three types in a row, of which the middle one is on the fence: how many of B donors or members each has.
+FENCES: dict[str, tuple[bool, Callable[[int], tuple[int, int, int]]]] = {
+    "donors": (True, lambda b: (b, b, b)),
+    "donors, the middle type in that many of 20": (True, lambda b: (20, b, 20)),
+    "donors, an outer type in that many of 20": (True, lambda b: (b, 20, 20)),
+    "members": (False, lambda b: (b, b, b)),
+    "members, the outer types with 100": (False, lambda b: (100, b, 100)),
+    "members, two types with 100": (False, lambda b: (b, 100, 100)),
+    "members, a fifth of the cells missing": (False, lambda b: (b, b, b)),
+}
+_UNITS = (3, 4, 6, 10, 20)
 
 
-def fence(trees: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str:
-    rates = {
-        str(count): [
-            rate(pd.Series(in_parallel(_one_on_the_fence, [(count, i, n_boot) for i in range(trees)], n_jobs)))
-        ]
-        for count in (3, 5, 10, 20)
-    }
-    return markdown(pd.DataFrame({"donors": ["trees with a false pick, %"], **rates}))
+def _one_on_the_fence(design: str, count: int, number: int, n_boot: int) -> bool:
+    """A type exactly midway between two others, and each unit's own version of it. Any cluster is false."""
+    rng = np.random.default_rng([23, *design.encode(), count, number])
+    has_donors, units_of = FENCES[design]
+    units = units_of(count)
+    group = np.repeat(np.arange(3), units)
+    unit = np.concatenate([np.arange(each) for each in units])
+    values = np.outer(group - 1, rng.standard_normal(_FENCE_GENES)) + 0.4 * rng.standard_normal(
+        (len(group), _FENCE_GENES)
+    )
+    if has_donors:  # who also shift all their types alike
+        values += 0.4 * rng.standard_normal((max(units), _FENCE_GENES))[unit]
+    if "missing" in design:
+        values[rng.random(values.shape) < 0.2] = np.nan
+    model = PvClust("euclidean", n_boot=n_boot, random_state=rng)
+    return not quietly(model, values, groupby=group, blocks=unit if has_donors else None).pick().empty
+
+
+def fence(trees: int = 250, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    rows = []
+    for design in FENCES:
+        row = {"drawn": design}
+        for count in _UNITS:
+            tasks = [(design, count, number, n_boot) for number in range(trees)]
+            row[str(count)] = rate(pd.Series(in_parallel(_one_on_the_fence, tasks, n_jobs)))
+        rows.append(row)
+    return markdown(pd.DataFrame(rows))

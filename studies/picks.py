@@ -146,3 +146,19 @@ def correlated(datasets: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str
         for (n, name), some in runs.groupby(["n", "features"], sort=False)
     ]
     return markdown(pd.DataFrame(rows))
+
+
+def _one_planted(effect: float, number: int, n_boot: int) -> dict[str, Any]:
+    rng = np.random.default_rng([31, number])  # the same data sets at every effect
+    values = effect * rng.standard_normal((3, 200)).repeat(8, axis=0) + rng.standard_normal((24, 200))
+    model = PvClust(n_boot=n_boot, adjust="holm", random_state=rng).fit(values)
+    picks = {frozenset(map(int, members)) for members in model.pick(outermost=False)["members"]}
+    return {"effect": effect, "kept": len(picks & {frozenset(range(at, at + 8)) for at in (0, 8, 16)})}
+
+
+def strongest(datasets: int = 20, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    """Three planted groups of eight, of which Holm's procedure must keep no fewer as they get stronger."""
+    effects = (0.4, 0.6, 0.8, 0.9, 1.0, 1.1, 1.3, 1.6)
+    runs = pd.DataFrame(in_parallel(_one_planted, [(e, i, n_boot) for e in effects for i in range(datasets)], n_jobs))
+    kept = {str(effect): [total] for effect, total in runs.groupby("effect")["kept"].sum().items()}
+    return markdown(pd.DataFrame({"effect": [f"kept, of {3 * datasets}"], **kept}))

@@ -14,7 +14,8 @@ from ..settings import Role, Settings
 from ..settings.parameters import names_of
 from ..trees.tree import Tree
 from .adjust import adjusted
-from .run import FEW_UNITS, Run, fit_curves
+from .outliers import Outliers, find_outliers
+from .run import Run, fit_curves
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,7 @@ class Result:
     @classmethod
     def of(cls, run: Run, fit: ScalingFit) -> "Result":
         values = fit.table()
-        if run.n_independent < FEW_UNITS:
-            values["status"] = "few"
+        values.loc[run.rests_on_few, "status"] = "few"
         names = np.array(run.matrix.names, object)
         values["members"] = [tuple(names[members]) for members in run.targets]
         values["moves"] = run.mean_moves
@@ -79,8 +79,15 @@ class Result:
     def table(self) -> pd.DataFrame:
         if self.settings.adjust is None:
             return self.values
-        p = self.values[f"p_{self.settings.by}"].where(self.eligible, 1).to_numpy()
+        p = np.where(self.eligible, self.p_to_adjust(self.settings.by), 1)
         return self.values.assign(p_adjusted=adjusted(p, self.settings.adjust))
+
+    def p_to_adjust(self, support: str) -> Floats:
+        """An adjustment needs p-values far below the level, which the curves cannot give the strongest clusters."""
+        p = self.values[f"p_{support}"].to_numpy()
+        if support != "si":
+            return p
+        return np.minimum(p, self.fit.bound.p_value("si")[: len(p)])
 
     @property
     def brief_columns(self) -> list[str]:
@@ -96,9 +103,22 @@ class Result:
         ids = self.table.index[passed & self.eligible].tolist()
         return self.tree.outermost(ids) if outermost else ids
 
-    def labels(self) -> Ints:
+    @cached_property
+    def outliers(self) -> Outliers | None:
+        return find_outliers(self.tree, self.pick(outermost=False))
+
+    def inner_picks(self) -> list[int]:
+        """Those that a pick of all but the outliers would hide."""
+        return self.outliers.inside if self.outliers else []
+
+    def boxed(self) -> list[int]:
+        """What the summary lists, and the figures box."""
+        return self.pick() + self.inner_picks()
+
+    def labels(self, ids: list[int] | None = None) -> Ints:
+        """Each object's place in these clusters, by default the picks; −1 outside all of them."""
         labels = np.full(len(self.names), -1)
-        for label, id in enumerate(self.pick()):
+        for label, id in enumerate(self.pick() if ids is None else ids):
             labels[self.tree.members(id)] = label
         return labels
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ from .._types import Bools, Floats, Ints
 from ..data.matrix import Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
+from ..scaling.tails import Tails
 from ..settings import Settings
 from ..trees.matching import SLACKS
 from ..trees.tree import Tree
+from .freedom import degrees_of_freedom
 
-FEW_UNITS = 10
+FEW_UNITS = 10  # of features or their blocks
+FEW_MEMBERS = 3  # of members or donors
 _VALID_SHARE = 0.5
 
 
@@ -78,6 +82,21 @@ class Run:
     def n_independent(self) -> float:
         return self.matrix.n_independent(self.settings.effective_features)
 
+    @cached_property
+    def degrees_of_freedom(self) -> Floats | None:
+        """Of each target, if members are drawn."""
+        grouping = self.matrix.grouping
+        if grouping is None or grouping.units is None:
+            return None
+        return degrees_of_freedom(self.tree, self.hypotheses.values(), grouping.units)
+
+    @property
+    def rests_on_few(self) -> Bools:
+        """For each target. One that is decided mainly by groups of two is nearer to 1 degree of freedom than to 2."""
+        if self.degrees_of_freedom is None:
+            return np.full(self.n_targets, self.n_independent < FEW_UNITS)
+        return self.degrees_of_freedom < FEW_MEMBERS - 1.5
+
     @property
     def all_scales(self) -> Floats:
         return self.matrix.scale_base(self.settings.effective_features) / self.sizes
@@ -133,4 +152,5 @@ def fit_curves(run: Run) -> ScalingFit:
         f"At the others most replicates had an undefined distance, because of {run.voiding_objects}: "
         "remove those objects, or use another metric.",
     )
-    return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options, run.shared_error)
+    tails = Tails(run.degrees_of_freedom)
+    return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options, shared=run.shared_error, tails=tails)

@@ -11,10 +11,12 @@ from scipy.special import ndtri
 from .._types import Bools, Floats
 from ..errors import check_fraction
 from . import wls
+from .bound import TAILS_AT_A_FLAT_BOUNDARY, Bound
 from .curves import Curves
 from .intervals import bounds
 from .ml import fit_ml
 from .options import DEFAULT_MODELS, FitOptions
+from .tails import NORMAL, Tails
 from .values import SUPPORTS, Extrapolation
 
 FLAGGED = ("few", "never", "rare", "outside")
@@ -103,6 +105,7 @@ class ScalingFit:
     """Every model's curves for the rows that can be fitted, with each model's weight (models, those rows).
 
     ``shared`` is the standard error of a factor that is common to ψ at all scales, beside the binomial noise.
+    Under Student's ``tails``, a row's AU and SI are also at least those of its ``bound``.
     """
 
     share: Floats
@@ -115,10 +118,18 @@ class ScalingFit:
     akaike: Floats
     weights: Floats
     shared: float
+    tails: Tails
+    bound: Bound
 
     @classmethod
     def of(
-        cls, counts: ArrayLike, n_boot: ArrayLike, scales: Floats, options: FitOptions, shared: float = 0
+        cls,
+        counts: ArrayLike,
+        n_boot: ArrayLike,
+        scales: Floats,
+        options: FitOptions,
+        shared: float = 0,
+        tails: Tails = NORMAL,
     ) -> "ScalingFit":
         hits = np.asarray(counts, dtype=float)
         total = np.asarray(n_boot, dtype=float)
@@ -131,7 +142,10 @@ class ScalingFit:
             fitted = (share > 0).any(axis=1) & (share < 1).any(axis=1)
         curves = tuple(fit(model, hits[fitted], total, scales) for model in options.models)
         akaike, weights = options.weights(np.array([each.aic for each in curves]))
-        extrapolations = tuple(Extrapolation.of(each, options.k, options.expand_at, shared) for each in curves)
+        extrapolations = tuple(
+            Extrapolation.of(each, options.k, options.expand_at, shared, tails.rows(fitted)) for each in curves
+        )
+        nearly_always = ~fitted & (share.mean(axis=1) >= 0.5)
         return cls(
             share=share,
             n_boot=total,
@@ -143,6 +157,8 @@ class ScalingFit:
             akaike=akaike,
             weights=weights,
             shared=shared,
+            tails=tails,
+            bound=Bound.of(hits, total, scales, tails, also=nearly_always),
         )
 
     @property
@@ -168,6 +184,8 @@ class ScalingFit:
                 column = self._column([each[name] for each in values], unfitted)
                 # Weights can sum to a rounding error above 1.
                 columns[name] = column if prefix == "se_" else np.minimum(column, 1)
+        for name in self._bounded_supports:
+            columns |= self._under_the_bound(name, columns)
         columns["bp_raw"] = self.share[:, np.abs(self.scales - 1).argmin()]
         for name in ("signed_distance", "curvature"):
             columns[name] = self._column([each[name] for each in values], np.nan)
@@ -185,6 +203,18 @@ class ScalingFit:
         status = np.select(list(rules.values()), list(rules), "ok")
         return pd.DataFrame({**columns, "model": model, "p_fit": p_fit, "status": status}, index=self._index)
 
+    @property
+    def _bounded_supports(self) -> tuple[str, ...]:
+        """With normal tails the values stay the paper's."""
+        return () if self.tails.df is None else tuple(TAILS_AT_A_FLAT_BOUNDARY)
+
+    def _under_the_bound(self, name: str, columns: dict[str, Floats]) -> dict[str, Floats]:
+        """A row with no curve has only the bound to go by: few donors never give a p-value of 0."""
+        p = self.bound.p_value(name)
+        replaced = self.bound.applies & (~self.fitted | (p < columns[f"p_{name}"]))
+        by_bound = {name: 1 - p, f"p_{name}": p, f"se_{name}": self.bound.standard_error(name)}
+        return {key: np.where(replaced, column, columns[key]) for key, column in by_bound.items()}
+
     def conf_int(self, level: float) -> pd.DataFrame:
         errors = ndtri((1 + check_fraction("level", level, ends=False)) / 2)
         if self.options.fitting == "wls":  # one line, and nothing to choose
@@ -192,17 +222,27 @@ class ScalingFit:
             found = np.array([[end[name] for end in ends] for name in SUPPORTS])
         else:
             found = bounds(
-                self.curves, self.share[self.fitted], self.n_boot, self.scales, self.options, errors, self.shared
+                self.curves,
+                share=self.share[self.fitted],
+                n_boot=self.n_boot,
+                scales=self.scales,
+                options=self.options,
+                errors=errors,
+                shared=self.shared,
+                tails=self.tails.rows(self.fitted),
             )
         table = self.table()
         columns: dict[str, Floats] = {}
         for name, (lowest, highest) in zip(SUPPORTS, found, strict=True):
-            # An interval always holds its estimate, and has no width where there is no curve.
-            low = table[name].to_numpy(copy=True)
-            high = low.copy()
-            low[self.fitted] = np.minimum(low[self.fitted], lowest.clip(0, 1))
-            high[self.fitted] = np.maximum(high[self.fitted], highest.clip(0, 1))
-            columns |= {f"{name}_low": low, f"{name}_high": high}
+            estimate = table[name].to_numpy()
+            low = estimate.copy()  # where there is no curve, the interval has no width
+            high = estimate.copy()
+            low[self.fitted] = lowest.clip(0, 1)
+            high[self.fitted] = highest.clip(0, 1)
+            if name in self._bounded_supports:
+                low = np.maximum(np.where(self.fitted, low, 0), 1 - self.bound.p_value(name, -errors))
+                high = np.maximum(high, 1 - self.bound.p_value(name, errors))
+            columns |= {f"{name}_low": np.minimum(low, estimate), f"{name}_high": np.maximum(high, estimate)}
         return pd.DataFrame(columns, index=self._index)
 
     def position(self, id: int) -> int | None:

@@ -19,6 +19,7 @@ from .._types import Floats
 from .curves import Curves
 from .ml import count_slopes
 from .options import FitOptions
+from .tails import Tails
 from .values import SUPPORTS, log_p_si
 
 _DRAWS = 1000
@@ -45,6 +46,7 @@ def bounds(
     options: FitOptions,
     errors: float,
     shared: float,
+    tails: Tails,
 ) -> Floats:
     """As (supports, 2, rows), for so many standard errors to either side."""
     tail = ndtr(-min(errors, _FURTHEST))
@@ -55,7 +57,9 @@ def bounds(
     spread = np.sqrt(n_boot * share * (1 - share))  # of each count
     out = np.empty((len(SUPPORTS), 2, len(share)))
     for rows in slices(len(share), _ROWS):
-        refits = [_refitted(each, rows, spread[rows], noise, factor, scales, options) for each in curves]
+        refits = [
+            _refitted(each, rows, spread[rows], noise, factor, scales, options, tails.rows(rows)) for each in curves
+        ]
         aic = np.array([each for each, _ in refits])
         supports = np.array([each for _, each in refits])
         _, weights = options.weights(aic)
@@ -65,7 +69,14 @@ def bounds(
 
 
 def _refitted(
-    curves: Curves, rows: slice, spread: Floats, noise: Floats, factor: Floats, scales: Floats, options: FitOptions
+    curves: Curves,
+    rows: slice,
+    spread: Floats,
+    noise: Floats,
+    factor: Floats,
+    scales: Floats,
+    options: FitOptions,
+    tails: Tails,
 ) -> tuple[Floats, Floats]:
     """AIC (rows, draws), but for a term that all models share, and the supports (supports, rows, draws)."""
     model = curves.model
@@ -82,5 +93,5 @@ def _refitted(
     z_bp = psi(scale=1, k=1, at=1)
     z_au = psi(scale=-1, k=options.k, at=options.expand_at[0])
     t = psi(scale=0, k=options.k, at=options.expand_at[1])
-    si = -np.expm1(np.minimum(log_p_si(z_au, -t), 0))
-    return aic, np.array([si, ndtr(z_au), ndtr(z_bp)])
+    si = -np.expm1(np.minimum(log_p_si(z_au, -t, tails), 0))
+    return aic, np.array([si, tails.upper(-z_au), ndtr(z_bp)])

@@ -3,29 +3,33 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri_exp
+from scipy.special import ndtr, ndtri_exp
 
 from .._types import Floats
 from .curves import Curves
 from .ml import log_density
+from .tails import NORMAL, Tails
 
 SUPPORTS = ("si", "au", "bp")
 
 
-def log_p_si(z_h: Floats, z_s: Floats) -> Floats:
+def log_p_si(z_h: Floats, z_s: Floats, tails: Tails = NORMAL) -> Floats:
     """log(Φ̄(z_H) / Φ̄(z_H + z_S)), which is positive where the fit puts the observation outside S."""
-    return log_ndtr(-z_h) - log_ndtr(-(z_h + z_s))
+    return tails.log_upper(z_h) - tails.log_upper(z_h + z_s)
 
 
-def log_p_si_slopes(z_h: Floats, z_s: Floats) -> tuple[Floats, Floats]:
+def log_p_si_slopes(z_h: Floats, z_s: Floats, tails: Tails = NORMAL) -> tuple[Floats, Floats]:
     """The derivatives of ``log_p_si`` in its two arguments."""
-    hazard_h, hazard_sum = (np.exp(log_density(z) - log_ndtr(-z)) for z in (z_h, z_h + z_s))
-    return hazard_sum - hazard_h, hazard_sum
+    at_the_sum = tails.hazard(z_h + z_s)
+    return at_the_sum - tails.hazard(z_h), at_the_sum
 
 
 @dataclass(frozen=True)
 class Extrapolation:
-    """One model's ψ at σ² = 1, −1 and 0, and SI's log p-value, each with its standard error."""
+    """One model's ψ at σ² = 1, −1 and 0, and SI's log p-value, each with its standard error.
+
+    ``tails`` turns them into AU and SI. BP is a frequency, so its distribution is always the normal one.
+    """
 
     z_bp: Floats
     se_z_bp: Floats
@@ -35,14 +39,17 @@ class Extrapolation:
     se_t: Floats
     log_p: Floats
     se_log_p: Floats
+    tails: Tails
 
     @classmethod
-    def of(cls, curves: Curves, k: int | None, expand_at: tuple[float, float], shared: float) -> "Extrapolation":
+    def of(
+        cls, curves: Curves, k: int | None, expand_at: tuple[float, float], shared: float, tails: Tails
+    ) -> "Extrapolation":
         # Each d_ is a gradient in the coefficients.
         z_bp, d_bp = curves.model.taylor(curves.beta, scale=1, k=1, at=1)
         z_au, d_au = curves.model.taylor(curves.beta, scale=-1, k=k, at=expand_at[0])
         t, d_t = curves.model.taylor(curves.beta, scale=0, k=k, at=expand_at[1])
-        by_h, by_s = log_p_si_slopes(z_au, -t)
+        by_h, by_s = log_p_si_slopes(z_au, -t, tails)
         d_log_p = by_h[:, None] * d_au - by_s[:, None] * d_t
 
         def se(gradient: Floats, by_factor: Floats) -> Floats:
@@ -56,7 +63,8 @@ class Extrapolation:
             se_z_au=se(d_au, z_au),
             t=t,
             se_t=se(d_t, t),
-            log_p=log_p_si(z_au, -t),
+            tails=tails,
+            log_p=log_p_si(z_au, -t, tails),
             se_log_p=se(d_log_p, by_h * z_au - by_s * t),
         )
 
@@ -64,13 +72,13 @@ class Extrapolation:
         log_p = np.minimum(self.log_p, 0)
         return {
             "si": np.abs(np.expm1(log_p)),
-            "au": ndtr(self.z_au),
+            "au": self.tails.upper(-self.z_au),
             "bp": ndtr(self.z_bp),
             "se_si": np.where(self.t > 0, np.exp(log_p) * self.se_log_p, 0),
-            "se_au": np.exp(log_density(self.z_au)) * self.se_z_au,
+            "se_au": self.tails.density(self.z_au) * self.se_z_au,
             "se_bp": np.exp(log_density(self.z_bp)) * self.se_z_bp,
             "p_si": np.exp(log_p),
-            "p_au": ndtr(-self.z_au),
+            "p_au": self.tails.upper(self.z_au),
             "p_bp": ndtr(-self.z_bp),
             "signed_distance": self.t,
             "curvature": self.t - self.z_au,
@@ -86,6 +94,6 @@ class Extrapolation:
         z = z + slope * (errors * self.se_log_p - np.maximum(self.log_p, 0))
         return {
             "si": np.maximum(1 - 2 * ndtr(-z), 0),
-            "au": ndtr(self.z_au + errors * self.se_z_au),
+            "au": self.tails.upper(-self.z_au - errors * self.se_z_au),
             "bp": ndtr(self.z_bp + errors * self.se_z_bp),
         }

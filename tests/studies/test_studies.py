@@ -62,7 +62,7 @@ def test_the_planted_cluster_has_its_stated_correlation(correlated):
         (picks.correlated, 8),
         (groups.donors, 24),
         (groups.cells, 12),
-        (groups.fence, 1),
+        (groups.fence, 7),
         (approximate.errors, 2),
         (three_tissues.by_replicates, 2),
     ],
