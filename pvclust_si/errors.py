@@ -80,12 +80,9 @@ def check_fraction(name: str, value: Any, *, ends: bool = True) -> float:
     return float(value)
 
 
-def check_cells(shape: tuple[int, ...]) -> None:
+def check_cells(shape: tuple[int, ...], remedy: str = "keep fewer rows or columns, or average them by group") -> None:
     if shape[0] * shape[1] > MAX_CELLS:
-        raise ValueError(
-            f"The matrix is {shape[0]:,} × {shape[1]:,}, past the limit of {MAX_CELLS:,} cells: "
-            "keep fewer rows or columns, or average them by group."
-        )
+        raise ValueError(f"The matrix is {shape[0]:,} × {shape[1]:,}, past the limit of {MAX_CELLS:,} cells: {remedy}.")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

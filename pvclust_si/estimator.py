@@ -11,7 +11,7 @@ from ._types import Floats, Ints, PathLike
 from .advice.after import about_the_counts
 from .advice.before import about_the_settings
 from .analysis.plan import distance_of, job_of
-from .analysis.steps import analyse, infer
+from .analysis.steps import Check, analyse, infer
 from .data.inputs import Inputs
 from .errors import check_integer, listing
 from .export.summary import html_summary, text_summary
@@ -109,9 +109,9 @@ class PvClust(Configurable, Questions, Outputs):
         )
         return self._fit(inputs)
 
-    def _fit(self, inputs: Inputs) -> Self:
+    def _fit(self, inputs: Inputs, check: Check = None) -> Self:
         settings = Settings(**{name: getattr(self, name) for name in DECLARED})
-        result = analyse(inputs, settings, self._execution())
+        result = analyse(inputs, settings, self._execution(), check)
         return self._adopt(result, about_the_counts(result))
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:

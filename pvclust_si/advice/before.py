@@ -104,6 +104,8 @@ class Adviser:
 
     def _too_few(self) -> Iterator[str]:
         matrix = self.matrix
+        if matrix.draws_members:  # ``about_the_groups`` speaks of those
+            return
         effective = self.settings.effective_features
         n_independent = matrix.n_independent(effective)
         unit = f"effective {matrix.unit}" if effective else matrix.unit
@@ -113,12 +115,7 @@ class Adviser:
             _, about_dropped_scales = replicate_sizes(matrix.scale_base(effective), scales, matrix.unit)
             yield from about_dropped_scales
             return
-        if not matrix.draws_members:
-            remedy = "check which way the data is clustered, or ask separation() (--separation), which needs no more"
-        elif matrix.unit == "blocks":
-            remedy = "add more; or leave blocks out, and claim the result for these donors only"
-        else:
-            remedy = "add more"
+        remedy = "check which way the data is clustered, or ask separation() (--separation), which works with few"
         yield (
             f"With {n_independent:g} {unit}, pure noise can get high supports, so every cluster has the status 'few' "
             f"and none is picked. The method needs at least {FEW_UNITS} independent {matrix.unit}: {remedy}."

@@ -7,9 +7,9 @@ import numpy as np
 from ..data.matrix import Matrix
 from ..distances.profiles import CORRECTED
 from ..errors import listing
+from ..result.run import FEW_MEMBERS
 from ..settings import Settings
 
-_VERY_FEW = 5
 _UNEQUAL = 3
 
 
@@ -23,11 +23,14 @@ def about_the_groups(matrix: Matrix, settings: Settings) -> Iterator[str]:
             "groups then get supported clusters. Leave resample out unless you need the usual pvclust answer."
         )
         return
-    small = np.bincount(matrix.members.group) < _VERY_FEW
+    small = np.bincount(matrix.members.group) < FEW_MEMBERS
     if small.any():
+        remedy = "add more, or merge small groups"
+        if grouping.in_blocks:
+            remedy = "add more; or leave blocks out, and claim the result for these donors only"
         yield (
-            f"There are under {_VERY_FEW} {grouping.unit}s in {listing(np.array(matrix.names)[small])}, so the "
-            "supports of their clusters are too optimistic: treat them as rough, or merge small groups."
+            f"There are only 2 {grouping.unit}s in {listing(np.array(matrix.names)[small])}, too few to show how a "
+            f"mean varies. A cluster that rests on them has the status 'few', and is not picked: {remedy}."
         )
     if settings.distance not in CORRECTED and max(grouping.sizes) > _UNEQUAL * min(grouping.sizes):
         yield (

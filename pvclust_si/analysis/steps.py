@@ -1,6 +1,6 @@
 """The steps of an analysis, from a user's data to a result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,17 +15,21 @@ from ..bootstrap.draws import resolve_seed
 from ..bootstrap.tally import Tally
 from ..data.build import build_matrix
 from ..data.inputs import Inputs
+from ..data.matrix import Matrix
 from ..data.table import table_of
 from ..distances.base import Distance
 from ..presentation.console import say
 from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings
-from ..store.checkpoint import Checkpoint
+from ..store.checkpoint import Checkpoint, was_thinned_as_given
 from .announcement import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
 
 _FIRST_ROUND = 250
+
+# A caller's last chance to refuse a run before the wait, once the names and annotations are known.
+Check = Callable[[Matrix], None] | None
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,19 @@ class Execution:
     verbose: bool = False
 
 
-def analyse(inputs: Inputs, settings: Settings, execution: Execution) -> Result:
+def analyse(inputs: Inputs, settings: Settings, execution: Execution, check: Check = None) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
     run, distance = set_up(inputs, settings, execution)
+    if check is not None:
+        check(run.matrix)
     return infer(run, distance, settings.tol, execution)
 
 
 def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Run, Distance]:
     """All that comes before the first replicate. The copy of the input is freed when it returns."""
     inputs = inputs.resolved()
-    table = table_of(inputs, settings)
+    thin_as_given = settings.normalize == "thin" and was_thinned_as_given(execution.checkpoint)
+    table = table_of(inputs, settings, thin_as_given=thin_as_given)
     matrix = build_matrix(table, inputs, settings)
     hypotheses = matrix.hypotheses(inputs.hypotheses)
     seed = resolve_seed(execution.random_state)

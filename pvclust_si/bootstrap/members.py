@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from ..distances.base import Distance, Moments
 from ..distances.profiles import CORRECTED, Members, corrected_distances
 from ..distances.scratch import Scratch
@@ -19,7 +19,8 @@ class NormalMembers(Normal):
 
     members: Members
     means: Floats  # of the members' sums, before any centring
-    profiles: Floats
+    profiles: Floats  # with 0 where no member has the feature
+    present: Bools | None  # None if every group has every feature
     noise: Floats
     metric: str | Callable[[Floats], Distance]
     nominal: int  # the n of σ² = n/n′
@@ -29,12 +30,15 @@ class NormalMembers(Normal):
         cls, members: Members, profiles: Floats, metric: object, plain: Callable[[Floats], Distance], nominal: int
     ) -> "NormalMembers":
         means = members.means()
+        present = ~np.isnan(profiles)
+        profiles = np.nan_to_num(profiles)
         if metric in ("euclidean", "sqeuclidean"):  # about their middle, so that no digits are lost
             profiles = profiles - profiles.mean(axis=0)
         return cls(
             members=members,
             means=means,
             profiles=profiles,
+            present=None if present.all() else present,
             noise=members.noise(means, centred=metric in ("correlation", "abscor")),
             metric=str(metric) if metric in CORRECTED else plain,
             nominal=nominal,
@@ -77,6 +81,9 @@ class NormalMembers(Normal):
 
     def finish(self, moments: Moments, scratch: Scratch) -> Floats:
         if isinstance(self.metric, str):
-            return corrected_distances(moments[0], self.noise, self.metric)
+            return corrected_distances(moments[0], self.noise, self.metric, self.present)
         lowest = 0 if self.profiles.min() >= 0 else -np.inf  # abundances stay abundances
-        return np.array([self.metric(np.maximum(profiles, lowest)).observed() for profiles in moments[0]])
+        replicates = np.maximum(moments[0], lowest)
+        if self.present is not None:
+            replicates[:, ~self.present] = np.nan
+        return np.array([self.metric(profiles).observed() for profiles in replicates])

@@ -1,5 +1,6 @@
 """Labels of objects and features: annotations, and the blocks in which features are drawn."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 from unicodedata import normalize
@@ -8,13 +9,44 @@ import numpy as np
 import pandas as pd
 
 from .._names import numbered, respelled
-from .._types import Floats, Ints
+from .._types import SHEET_FROM_A_FILE, Floats, Ints
 from ..errors import listing
 
 Labels = tuple[str | None, ...]
 Annotations = dict[str, Labels]  # by title. The user gives them as ``groups``
 
 _MOST_CODES = 8  # a few distinct whole numbers are codes, such as batches
+_NAMING_TITLE = re.compile(
+    r"(\b|_)(id|donor|patient|subject|individual|batch|plate|cluster|leiden|louvain)s?$", re.IGNORECASE
+)
+
+
+class Categories(tuple[str | None, ...]):
+    """Labels that are known to be no measurements, however much they look like numbers."""
+
+
+def labels_of(column: pd.Series, *, is_from_a_file: bool) -> Labels:
+    labels = tuple(map(label_text, column.astype(object)))
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return Categories(labels)
+    distinct = {label for label in labels if label is not None}
+    if not distinct or not all(label.isascii() and label.isdigit() for label in distinct):
+        return labels
+    # Whole numbers may be measured, as age is, or be names, as those of donors and of Leiden's clusters are.
+    was_given_as_text = not is_from_a_file and pd.api.types.infer_dtype(column) == "string"
+    has_leading_zeros = any(label != str(int(label)) for label in distinct)
+    numbers = sorted(map(int, distinct))
+    is_a_numbering = numbers[0] <= 1 and numbers[-1] - numbers[0] + 1 == len(numbers) <= len(labels) / 2
+    if was_given_as_text or has_leading_zeros or is_a_numbering or _NAMING_TITLE.search(str(column.name)):
+        return Categories(labels)
+    return labels
+
+
+def by_position(given: Any, length: int) -> Any:
+    """For an array. Its names are made up, so an index can match them only by accident, as after ``sort_values``."""
+    if isinstance(given, pd.Series | pd.DataFrame) and len(given) == length:
+        return given.reset_index(drop=True)
+    return given
 
 
 def label_text(label: Any) -> str | None:
@@ -34,7 +66,7 @@ def kind_of(labels: Labels) -> Literal["categories", "numbers", "ids"]:
     n_distinct = len(set(given))
     numbers = numbers_of(given)
     most_codes = _MOST_CODES if (numbers == numbers.round()).all() else 2
-    if np.isfinite(numbers).all() and n_distinct > most_codes:
+    if not isinstance(labels, Categories) and np.isfinite(numbers).all() and n_distinct > most_codes:
         return "numbers"
     return "ids" if n_distinct > max(3, 0.9 * len(given)) else "categories"
 
@@ -75,8 +107,10 @@ def align_annotations(
 
     aligned = {}
     titles = numbered([str(title) for title in sheet.columns])
-    for title, (_, column) in zip(titles, sheet.astype(object).reindex(names).items(), strict=True):
-        aligned[title] = tuple(map(label_text, column))
+    rows = sheet.index.get_indexer(names).tolist()  # −1 where a name has none
+    for title, (_, column) in zip(titles, sheet.items(), strict=True):
+        labels = labels_of(column, is_from_a_file=SHEET_FROM_A_FILE in sheet.attrs)
+        aligned[title] = type(labels)(labels[row] if row >= 0 else None for row in rows)
         notes += _about_spellings(title, aligned[title])
     return (aligned, {}) if of_objects else ({}, aligned)
 

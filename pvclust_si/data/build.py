@@ -1,12 +1,14 @@
 """A table and the arguments of ``fit`` → the checked matrix."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..settings import Settings
 from . import checks
-from .annotations import Annotations, align_annotations, feature_blocks
+from .annotations import Annotations, align_annotations, by_position, feature_blocks, labels_of
 from .frames import digest_of, read_only
 from .grouped import grouped_matrix
 from .inputs import Inputs
@@ -16,6 +18,7 @@ from .table import Table
 
 
 def build_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
+    inputs = _lined_up(inputs, table, settings)
     if inputs.groupby is not None:
         return grouped_matrix(table, inputs, settings)
     if settings.resample == "members":
@@ -37,6 +40,8 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
         names=names,
         feature_names=features,
         n_missing=int(np.isnan(values).sum()),
+        made_up_names=table.has_made_up_names(table.orientation.objects),
+        thinned_as_given=table.thin_as_given,
         reading=table.reading_notes,
         preparation=tuple(prepared.steps),
         notes=tuple(notes),
@@ -52,12 +57,29 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
     )
 
 
+def _lined_up(inputs: Inputs, table: Table, settings: Settings) -> Inputs:
+    """Where the data has no names, a Series or DataFrame of labels goes by position."""
+    blocks_are_of_members = inputs.groupby is not None and settings.resample != "features"
+    if table.has_made_up_names(table.orientation.objects):
+        n_objects = len(table.object_names)
+        inputs = replace(
+            inputs,
+            annotations=by_position(inputs.annotations, n_objects),
+            groupby=by_position(inputs.groupby, n_objects),
+            blocks=by_position(inputs.blocks, n_objects) if blocks_are_of_members else inputs.blocks,
+        )
+    if table.has_made_up_names(table.orientation.features) and not blocks_are_of_members:
+        inputs = replace(inputs, blocks=by_position(inputs.blocks, len(table.feature_names)))
+    return inputs
+
+
 def _add_those_of_the_file(table: Table, sides: list[tuple[Annotations, Sequence[str]]]) -> None:
     """Each goes to the first side whose names it knows. An annotation that the user gave keeps its place."""
     for title, by_name in table.annotations.items():
         for annotations, names in sides:
             if not by_name.keys().isdisjoint(names):
-                annotations.setdefault(title, tuple(map(by_name.get, names)))
+                column = pd.Series([by_name.get(name) for name in names], name=title, dtype=object)
+                annotations.setdefault(title, labels_of(column, is_from_a_file=True))
                 break
 
 

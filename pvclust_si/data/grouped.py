@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._steps import slices
 from .._types import Floats, Ints
 from ..distances.names import PRESENCE_ONLY
 from ..distances.profiles import Members
-from ..errors import listing
+from ..errors import check_cells, listing
 from ..settings import Settings
 from . import checks
 from .annotations import align_annotations, block_codes, feature_blocks, label_text, one_label_each
 from .frames import digest_of, read_only
+from .gaps import without_gaps
 from .inputs import Inputs
 from .matrix import Grouping, Matrix
 from .orientation import Orientation, with_rows
@@ -23,11 +25,15 @@ from .sparse import SparseGenes
 from .summaries import summarised_by_group
 from .table import Table
 
+_MEMBERS_AT_ONCE = 2**14
+
 
 def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
     labels = one_label_each("groupby", inputs.groupby, table.object_names, settings.cluster)
     group, names = _group_codes(labels)
     _check_shape(names, table, settings)
+    if settings.resample != "features":
+        _check_settings(settings)
     title = None if labels.name is None else str(labels.name)
     sizes = np.bincount(group)
     grouping = Grouping(title=title, use_rep=inputs.use_rep, sizes=sizes.tolist())
@@ -41,19 +47,25 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
         group=group[order],
         block=np.arange(len(group)),
     )
+    n_missing = 0 if sparse.issparse(members.sums) else int(np.isnan(members.sums).sum())
     blocks = None
     if settings.resample == "features":
         blocks = feature_blocks(inputs.blocks, table.feature_names, kept=prepared.features)
+        means = pd.DataFrame(members.sums).groupby(members.group).mean().to_numpy() if n_missing else members.means()
     else:
+        donors = None
         if inputs.blocks is not None:
-            donors = one_label_each("blocks", inputs.blocks, table.object_names, f"members ({settings.cluster})")
-            members = _in_blocks(members, block_codes(donors.iloc[order]))
-        grouping = replace(grouping, n_units=members.n_blocks, in_blocks=inputs.blocks is not None)
-        _check_members(members, names, grouping, settings)
+            labels = one_label_each("blocks", inputs.blocks, table.object_names, f"members ({settings.cluster})")
+            donors = block_codes(labels.iloc[order])
+        grouping = replace(grouping, in_blocks=donors is not None)
+        members, means = _as_units(members, donors, names, grouping, has_gaps=n_missing > 0)
+        grouping = replace(grouping, n_units=members.n_blocks, units=np.bincount(members.group).tolist())
 
-    values = read_only(_means(members) - prepared.offset)
+    values = read_only(means - prepared.offset)
     checks.check_objects(values, names, settings)
-    if _is_centred(values, sizes):
+    # With gaps, the groups weigh differently in each feature's mean, so centring does not show in the values.
+    was_centred = settings.center or settings.standardize
+    if _is_centred(values, sizes) or (n_missing and was_centred and not table.orientation.genes_are_objects):
         members = replace(members, centre=sizes / sizes.sum())
 
     notes = list(prepared.notes)
@@ -65,7 +77,8 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
         values=values,
         names=names,
         feature_names=features,
-        n_missing=int(np.isnan(values).sum()),
+        n_missing=n_missing if grouping.n_units else int(np.isnan(values).sum()),
+        thinned_as_given=table.thin_as_given,
         reading=table.reading_notes,
         preparation=tuple(prepared.steps),
         notes=tuple(notes),
@@ -94,6 +107,7 @@ def _check_shape(names: tuple[str, ...], table: Table, settings: Settings) -> No
     shape = (len(names), len(table.feature_names))
     of_means = Orientation(objects=settings.cluster, genes=settings.resampled, stated=True)
     checks.check_shape(shape if settings.cluster == "rows" else shape[::-1], of_means, settings)
+    check_cells((len(names), min(shape[1], settings.top or shape[1])), remedy="merge groups, or keep fewer genes (top)")
 
 
 def _prepared_members(table: Table, order: Ints, settings: Settings) -> tuple[Prepared, str]:
@@ -110,27 +124,36 @@ def _prepared_members(table: Table, order: Ints, settings: Settings) -> tuple[Pr
     return replace(prepared, values=prepared.values[order], objects=order), digest_of(table.values)
 
 
+def _as_units(
+    members: Members, donors: Ints | None, names: tuple[str, ...], grouping: Grouping, *, has_gaps: bool
+) -> tuple[Members, Floats]:
+    """What will be drawn, and the groups' means."""
+    present = None
+    if has_gaps:
+        present = replace(members, sums=(~np.isnan(members.sums)).astype(float))
+        members = replace(members, sums=np.nan_to_num(members.sums))
+    if donors is not None:
+        members = _in_blocks(members, donors)
+        present = present and _in_blocks(present, donors)
+    _check_units(members, names, grouping)
+    if present is None:
+        return members, members.means()
+    return without_gaps(members, present.sums)
+
+
 def _in_blocks(members: Members, block: Ints) -> Members:
-    """Add up the members that share a group and a block."""
+    """Add up the members that share a group and a block. Sparse sums stay sparse."""
     n_blocks = block.max() + 1
     keys, unit = np.unique(members.group * n_blocks + block, return_inverse=True)
-    sums = np.zeros((len(keys), members.sums.shape[1]))
-    for _, some, rows in members.chunks():
-        units, unit_of_row = np.unique(unit[some], return_inverse=True)
-        adder = sparse.csr_array((np.ones(len(unit_of_row)), (unit_of_row, np.arange(len(unit_of_row)))))
-        added = adder @ rows
-        sums[units] += added.toarray() if sparse.issparse(added) else added
+    n_members = len(unit)
+    adder = sparse.csr_array((np.ones(n_members), (unit, np.arange(n_members))))
+    # A few units at a time, since the product makes a copy of its members in double precision.
+    parts = []
+    for some in slices(len(keys), max(1, len(keys) * _MEMBERS_AT_ONCE // n_members)):
+        rows = np.unique(adder[some].indices)
+        parts.append(adder[some][:, rows] @ members.sums[rows])
+    sums = sparse.vstack(parts, format="csr") if sparse.issparse(members.sums) else np.vstack(parts)
     return Members(sums=sums, counts=np.bincount(unit), group=keys // n_blocks, block=keys % n_blocks)
-
-
-def _has_gaps(members: Members) -> bool:
-    return not sparse.issparse(members.sums) and bool(np.isnan(members.sums).any())
-
-
-def _means(members: Members) -> Floats:
-    if _has_gaps(members):
-        return pd.DataFrame(members.sums).groupby(members.group).mean().to_numpy()
-    return members.means()
 
 
 def _is_centred(means: Floats, sizes: Ints) -> bool:
@@ -140,18 +163,16 @@ def _is_centred(means: Floats, sizes: Ints) -> bool:
     return bool(np.sum(overall_mean**2) < 1e-3 * shortest_profile)
 
 
-def _check_members(members: Members, names: tuple[str, ...], grouping: Grouping, settings: Settings) -> None:
-    if _has_gaps(members):
-        raise ValueError(
-            "Some cells are missing, and members can be resampled only without gaps: "
-            "fill them in, or drop the incomplete features with missing='complete'."
-        )
+def _check_settings(settings: Settings) -> None:
     if settings.effective_features:
         raise ValueError("effective_features is for resampled features, and with groupby the members are resampled.")
     if settings.distance in (*PRESENCE_ONLY, "hamming"):
         raise ValueError(
             f"The {settings.metric_name} distance does not suit means, which vary by degrees: use another."
         )
+
+
+def _check_units(members: Members, names: tuple[str, ...], grouping: Grouping) -> None:
     alone = np.bincount(members.group) == 1
     if alone.any():
         or_finer = ", or give finer blocks" if grouping.in_blocks else ""

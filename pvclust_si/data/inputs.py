@@ -43,7 +43,10 @@ class Inputs:
 def _names_columns(given: Any, tables: list[pd.DataFrame], shape: tuple[int, int]) -> bool:
     """A list may name columns, or hold a label for each object."""
     if isinstance(given, list | tuple):
-        return len(given) not in shape and any(name in table for name in given for table in tables)
+        is_column = [any(name in table for table in tables) for name in given]
+        if len(given) in shape:
+            return all(is_column) and len(set(given)) == len(given)
+        return any(is_column)
     return isinstance(given, str)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from .._types import Bools, Floats, Ints
 from ..distances.profiles import Members
 from ..errors import listing, several, suggestion, warn
-from .annotations import Annotations, align_annotations
+from .annotations import Annotations, align_annotations, by_position
+from .summaries import summarised_by_column
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
@@ -15,13 +16,16 @@ NOMINAL_MEMBERS = 9000
 
 @dataclass(frozen=True)
 class Grouping:
-    """``title`` is the column that held the labels. ``n_units`` is None unless members, or their blocks, are drawn."""
+    """``title`` is the column that held the labels. If members or their blocks are drawn, ``n_units`` counts
+    them, and ``units`` those in each group.
+    """
 
     title: str | None
     use_rep: str | None
     sizes: list[int]
     n_units: int | None = None
     in_blocks: bool = False
+    units: list[int] | None = None
 
     @property
     def unit(self) -> str:
@@ -34,6 +38,7 @@ class Matrix:
     names: tuple[str, ...]
     feature_names: tuple[str, ...]
     n_missing: int
+    made_up_names: bool = False  # whether the input was an array, whose names are only positions
     object_annotations: Annotations
     feature_annotations: Annotations
     objects_are_genes: bool | None = None
@@ -45,6 +50,7 @@ class Matrix:
     n_columns: int  # of the input
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
+    thinned_as_given: bool = False  # in the order of the input, as version 0.2.0 did, and not that of the names
     notes: tuple[str, ...]  # the warnings since
 
     # For each feature
@@ -84,6 +90,10 @@ class Matrix:
     def annotated(self, given: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
         notes: list[str] = []
+        if self.grouping:
+            given = summarised_by_column(given, self.grouping.title, self.names, self.grouping.sizes, notes)
+        elif self.made_up_names:
+            given = by_position(given, len(self.names))
         of_objects, of_features = align_annotations(given, self.names, self.feature_names, notes)
         for note in notes:
             warn(note)

@@ -1,6 +1,7 @@
 """The usual preparation of an expression table, done once, before resampling, on dense and sparse values alike."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,10 @@ class Preparation:
     ``kept`` has the remaining genes' positions in the input, ``steps`` what was done, and ``notes`` what that cost.
     """
 
-    def __init__(self, storage: Storage, gene_names: Sequence[str], sample_names: Sequence[str]) -> None:
+    def __init__(
+        self, storage: Storage, gene_names: Sequence[str], sample_names: Sequence[str], *, thin_as_given: bool = False
+    ) -> None:
+        self.thin_as_given = thin_as_given
         self.storage = storage
         self.word = storage.word
         self.gene_names = np.array(gene_names, object)
@@ -104,15 +108,29 @@ class Preparation:
         self._totals()
 
     def _thin(self) -> None:
-        factors, _ = counts.size_factors(self.storage.counts())
+        # One stream of random numbers runs through the table. In the order of the names, each cell gets the same
+        # ones however the file is sorted.
+        genes = self._thinning_order(self.gene_names[self.kept])
+        samples = self._thinning_order(self.sample_names)
+        in_order = self.storage.counts()[np.ix_(genes, samples)]
+        factors, _ = counts.size_factors(in_order)
         shallow = counts.shallow(factors)
         if shallow.any():
             self.notes.append(
-                f"Thinning to the depth of {listing(self.sample_names[shallow])} costs a typical library "
+                f"Thinning to the depth of {listing(self.sample_names[samples[shallow]])} costs a typical library "
                 f"{1 - factors.min() / np.median(factors):.0%} of its reads: consider leaving such libraries out."
             )
-        self.storage.replace(counts.thinned(self.storage.counts(), factors))
+        thinned = np.empty(in_order.shape)
+        thinned[np.ix_(genes, samples)] = counts.thinned(in_order, factors)
+        self.storage.replace(thinned)
         self.steps.append("counts were thinned binomially to the depth of the shallowest library")
+
+    def _thinning_order(self, names: Any) -> Ints:
+        if self.thin_as_given:
+            return np.arange(len(names))
+        are_numbers = all(name.isascii() and name.isdigit() for name in names)  # as an array's are
+        keys = [(int(name) if are_numbers else 0, name) for name in names]
+        return np.array(sorted(range(len(names)), key=keys.__getitem__))
 
     def _log2(self) -> None:
         remedy = "The data may be on a log scale already: leave log2 out."

@@ -37,6 +37,7 @@ def prepared_dense(table: Table, settings: Settings) -> Prepared:
         storage,
         gene_names=along(orientation.genes, table.names),
         sample_names=along(orientation.samples, table.names),
+        thin_as_given=table.thin_as_given,
     )
     done.apply(settings)
 

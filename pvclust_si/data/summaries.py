@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from .._types import Ints
-from .annotations import Labels, as_sheet, kind_of, label_text, numbers_of
+from .._types import SHEET_FROM_A_FILE, Ints
+from .annotations import Labels, as_sheet, kind_of, label_text, labels_of, numbers_of
 
 
 def summarised_by_group(
@@ -20,7 +21,7 @@ def summarised_by_group(
         sheet = sheet[~sheet.index.duplicated()].reindex(list(members))
     summary = {}
     for name, column in sheet.items():
-        labels = tuple(map(label_text, column.astype(object)))
+        labels = labels_of(column, is_from_a_file=SHEET_FROM_A_FILE in sheet.attrs)
         kind = kind_of(labels)
         only_repeats_the_names = name == title and sheet.shape[1] > 1
         if kind == "numbers":
@@ -28,13 +29,33 @@ def summarised_by_group(
         elif kind == "categories" and not only_repeats_the_names:
             by_group = pd.Series(labels, dtype=object).groupby(group)
             is_mixed = by_group.nunique().max() > 1
-            summary[f"{name} (commonest)" if is_mixed else str(name)] = by_group.agg(_commonest)
+            summary[f"{name} (commonest)" if is_mixed else str(name)] = pd.Categorical(by_group.agg(_commonest))
     return pd.DataFrame(summary, index=range(len(names))).set_axis(list(names))
+
+
+def summarised_by_column(
+    given: Any, title: str | None, names: Sequence[str], sizes: Sequence[int], notes: list[str]
+) -> Any:
+    """For a finished result, which no longer knows its members: their sheet must say each one's group itself."""
+    if not isinstance(given, pd.DataFrame):
+        return given
+    if title in given and not given.index.isin(names).any():
+        given = given.set_index(title)
+    group = pd.Index(names).get_indexer([label_text(name) for name in given.index])
+    known = group >= 0
+    if not pd.Index(group[known]).has_duplicates:
+        return given
+    if np.bincount(group[known], minlength=len(names)).tolist() != list(sizes):
+        notes.append(
+            "The sheet has other members than were fitted, and all of its own went into the groups' annotations."
+        )
+    members = [f"member {number}" for number in range(known.sum())]
+    return summarised_by_group(given[known].set_axis(members), members, group[known], names, title)
 
 
 def _means(labels: Labels, group: Ints) -> pd.Series:
     means = pd.Series(numbers_of(labels)).groupby(group).mean()
-    return means.map("{:.4g}".format, na_action="ignore")
+    return means.map(lambda mean: float(f"{mean:.4g}"))
 
 
 def _commonest(labels: pd.Series) -> str | None:

@@ -27,6 +27,12 @@ class Table:
     orientation: Orientation
     attrs: dict[Any, Any]
     categorical: Bools | None = None
+    made_up_rows: bool = False  # whether their names are only their positions
+    made_up_columns: bool = False
+    thin_as_given: bool = False  # see ``Matrix``
+
+    def has_made_up_names(self, axis: str) -> bool:
+        return along(axis, (self.made_up_rows, self.made_up_columns))
 
     @property
     def is_dense(self) -> bool:
@@ -54,23 +60,38 @@ class Table:
         return self.attrs.get(READ_ANNOTATIONS, {})
 
 
-def table_of(inputs: Inputs, settings: Settings) -> Table:
+def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False) -> Table:
     data = tabular(inputs.data)
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
-    if inputs.groupby is not None:
-        orientation = Orientation(objects=settings.cluster, genes=settings.genes or settings.resampled, stated=True)
-        values = in_memory(data) if is_sparse(data) else as_frame(data)
-        return Table(values=values, names=names_of(data), orientation=orientation, attrs=attrs)
-
-    stated = settings.genes or known_genes(data)
-    orientation = Orientation(objects=settings.cluster, genes=stated or "rows", stated=stated is not None)
-    checks.check_shape(data.shape, orientation, settings)  # before a sparse matrix is made dense
+    orientation = _orientation(data, settings, of_groups=inputs.groupby is not None)
     categorical = None
-    if settings.distance == "gower" and isinstance(data, pd.DataFrame):
-        data, categorical = _with_categories_coded(data, settings)
+    if inputs.groupby is None:
+        checks.check_shape(data.shape, orientation, settings)  # before a sparse matrix is made dense
+        if settings.distance == "gower" and isinstance(data, pd.DataFrame):
+            data, categorical = _with_categories_coded(data, settings)
+    stays_sparse = inputs.groupby is not None and is_sparse(data)
     return Table(
-        values=as_frame(data), names=names_of(data), orientation=orientation, attrs=attrs, categorical=categorical
+        values=in_memory(data) if stays_sparse else as_frame(data),
+        names=names_of(data),
+        orientation=orientation,
+        attrs=attrs,
+        categorical=categorical,
+        made_up_rows=not isinstance(inputs.data, pd.DataFrame | Named) and not _has_row_names(data),
+        made_up_columns=not isinstance(data, pd.DataFrame | Named),
+        thin_as_given=thin_as_given,
     )
+
+
+def _has_row_names(converted: Any) -> bool:
+    """Of all that is no DataFrame, only a polars frame with a first column of text has."""
+    return isinstance(converted, pd.DataFrame) and not isinstance(converted.index, pd.RangeIndex)
+
+
+def _orientation(data: Any, settings: Settings, *, of_groups: bool) -> Orientation:
+    if of_groups:
+        return Orientation(objects=settings.cluster, genes=settings.genes or settings.resampled, stated=True)
+    stated = settings.genes or known_genes(data)
+    return Orientation(objects=settings.cluster, genes=stated or "rows", stated=stated is not None)
 
 
 def known_genes(data: Any) -> str | None:

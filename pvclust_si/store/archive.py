@@ -1,6 +1,8 @@
 """The container of saved results and checkpoints: a zip of ``meta.json`` and NumPy arrays, with no pickle."""
 
+import io
 import json
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -12,17 +14,19 @@ import numpy as np
 from scipy import sparse
 
 from .._types import PathLike
+from ..errors import listing
 from .atomic import replacing
 from .migrations import FORMAT, Arrays, Meta, migrated
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
+_END_RECORD = struct.Struct("<4s6xH10x")  # of a zip file: its signature, and the number of entries
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape")
 
 
 def pack(file: IO[bytes], kind: str, meta: Meta, arrays: Arrays) -> None:
     """A sparse array goes in as the parts of its compressed rows."""
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("meta.json", json.dumps({"format": FORMAT, "kind": kind, **meta}))
+        archive.writestr("meta.json", json.dumps({"format": FORMAT, "kind": kind, "arrays": list(arrays), **meta}))
         for name, array in arrays.items():
             parts = {name: array}
             if sparse.issparse(array):
@@ -80,6 +84,7 @@ def unpack(file: IO[bytes], name: object, kind: str) -> tuple[Meta, Arrays]:
             f"{name} is a {found}, not a {kind}. A checkpoint resumes the call that wrote it; a result opens with load."
         )
     with damage_named(name, kind):
+        _check_directory(file, archive)
         corrupt = archive.testzip()
         if corrupt:
             raise ValueError(f"wrong checksum for {corrupt}")
@@ -89,4 +94,15 @@ def unpack(file: IO[bytes], name: object, kind: str) -> tuple[Meta, Arrays]:
             *parts, shape = (arrays.pop(f"{key}:{part}") for part in _SPARSE_PARTS)
             arrays[key] = sparse.csr_array(tuple(parts), shape=tuple(shape))
             arrays[key].check_format()
+        absent = set(meta.get("arrays", ())) - arrays.keys()
+        if absent:
+            raise ValueError(f"it lacks {listing(sorted(absent))}")
         return migrated(meta, arrays)
+
+
+def _check_directory(file: IO[bytes], archive: zipfile.ZipFile) -> None:
+    """One wrong length in a zip's directory hides the entries after it, and ``zipfile`` does not count them."""
+    file.seek(-_END_RECORD.size - len(archive.comment), io.SEEK_END)
+    signature, n_declared = _END_RECORD.unpack(file.read(_END_RECORD.size))
+    if signature != b"PK\5\6" or n_declared != min(len(archive.infolist()), 0xFFFF):
+        raise ValueError("its directory is incomplete")

@@ -57,6 +57,14 @@ def _same_tree(ours: Floats, theirs: Floats) -> bool:
     return same_merges and np.allclose(ours[:, 2], theirs[:, 2], rtol=1e-9, atol=rounding)
 
 
+def was_thinned_as_given(path: PathLike | None) -> bool:
+    """Whether a checkpoint's counts are of that older thinning, which its run must then repeat."""
+    if path is None or not Path(path).expanduser().exists():
+        return False
+    meta, _ = read_archive(path, "checkpoint")
+    return bool(meta.get("thinned_as_given"))
+
+
 class Checkpoint:
     """A run's latest tally, and each total that it completed on the way.
 
@@ -67,6 +75,7 @@ class Checkpoint:
     def __init__(self, path: PathLike | None, run: Run, *, seed_given: bool) -> None:
         self._path = path
         self._linkage = run.tree.linkage
+        self._thinned_as_given = run.matrix.thinned_as_given
         self.seed = run.seed
         self._n_boot = run.settings.n_boot
         self._completed: list[Tally] = []
@@ -136,7 +145,12 @@ class Checkpoint:
         if self._path is None or not self._unsaved:
             return
         tallies = self._completed if self._latest is None else [*self._completed, self._latest]
-        meta = {"identity": self._identity, "seed": self.seed, "n_boot": self._n_boot}
+        meta = {
+            "identity": self._identity,
+            "seed": self.seed,
+            "n_boot": self._n_boot,
+            "thinned_as_given": self._thinned_as_given,
+        }
         arrays = {"linkage": self._linkage, "done": np.array([tally.done for tally in tallies])}
         for number, tally in enumerate(tallies):
             arrays |= in_folder(str(number), tally.sums)

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-FORMAT = 2
+import numpy as np
+
+FORMAT = 3
 Meta = dict[str, Any]
 Arrays = dict[str, Any]
 
@@ -26,7 +28,29 @@ def _checkpoint_1(meta: Meta, arrays: Arrays) -> None:
     meta["unknown"] = ["data", "log2", "top", "center", "standardize", "genes"]
 
 
-_STEPS = {("result", 1): _result_1, ("checkpoint", 1): _checkpoint_1}
+def _result_2(meta: Meta, arrays: Arrays) -> None:
+    meta["thinned_as_given"] = meta["settings"].get("normalize") == "thin"
+    meta["made_up_names"] = False
+    meta["categories"] = []
+    grouping = meta.get("grouping")
+    if not grouping or not grouping["n_units"]:
+        return
+    if "members/group" in arrays:
+        grouping["units"] = np.bincount(arrays["members/group"]).tolist()
+    else:  # saved without its data: each group is taken to have as many of the donors as it can
+        grouping["units"] = [min(size, grouping["n_units"]) for size in grouping["sizes"]]
+
+
+def _checkpoint_2(meta: Meta, arrays: Arrays) -> None:
+    meta["thinned_as_given"] = meta["identity"].get("normalize") == "thin"
+
+
+_STEPS = {
+    ("result", 1): _result_1,
+    ("checkpoint", 1): _checkpoint_1,
+    ("result", 2): _result_2,
+    ("checkpoint", 2): _checkpoint_2,
+}
 
 
 def migrated(meta: Meta, arrays: Arrays) -> tuple[Meta, Arrays]:

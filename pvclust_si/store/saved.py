@@ -7,6 +7,8 @@ from typing import Any, NoReturn
 from scipy.cluster.hierarchy import is_valid_linkage
 
 from .._types import Floats, PathLike
+from ..bootstrap.scales import checked_scales, replicate_sizes
+from ..data.annotations import Categories
 from ..data.matrix import Grouping, Matrix
 from ..distances.profiles import Members
 from ..result.run import Run, check_counters
@@ -16,7 +18,7 @@ from .archive import damage_named, from_folder, in_folder, read_archive, write_a
 from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
-_PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes")
+_PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes", "made_up_names", "thinned_as_given")
 _OPTIONAL = ("positions", "blocks", "categorical", "depths")
 _TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
 _ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "feature_annotations"}  # in a file: here
@@ -47,6 +49,11 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
         "grouping": matrix.grouping and asdict(matrix.grouping),
+        "categories": [
+            title
+            for title, labels in (matrix.object_annotations | matrix.feature_annotations).items()
+            if isinstance(labels, Categories)
+        ],
         **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS)},
         **{key: getattr(matrix, name) for key, name in _ANNOTATIONS.items()},
     }
@@ -64,7 +71,10 @@ def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
     fields |= {name: tuple(meta[name]) for name in _TEXTS}
     fields |= {name: arrays.get(name) for name in ("values", *_OPTIONAL)}
     for key, name in _ANNOTATIONS.items():
-        fields[name] = {title: tuple(labels) for title, labels in meta[key].items()}
+        fields[name] = {
+            title: Categories(labels) if title in meta["categories"] else tuple(labels)
+            for title, labels in meta[key].items()
+        }
     if meta.get("grouping"):
         members = from_folder("members", arrays)
         fields["grouping"] = Grouping(**meta["grouping"])
@@ -91,7 +101,21 @@ def decoded(meta: Meta, arrays: Arrays) -> Run:
         version=meta["version"],
     )
     check_counters(run.counters, run)
+    _check_whole(run)
     return run
+
+
+def _check_whole(run: Run) -> None:
+    """Whatever the settings imply must be there, or the run would go on as one of another kind."""
+    matrix = run.matrix
+    if matrix.draws_members and (matrix.values is None) != (matrix.members is None):
+        raise ValueError("it has only a part of its groups' data")
+    n = matrix.scale_base(run.settings.effective_features)
+    sizes, _ = replicate_sizes(n, checked_scales(run.settings.scales))
+    if sizes.tolist() != run.sizes.tolist():
+        raise ValueError("its scales do not fit its features or blocks")
+    if len({"near", "moves", "moved"} & run.counters.keys()) not in (0, 3):
+        raise ValueError("it has only a part of its near matches")
 
 
 def write_run(path: PathLike, run: Run, *, data: bool) -> None:

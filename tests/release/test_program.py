@@ -35,6 +35,35 @@ def as_case(part):
     return pytest.param(part, id=part.__name__, marks=marks)
 
 
-@pytest.mark.parametrize("part", [as_case(part) for part in program_2.PARTS + program_2.CORRECTED])
+@pytest.mark.parametrize("part", [as_case(part) for part in program_2.PARTS])
 def test_a_program_for_the_second_release_gets_the_same_answers(part):
     assert_kept(program.answers(part), ANSWERS_2[part.__name__], part.__name__)
+
+
+def then_and_now(part):
+    return ANSWERS_2[part.__name__], program.answers(part)
+
+
+def test_adjusted_p_values_were_only_lowered():
+    then, now = then_and_now(program_2.adjusted_p_values)
+    for adjust in then:
+        assert now[adjust] != then[adjust]
+        assert all(now[adjust][id] <= p * (1 + 1e-6) for id, p in then[adjust].items())
+
+
+def test_the_supports_of_borderline_groups_were_lowered_and_bp_stayed():
+    then, now = then_and_now(program_2.supports_of_groups)
+    for name in then:
+        assert now[name]["si"] != then[name]["si"]
+        # The bound may raise the strongest.
+        assert all(
+            ours <= theirs for ours, theirs in zip(now[name]["si"], then[name]["si"], strict=True) if ours < 0.95
+        )
+        assert now[name]["bp"] == pytest.approx(then[name]["bp"])
+
+
+def test_thinning_in_another_order_now_gives_the_releases_tree_of_the_sorted_table():
+    then, now = then_and_now(program_2.thinning_in_another_order)
+    sorted_heights = [merge[2] for merge in ANSWERS_2["preparation"]["thin"]["tree"]]
+    assert [merge[2] for merge in now["tree"]] == pytest.approx(sorted_heights)
+    assert [merge[2] for merge in then["tree"]] != pytest.approx(sorted_heights)

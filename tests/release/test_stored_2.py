@@ -34,8 +34,10 @@ def test_a_result_opens_and_extends(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", OF_GROUPS)
-def test_the_supports_of_groups(name):
-    assert_allclose(load(FOLDER / f"{name}.pvclust").table_["si"], EXPECTED[name]["si"], atol=1e-9)
+def test_the_supports_of_groups_are_corrected_on_loading(name):
+    si = load(FOLDER / f"{name}.pvclust").table_["si"]
+    assert_allclose(si, fitted(name).table_["si"])
+    assert si.sum() < sum(EXPECTED[name]["si"])
 
 
 def test_a_pickle_and_a_result_without_its_data_open():
