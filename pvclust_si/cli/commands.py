@@ -7,9 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import joblib
-import pandas as pd
 
-from .._types import READ_ANNOTATIONS
 from ..bootstrap.dask import SILENCE_SECONDS
 from ..data.inputs import Inputs
 from ..datasets import load_lung
@@ -62,17 +60,15 @@ def export(args: Namespace) -> None:
     if "groups" in args:
         matrix = model._current().run.matrix
         model = model._with_annotations(read_sheet(args.groups, {*matrix.names, *matrix.feature_names}))
+    outputs.check_matrix(model._current().run.matrix)
     for message in model.warnings_:
         warn(message)
     outputs.write(model)
 
 
 def _run(model: PvClust, inputs: Inputs, args: Namespace, outputs: Outputs) -> None:
-    if isinstance(inputs.annotations, pd.DataFrame) and inputs.groupby is None:
-        in_the_file = getattr(inputs.data, "attrs", {}).get(READ_ANNOTATIONS, ())
-        outputs.check_annotations([*inputs.annotations, *in_the_file])
     with _backend(getattr(args, "dask", None)):
-        outputs.write(model._fit(inputs))
+        outputs.write(model._fit(inputs, check=outputs.check_matrix))
 
 
 @contextmanager

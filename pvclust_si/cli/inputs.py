@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..data.inputs import Inputs
+from ..errors import listing, warn
 from ..presentation.console import say
 from ..read import read_matrix
 from ..read.hdf5 import open_h5ad
@@ -24,9 +25,13 @@ def _is_file(name: str) -> bool:
 def read_inputs(args: Namespace) -> Inputs:
     reading = given(args, (field.name for field in fields(ReadOptions)))
     source = "standard input" if args.file == "-" else Path(args.file).name
-    adata = open_h5ad(args.file) if _names_columns(args) else None
+    adata = None
+    if _names_columns(args):
+        # The members of groups stay sparse, and have no limit but one that is given.
+        is_made_dense = "groupby" not in args and "use_rep" not in args
+        adata = open_h5ad(args.file, reading.get("max_bytes"), is_made_dense=is_made_dense)
     if adata is not None:
-        others = sorted(reading.keys() - {"layer"})
+        others = sorted(reading.keys() - {"layer", "max_bytes"})
         if others:
             option = others[0].replace("_", "-")
             raise ValueError(f"--{option} does not go with the columns of an h5ad file: leave it out.")
@@ -54,10 +59,20 @@ def with_sheets(inputs: Inputs, args: Namespace) -> Inputs:
     elif "groups" in args:
         inputs = replace(inputs, annotations=list(words(args.groups)))
     if "blocks" in args and _is_file(args.blocks):
-        inputs = replace(inputs, blocks=read_sheet(args.blocks, known).iloc[:, 0])
+        inputs = replace(inputs, blocks=_read_blocks(args.blocks, known))
     if "hypotheses" in args:
         inputs = replace(inputs, hypotheses=_read_hypotheses(args.hypotheses, _group_names(inputs) or known))
     return inputs
+
+
+def _read_blocks(path: str, known: set[str]) -> pd.Series:
+    sheet = read_sheet(path, known)
+    if sheet.shape[1] > 1:
+        warn(
+            f"The blocks are the column {sheet.columns[0]!r} of {path}, and not {listing(sheet.columns[1:])}. "
+            "For another, give the file as --groups and the column's name as --blocks."
+        )
+    return sheet.iloc[:, 0]
 
 
 def _group_names(inputs: Inputs) -> set[str]:

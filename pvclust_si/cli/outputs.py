@@ -3,7 +3,7 @@
 import hashlib
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED
 from ..analysis.separation import NO_SAMPLE, check_level
+from ..data.matrix import Matrix
 from ..errors import check_choice, check_integer, listing, warn
 from ..estimator import PvClust
 from ..export import csv, newick, report, summary
@@ -22,6 +23,7 @@ from ..plot.files import save_figure
 from ..plot.heatmap import plot_heatmap
 from ..plot.separation import plot_separation
 from ..plot.style import Style
+from ..presentation.colors import choose_strips
 from ..presentation.console import say
 from ..result import describe, wandering
 from ..result.populations import Populations
@@ -109,11 +111,14 @@ class Outputs:
         if "sensitivity" in self.args and of_groups and model.resample != "features":
             raise ValueError(MEMBERS_ARE_RESAMPLED)
 
-    def check_annotations(self, titles: Collection[str]) -> None:
-        """Before the run, where the sample sheet is known."""
+    def check_matrix(self, matrix: Matrix) -> None:
+        """Likewise, once the objects and their annotations are known."""
         style = self.style
-        for title in [*(style.strips or ()), *(style.group_colors or ()), *filter(None, [style.labels])]:
-            check_choice("annotation", title, titles)
+        choose_strips((matrix.object_annotations, matrix.feature_annotations), style.strips, style.group_colors)
+        if style.labels:
+            check_choice("annotation", style.labels, list(matrix.object_annotations))
+        if getattr(self.args, "cut", 0) > len(matrix.names):
+            raise ValueError(f"--cut is {self.args.cut}, but there are only {len(matrix.names)} objects.")
 
     def write(self, model: PvClust) -> None:
         result = model._current()

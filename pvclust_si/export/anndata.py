@@ -35,9 +35,20 @@ def _supports(result: Result) -> pd.DataFrame:
 
 def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
     names = list(map(str, table.index))
-    _check_names(names, result)
-    labels = pd.Series(result.labels(), index=result.names).loc[names]
-    table["pvclust"] = pd.Categorical.from_codes(labels.to_numpy(), list(map(str, result.pick())))
+    # The preparation may have dropped some of the genes that were clustered. Those get no cluster.
+    may_lack_some = result.run.matrix.objects_are_genes and result.settings.prepares
+    fitted = set(result.names)
+    _check_names([name for name in names if name in fitted] if may_lack_some else names, result)
+
+    def column(ids: list[int]) -> pd.Categorical:
+        labels = pd.Series(result.labels(ids), index=result.names).reindex(names, fill_value=-1)
+        return pd.Categorical.from_codes(labels.to_numpy(), list(map(str, ids)))
+
+    table["pvclust"] = column(result.pick())
+    if result.inner_picks():
+        table["pvclust_inner"] = column(result.inner_picks())
+    elif "pvclust_inner" in table:  # of an earlier tree
+        del table["pvclust_inner"]
     uns["pvclust"] = {"linkage": result.tree.linkage.copy(), "names": list(result.names), "supports": _supports(result)}
 
 
@@ -57,7 +68,7 @@ def _annotate_groups(result: Result, grouping: Grouping, table: pd.DataFrame, un
     merges = range(len(names), 2 * len(names) - 1)
     their_number = np.array([*map(names.index, result.names), *merges])  # of each of our nodes
     linkage = np.column_stack([their_number[result.tree.children], result.tree.linkage[:, 2:]])
-    drawing = dendrogram(linkage, labels=names, no_plot=True)
+    drawing = dendrogram(linkage, labels=used.cat.categories.tolist(), no_plot=True)  # scanpy looks these up
     settings = result.settings
     entry = {
         "linkage": linkage,

@@ -1,7 +1,9 @@
 """Tables as CSV that a program reads back exactly and a spreadsheet shows as text."""
 
 import json
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..result.result import Result
@@ -29,7 +31,11 @@ def table_text(table: pd.DataFrame) -> str:
 
 
 def labels_text(result: Result) -> str:
-    labels = result.labels()  # the label −1 finds that None
-    ids = [*result.pick(), None]
-    columns = {"label": labels, "cluster_id": pd.array([ids[label] for label in labels], dtype="Int64")}
+    def cluster_of_each(ids: list[int]) -> Any:
+        return pd.array([ids[label] if label >= 0 else None for label in result.labels(ids)], dtype="Int64")
+
+    columns = {"label": result.labels(), "cluster_id": cluster_of_each(result.pick())}
+    if result.outliers:
+        columns["outlier"] = np.isin(np.arange(len(result.names)), result.outliers.objects)
+        columns["inner_cluster_id"] = cluster_of_each(result.inner_picks())
     return table_text(pd.DataFrame(columns, index=pd.Index(result.names, name="name")))

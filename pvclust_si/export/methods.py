@@ -5,7 +5,7 @@ from ..errors import plural
 from ..presentation.wording import population_text
 from ..result.populations import Populations
 from ..result.result import Result
-from ..result.run import FEW_UNITS, Run
+from ..result.run import FEW_MEMBERS, FEW_UNITS, Run
 
 REFERENCES = (
     "Shimodaira, H. (2002). An approximately unbiased test of phylogenetic tree selection. "
@@ -18,11 +18,13 @@ REFERENCES = (
 _ROTATION_TESTS = "Langsrud, Ø. (2005). Rotation tests. Statistics and Computing 15, 53–60."
 # The sentence on the decision comes in parts, which the report puts together again when its controls move.
 DECISION = {
-    "sentence": "{slack}Clusters with {by} ≥ {threshold}{adjust} were considered supported{flagged}.",
+    "sentence": "{slack}Clusters with {by} ≥ {threshold}{adjust} were considered supported{flagged}.{bound}",
     "slack": "A cluster of s among p objects counted as found in a replicate that had a cluster differing from it in "
     "at most {share} × min(s, p − s) objects. ",
     "holm": ", after Holm's adjustment of the p-values for all clusters of the tree,",
     "bh": ", after Benjamini and Hochberg's adjustment of the p-values for all clusters of the tree,",
+    "bound": " For clusters that no replicate of at least the original size missed, the p-value to be adjusted was at "
+    "most that of a flat boundary at the least distance that the counts allowed.",
     "flagged": ", unless they appeared in under 5% of the replicates nearest the original size "
     "or had a non-positive signed distance",
 }
@@ -46,6 +48,8 @@ def _clustering(run: Run) -> list[str]:
     if settings.missing == "complete":
         sentences.append("Features with missing values were removed.")
     elif matrix.n_missing and not callable(settings.metric):
+        if matrix.draws_members:
+            sentences.append("Each group's mean, and its noise, were taken over the members that had the feature.")
         used = "complete features" if settings.distance == "uncentered" else "features present in both objects"
         sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
     return sentences
@@ -76,7 +80,14 @@ def _resampling(run: Run) -> list[str]:
     void = int((run.n_boot - run.n_valid[run.kept]).sum())
     if void:
         sentences.append(f"Replicates with an undefined distance ({void:,}) were left out.")
-    if run.n_independent < FEW_UNITS:
+    if run.degrees_of_freedom is not None:
+        ends = dict.fromkeys(f"{df:.3g}" for df in (run.degrees_of_freedom.min(), run.degrees_of_freedom.max()))
+        sentences.append(
+            f"AU and SI allowed for the estimated spread by Student's t, with {' to '.join(ends)} degrees of freedom."
+        )
+        if run.rests_on_few.any():
+            sentences.append(f"Clusters that rested on under {FEW_MEMBERS} {matrix.unit} were flagged as unreliable.")
+    elif run.n_independent < FEW_UNITS:
         sentences.append(f"With under {FEW_UNITS} {matrix.unit}, all clusters were flagged as unreliable.")
     return sentences
 
@@ -128,6 +139,7 @@ def methods_parts(result: Result, found: Populations | None = None) -> tuple[str
         by=settings.by.upper(),
         threshold=f"{settings.threshold:g}",
         adjust=DECISION.get(settings.adjust or "", ""),
+        bound=DECISION["bound"] if settings.adjust and settings.by == "si" else "",
         flagged="" if settings.include_flagged else DECISION["flagged"],
     )
     before = " ".join([*_clustering(run), *_resampling(run), *_fitting(run)])

@@ -23,7 +23,7 @@ def headline(result: Result) -> str:
 
 def remarks(result: Result, *, with_separation: bool = False) -> list[str]:
     """The lines under the table of picks."""
-    lines = _slack_hint(result)
+    lines = [*_about_outliers(result), *_slack_hint(result)]
     if not result.run.matrix.grouping:
         meaning = "A pick, or box, is a branch that would recur with more features."
         other_question = " For whether the groups are separate, ask separation() (--separation)."
@@ -40,6 +40,18 @@ def population_lines(found: Populations) -> list[str]:
     if found.twins:
         lines.append(f"Twins, counted once: {listing(' + '.join(pair) for pair in found.twins)}")
     return lines
+
+
+def _about_outliers(result: Result) -> list[str]:
+    found = result.outliers
+    if found is None:
+        return []
+    names = listing(result.names[i] for i in found.objects)
+    verdict = "is an outlier" if len(found.objects) == 1 else "are outliers"
+    line = f"{names} {verdict}: cluster {found.around} is all the rest."
+    if found.inside:
+        line += f" The picks inside it are listed too: {', '.join(map(str, found.inside))}."
+    return [line]
 
 
 def _slack_hint(result: Result) -> list[str]:
@@ -66,7 +78,7 @@ def _brief(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def picked_table(result: Result) -> pd.DataFrame:
-    return _brief(result.table.loc[result.pick()], ["size", *result.brief_columns])
+    return _brief(result.table.loc[result.boxed()], ["size", *result.brief_columns])
 
 
 def hypothesis_table(result: Result) -> pd.DataFrame:
@@ -98,7 +110,7 @@ def sensitivity_lines(result: Result, least: pd.Series) -> list[str]:
     units = f"{result.run.matrix.n_units:,} {result.run.matrix.unit}"
     lines = [
         f"cluster {id} holds even if the {units} are worth only {least[id]:,.0f} independent ones"
-        for id in result.pick()
+        for id in result.boxed()
     ]
     return lines[:_SHOWN] or ["no cluster passes, whatever the features are worth"]
 

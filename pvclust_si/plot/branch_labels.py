@@ -66,7 +66,7 @@ class _Writer:
         table = self.result.table
         keys = [self.flagged, -table[self.result.settings.by]]  # the first counts most
         if self.crowded:
-            size_if_boxed = table["size"].where(table.index.isin(self.result.pick()), 0)
+            size_if_boxed = table["size"].where(table.index.isin(self.result.boxed()), 0)
             keys = [-size_if_boxed, ~table.index.isin(self.passing), *keys]
         return table.index[np.lexsort(keys[::-1])].intersection(ids, sort=False).tolist()
 

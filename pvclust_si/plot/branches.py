@@ -48,7 +48,7 @@ class Branches:
 
     @property
     def numbered(self) -> list[int]:
-        return self.result.pick() if self.style.compact else self.result.table.index[self.drawn].tolist()
+        return self.result.boxed() if self.style.compact else self.result.table.index[self.drawn].tolist()
 
     @property
     def label_style(self) -> Style:
@@ -110,7 +110,8 @@ class Branches:
             is_dotted = look["linestyle"] == ":"  # such a box stands a little outside a solid one
             lift = 2 * per_point if is_dotted else 0
             margin = 0.43 if is_dotted else 0.3
-            for id in decided.pick():
+            inner = decided.inner_picks()
+            for id in decided.boxed():
                 span = tree.span(id)
                 node = tree.node(id)
                 top = heights[node] + np.clip(stems[node] / 2, 0, 3 * per_point) + lift
@@ -118,7 +119,10 @@ class Branches:
                 right = span.stop - 1 + margin
                 outline = self.style.xy([(left, 0), (left, top), (right, top), (right, 0)])
                 gid = f"{decided.settings.by}-box-{id}"
-                ax.add_artist(Rectangle(tuple(outline[0]), *outline[2] - outline[0], gid=gid, **look))
+                box = Rectangle(tuple(outline[0]), *outline[2] - outline[0], gid=gid, **look)
+                if inner and span.start <= tree.span(inner[0]).start < span.stop and id not in inner:
+                    box.set(fill=False, linewidth=0.4)  # it only sets the outliers apart
+                ax.add_artist(box)
                 outlines.append(outline)
         return np.array(outlines).reshape(-1, 4, 2)
 

@@ -29,7 +29,7 @@ class Parts:
         if style.annotations is not None:
             matrix = matrix.annotated(style.annotations)
         sides = (matrix.object_annotations, matrix.feature_annotations)
-        (self.strips, self.feature_strips), notes = choose_strips(sides, style.strips, style.group_colors)
+        (self.strips, self.feature_strips), notes = choose_strips(sides, style.strips, style.group_colors, result.names)
         for note in notes:
             warn(note)
 

@@ -38,7 +38,7 @@ class Strip:
 
 
 def choose_strips(
-    sides: Sequence[Annotations], titles: Sequence[str] | None, colors: Mapping[str, Any] | None
+    sides: Sequence[Annotations], titles: Sequence[str] | None, colors: Mapping[str, Any] | None, names: Labels = ()
 ) -> tuple[list[list[Strip]], list[str]]:
     """The strips of the objects and of the features, and notes on what was skipped."""
     colors = colors or {}
@@ -53,7 +53,8 @@ def choose_strips(
             labels = annotations[title]
             kind = kind_of(labels)
             if kind == "ids" and chosen is None:
-                skipped.append(title)
+                if labels != names:  # which the leaves show anyway
+                    skipped.append(title)
             elif kind == "numbers" and not isinstance(colors.get(title), Mapping):
                 strips.append(_of_numbers(title, labels, colors.get(title) or next(gradients)))
             else:
@@ -80,9 +81,9 @@ def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:
         )
     for title in [*titles, *colors]:
         if title not in known:
-            raise ValueError(
-                f"There is no annotation {title!r} among {listing(known) or 'none'}.{suggestion(title, known)}"
-            )
+            of_groups = [each for each in known if each.startswith(f"{title} (")]  # such as "age (mean)"
+            hint = f" Did you mean {of_groups[0]!r}?" if of_groups else suggestion(title, known)
+            raise ValueError(f"There is no annotation {title!r} among {listing(known) or 'none'}.{hint}")
 
 
 def _distinct_colors() -> Iterator[str]:

@@ -141,7 +141,7 @@ def text_lines(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[
     if content.startswith(XLSX):
         return workbook_lines(content, options, notes), replace(options, sep=",")
     if content.startswith(PARQUET) and content.endswith(PARQUET):
-        return parquet_lines(content, options), replace(options, sep=",", decimal=".", header=1, comment="")
+        return parquet_lines(content, options)
     return numbered_lines(decode(content, options.encoding, notes), options.skip), options
 
 

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._types import READ_GENES
 from ..errors import listing
 from . import samples
+from .cells import is_number
 from .hdf5 import HDF5, read_hdf5
 from .options import ReadOptions
 from .source import check_dense, decode, read_content
@@ -31,6 +33,9 @@ def read_container(content: bytes, options: ReadOptions, path: Any, notes: list[
     if found is None:
         return None
     frame = found.read(content, options, path, notes)
+    missing = [float(word) for word in options.na_values if is_number(word) and "," not in word]
+    if missing:
+        frame[frame.isin(missing)] = np.nan
     headings = list(frame.columns)
     wanted = samples.matching(options.samples, headings) if options.samples else list(range(len(headings)))
     dropped = set(samples.matching([str(key) for key in options.drop], headings))
@@ -47,18 +52,40 @@ def _refused(advice: str) -> Reader:
 def _matrix_market(content: bytes, options: ReadOptions, path: Any, notes: list[str]) -> pd.DataFrame:
     from scipy.io import mminfo, mmread
 
-    text = decode(content, options.encoding, notes).encode()
-    check_dense(mminfo(io.BytesIO(text))[:2], options.max_bytes)
+    # R writes the count 100000 as 1e+05, which a reader of integers takes for 1.
+    text = re.sub(r"\A(.*?)\binteger\b", r"\1real", decode(content, options.encoding, notes), flags=re.I).encode()
+    n_rows, n_columns, n_entries, layout = mminfo(io.BytesIO(text))[:4]
+    check_dense((n_rows, n_columns), options.max_bytes)
+    if layout == "coordinate" and n_entries > text.count(b"\n"):  # the reader would make room for all of them first
+        raise ValueError(
+            f"it declares {n_entries:,} entries, but has fewer lines. It may be cut short: fetch it again."
+        )
     values = mmread(io.BytesIO(text))
     values = np.asarray(values.toarray() if hasattr(values, "toarray") else values, float)
+
     # 10x gives each gene an id and then a symbol, which is what scanpy and Seurat show.
-    rows = _names_beside(path, ("features", "genes"), 1, len(values), options, notes)
-    return pd.DataFrame(values, rows, _names_beside(path, ("barcodes",), 0, values.shape[1], options, notes))
+    genes = _names_beside(path, ("features", "genes"), 1, options, notes)
+    cells = _names_beside(path, ("barcodes",), 0, options, notes)
+    for rows, columns in ((genes, cells), (cells, genes)):
+        if all(names is None or len(names) == count for names, count in ((rows, n_rows), (columns, n_columns))):
+            frame = pd.DataFrame(values, index=rows or _numbers(n_rows), columns=columns or _numbers(n_columns))
+            if columns is genes and genes is not None:
+                frame.attrs[READ_GENES] = len(genes), genes[:20]
+            return frame
+    counts = [f"{len(names):,} {kind}" for kind, names in (("features", genes), ("barcodes", cells)) if names]
+    raise ValueError(
+        f"the files beside it name {' and '.join(counts)}, but the matrix is {n_rows:,} × {n_columns:,}: "
+        "fetch them again."
+    )
+
+
+def _numbers(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]
 
 
 def _names_beside(
-    path: Any, kinds: tuple[str, ...], column: int, count: int, options: ReadOptions, notes: list[str]
-) -> list[str]:
+    path: Any, kinds: tuple[str, ...], column: int, options: ReadOptions, notes: list[str]
+) -> list[str] | None:
     beside: list[Path] = []
     if isinstance(path, str | os.PathLike):
         path = Path(path).expanduser()
@@ -69,11 +96,9 @@ def _names_beside(
     found = next((each for each in beside if each.is_file()), None)
     if found is None:
         notes.append(f"No {kinds[0]}.tsv lies beside the matrix, so its {kinds[0]} were numbered.")
-        return [str(number) for number in range(1, count + 1)]
+        return None
     text = decode(read_content(found, options.max_bytes), options.encoding, notes)
     lines = [line.split("\t") for line in text.splitlines() if line.strip()]
-    if len(lines) != count:
-        raise ValueError(f"{found.name} has {len(lines):,} names, but the matrix needs {count:,}: fetch both again.")
     types = {cells[2] for cells in lines if len(cells) > 2}
     if len(types) > 1:
         notes.append(f"The features are of several types, and all were read: {listing(sorted(types))}.")

@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._types import READ_GENES
 from ..errors import import_extra, listing
-from .options import ReadOptions
-from .source import check_dense
+from .options import MAX_BYTES, ReadOptions
+from .source import check_dense, check_size, is_compressed, read_content
 
 HDF5 = b"\x89HDF"
 _REFUSED = {
@@ -26,7 +26,7 @@ def read_hdf5(content: bytes, options: ReadOptions, path: Any, notes: list[str])
     try:
         with h5py.File(io.BytesIO(content)) as file:
             if "row_attrs" in file and "matrix" in file:
-                return _loom(file, options)
+                return _loom(file, options, notes)
             for key, what in _REFUSED.items():
                 folder = file.get(key.partition("/")[0])
                 if isinstance(folder, h5py.Group) and key in file:
@@ -49,16 +49,31 @@ def _matrix(file: Any, main: str, options: ReadOptions) -> Any:
     return stored
 
 
-def _loom(file: Any, options: ReadOptions) -> pd.DataFrame:
+def _loom(file: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
     """Genes × cells."""
     values = np.asarray(_matrix(file, "matrix", options), float)
+    rows = _loom_names(file["row_attrs"], ("Gene", "var_names", "gene_names", "Accession"), "rows", notes)
+    columns = _loom_names(file["col_attrs"], ("CellID", "obs_names", "cell_names"), "columns", notes)
+    numbers = [list(map(str, range(1, count + 1))) for count in values.shape]
+    return pd.DataFrame(values, index=rows or numbers[0], columns=columns or numbers[1])
 
-    def names(group: str, keys: tuple[str, ...], count: int) -> list[str]:
-        found = next((file[group][key][:] for key in keys if key in file[group]), range(1, count + 1))
-        return [name.decode() if isinstance(name, bytes) else str(name) for name in found]
 
-    rows = names("row_attrs", ("Gene", "var_names", "gene_names", "Accession"), len(values))
-    return pd.DataFrame(values, rows, names("col_attrs", ("CellID", "obs_names", "cell_names"), values.shape[1]))
+def _loom_names(attributes: Any, usual: tuple[str, ...], axis: str, notes: list[str]) -> list[str] | None:
+    """Under a usual key; or else the text that tells the most of them apart."""
+
+    def texts(key: str) -> list[str]:
+        return [name.decode() if isinstance(name, bytes) else str(name) for name in attributes[key][:]]
+
+    for key in usual:
+        if key in attributes:
+            return texts(key)
+    of_text = [key for key, stored in attributes.items() if stored.dtype.kind in "SO" and stored.ndim == 1]
+    best = max(of_text, key=lambda key: len(set(texts(key))), default=None)
+    if best is None or len(set(texts(best))) < len(attributes[best]) / 2:
+        notes.append(f"No attribute names the {axis}, so they were numbered. To name them, add {usual[0]!r}.")
+        return None
+    notes.append(f"The {axis} were named by the attribute {best!r}. For other names, store them as {usual[0]!r}.")
+    return texts(best)
 
 
 def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
@@ -80,19 +95,33 @@ def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
     return frame
 
 
-def open_h5ad(path: str) -> Any:
-    """The AnnData, with its X left on disk; None for a file of another kind."""
+def open_h5ad(path: str, max_bytes: int | None, *, is_made_dense: bool) -> Any:
+    """The AnnData, with its X left on disk unless the file is compressed; None for a file of another kind."""
     file = Path(path).expanduser()
     if not file.is_file():
         return None
     with file.open("rb") as stream:
-        if stream.read(len(HDF5)) != HDF5:
-            return None
+        start = stream.read(16)
     try:
-        with import_extra("h5py", "anndata").File(file) as content:
-            if "obs" not in content:
-                return None
-        with warnings.catch_warnings(action="ignore"):
-            return import_extra("anndata", "anndata").read_h5ad(file, backed="r")
+        if start.startswith(HDF5):
+            return _opened(file, max_bytes, is_made_dense)
+        content = read_content(file, max_bytes or MAX_BYTES) if is_compressed(start) else b""
+        return _opened(io.BytesIO(content), max_bytes, is_made_dense) if content.startswith(HDF5) else None
+    except ValueError as error:
+        raise ValueError(f"Cannot read {path}: {error}") from None
     except (OSError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"Cannot read {path}: it is damaged or cut short ({error}). Fetch it again.") from None
+
+
+def _opened(source: Path | io.BytesIO, max_bytes: int | None, is_made_dense: bool) -> Any:
+    with import_extra("h5py", "anndata").File(source) as file:
+        if "obs" not in file:
+            return None
+        if is_made_dense and "X" in file:
+            _matrix(file, "X", ReadOptions(max_bytes=max_bytes or MAX_BYTES))
+        if max_bytes is not None:
+            sizes: list[int] = []
+            file.visititems(lambda name, stored: sizes.append(getattr(stored, "nbytes", 0)))
+            check_size(sum(sizes), max_bytes)
+    with warnings.catch_warnings(action="ignore"):
+        return import_extra("anndata", "anndata").read_h5ad(source, backed="r" if isinstance(source, Path) else None)

@@ -7,10 +7,10 @@ from contextlib import suppress
 import pandas as pd
 
 from .._names import folded, numbered, respelled
-from .._types import PathLike
+from .._types import SHEET_FROM_A_FILE, PathLike
 from ..errors import listing, warn
 from . import file_named, text_lines
-from .cells import is_no_label
+from .cells import MISSING, is_no_label, is_number, number_style
 from .containers import read_container
 from .options import ReadOptions
 from .records import DELIMITERS, Line, Records, split_cells
@@ -46,7 +46,26 @@ def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
     titles = [_cell(header, j) or ("group" if width == 2 else f"group {number}") for number, j in enumerate(others, 1)]
     labels = [[_label(_cell(row, j)) for j in others] for row in rows]
     names = [spellings.get(row[column], row[column]) for row in rows]
-    return pd.DataFrame(labels, index=names, columns=numbered(titles), dtype=object)
+    sheet = pd.DataFrame(labels, index=names, columns=numbered(titles), dtype=object)
+    for title in sheet:
+        sheet[title] = _with_decimal_points(sheet[title])
+    sheet.attrs[SHEET_FROM_A_FILE] = True
+    return sheet
+
+
+def _with_decimal_points(column: pd.Series) -> pd.Series:
+    """If all its cells are numbers, and show that their comma is a decimal mark."""
+    cells = column.dropna().tolist()
+    if not all(map(is_number, cells)):
+        return column
+    try:
+        style = number_style([(cell, str) for cell in cells], MISSING, decimal=None, sep=";", notes=[])
+    except ValueError:  # the comma may group thousands
+        return column
+    values = {cell: style.value(cell) for cell in cells}
+    if style.decimal == "." or None in values.values():
+        return column
+    return column.map(lambda cell: f"{values[cell]:.15g}", na_action="ignore")
 
 
 def _label(cell: str) -> str | None:

@@ -64,6 +64,10 @@ def _read_within(stream: IO[Any], max_bytes: int) -> bytes:
     return content.getvalue()
 
 
+def is_compressed(start: bytes) -> bool:
+    return any(re.match(magic, start) for magic in _COMPRESSED)
+
+
 def read_content(source: Any, max_bytes: int) -> bytes:
     content = _read_source(source, max_bytes)
     for magic, decompress in _COMPRESSED.items():

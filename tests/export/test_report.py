@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from pvclust_si import PvClust, PvClustWarning
+from pvclust_si import PvClust, PvClustWarning, read_matrix
 from pvclust_si.export.methods import methods_parts
 
-from ..plain import AWKWARD_NAMES, planted
+from ..plain import AWKWARD_NAMES, DATA, planted
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = [
@@ -207,3 +207,10 @@ def test_populations_have_bars_a_table_and_a_sentence(show):
     assert all(name in page.inner_text("#population-table") for name in AWKWARD_NAMES[:12])
     assert "3 separate populations, of 4, 4 and 4 objects" in page.inner_text("#methods")
     assert show(model).is_hidden("#populations")
+
+
+def test_the_picks_that_an_outlier_would_hide(show):
+    model = PvClust("binary", random_state=0).fit(read_matrix(DATA / "inputs/fields/outgroup_hides_groups.csv"))
+    page = show(model)
+    assert sorted(ids(page, ".box")) == sorted(model._result.boxed())
+    assert "Picks among the rest: 3" in page.inner_text("#summary")

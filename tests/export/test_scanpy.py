@@ -115,3 +115,25 @@ def test_without_groups_the_cells_get_their_clusters_and_var_names_the_blocks(ce
 def test_a_wrong_name(cells, given, message):
     with pytest.raises(ValueError, match=message):
         quick().fit(cells, **given)
+
+
+@pytest.mark.parametrize("plot", ["dotplot", "matrixplot", "stacked_violin"])
+def test_integer_categories_stay_integers(sc, cells, plot):
+    cells.obs["number"] = pd.Categorical(cells.obs["bulk_labels"].cat.codes % 4)
+    model = quick().fit(cells.raw, groupby="number")
+    model.annotate(cells)
+    axes = getattr(sc.pl, plot)(cells, ["CD79A", "LYZ"], "number", dendrogram=True, show=False)
+    leaves = [label.get_text() for label in axes["mainplot_ax"].get_yticklabels()]
+    assert leaves == [model.names_[i] for i in model._result.tree.order]
+
+
+def test_the_top_genes_annotate_the_whole_anndata(cells):
+    model = quick(metric="euclidean", cluster="columns", top=20, threshold=0.5).fit(cells)
+    model.annotate(cells)
+    assert cells.var["pvclust"].notna().sum() == (model.labels_ >= 0).sum() > 0
+
+
+def test_two_annotations_with_two_components(cells):
+    cells.obsm["two"] = cells.obsm["X_pca"][:, :2]
+    model = quick(metric="euclidean").fit(cells, groupby="bulk_labels", use_rep="two", groups=["phase", "n_genes"])
+    assert set(model.composition()["annotation"]) == {"phase (commonest)", "n_genes (mean)"}

@@ -150,7 +150,7 @@ def test_a_10x_folder(tmp_path):
     assert (frame.index[1], list(frame)) == ("G1", list("abcdef"))
     shutil.copy(LAYOUTS / "tenx.mtx", tmp_path / "GSM1_matrix.mtx")
     (tmp_path / "GSM1_barcodes.tsv").write_text("a")
-    with pytest.raises(ValueError, match="GSM1_barcodes.tsv has 1 names"):
+    with pytest.raises(ValueError, match="name 40 features and 1 barcodes, but the matrix is 40 × 6"):
         read_matrix(tmp_path / "GSM1_matrix.mtx")
 
 

@@ -36,7 +36,7 @@ def content(
     matrix = result.run.matrix
     grid = np.linspace(0.1, np.sqrt(result.scales.max()), _CURVE_POINTS) ** 2
     names = relabelled(labels, result.names, matrix.object_annotations)
-    (strips,), notes = choose_strips([matrix.object_annotations], *_of_objects(result, titles, colors))
+    (strips,), notes = choose_strips([matrix.object_annotations], *_of_objects(result, titles, colors), result.names)
     before, _, after = methods_parts(result, found)
     if found is not None:
         notes += about_the_populations(found)
@@ -94,9 +94,8 @@ def _numbers(values: Any, digits: int | None = None) -> list[Any]:
 
 def _values(result: Result, grid: Any) -> dict[str, Any]:
     table = result.values.join(result.conf_int(0.95))
-    columns: dict[str, Any] = {
-        name: _numbers(table[name]) for name in (*SUPPORTS, *(f"p_{each}" for each in SUPPORTS), "p_fit", "moves")
-    }
+    columns: dict[str, Any] = {name: _numbers(table[name]) for name in (*SUPPORTS, "p_fit", "moves")}
+    columns |= {f"to_adjust_{name}": _numbers(result.p_to_adjust(name)) for name in SUPPORTS}
     columns |= {
         each: _numbers(table[each], 5) for name in SUPPORTS for each in (f"se_{name}", f"{name}_low", f"{name}_high")
     }

@@ -3,7 +3,7 @@ const ADJUSTMENTS = { holm: "Holm", bh: "Benjamini–Hochberg" };
 const eligible = (cluster) => state.includeFlagged || !cluster.flagged;
 
 function adjustPValues() {
-  const m = clusters.length, p = (cluster) => (eligible(cluster) ? cluster[`p_${state.by}`] : 1);
+  const m = clusters.length, p = (cluster) => (eligible(cluster) ? cluster[`to_adjust_${state.by}`] : 1);
   const ranked = [...clusters].sort((a, b) => p(a) - p(b)).map((cluster, rank) => [cluster, rank]);
   let bound = state.adjust === "holm" ? 0 : 1;
   for (const [cluster, rank] of state.adjust === "holm" ? ranked : ranked.reverse()) {
@@ -17,13 +17,41 @@ function applyDecision() {
     clusters.forEach((cluster, row) => { cluster[name] = column[row]; });
   }
   adjustPValues();
-  const covered = new Uint8Array(leafCount);
-  state.picked = [...clusters].reverse().filter((cluster) => {
+  for (const cluster of clusters) {
     cluster.passes = eligible(cluster) && (state.adjust ? 1 - cluster.p_adjusted : cluster[state.by]) >= state.threshold;
-    cluster.picked = cluster.passes && !covered[cluster.first];
-    if (cluster.picked) covered.fill(1, cluster.first, cluster.first + cluster.size);
-    return cluster.picked;
+  }
+  const passing = clusters.filter((cluster) => cluster.passes);
+  state.picked = outermost(passing);
+  state.outliers = findOutliers(passing);
+  state.boxed = [...state.picked, ...(state.outliers?.inside ?? [])];
+  for (const cluster of clusters) cluster.picked = cluster.boxed = false;
+  for (const cluster of state.picked) cluster.picked = true;
+  for (const cluster of state.boxed) cluster.boxed = true;
+}
+
+function outermost(some) {
+  const covered = new Uint8Array(leafCount);
+  return [...some].reverse().filter(({ first, size }) => {
+    const isFree = !covered[first];
+    if (isFree) covered.fill(1, first, first + size);
+    return isFree;
   });
+}
+
+// As result/outliers.py: a pick of all but a few objects hides the picks inside it.
+function findOutliers(passing) {
+  const fewAmong = (n) => Math.max(1, Math.min(5, Math.floor(n / 10)), Math.floor(n / 50));
+  let found = null, left = leafCount, picks = outermost(passing);
+  while (picks.length && left >= 8) {
+    const largest = picks.reduce((a, b) => (b.size > a.size ? b : a));
+    const holdsAllButAFew = left - largest.size <= fewAmong(left) && 4 * largest.size >= 3 * leafCount;
+    if (!holdsAllButAFew || picks.some((pick) => pick !== largest && pick.size >= 3)) break;
+    const isInside = (position) => position >= largest.first && position < largest.first + largest.size;
+    picks = outermost(passing.filter((cluster) => cluster.id < largest.id && isInside(cluster.first)));
+    left = largest.size;
+    found = { names: data.order.filter((_, position) => !isInside(position)).map((i) => data.names[i]), inside: picks };
+  }
+  return found;
 }
 
 function decisionText() {
@@ -35,6 +63,7 @@ function methodsText() {
   const words = data.methods, parts = {
     slack: +state.slack ? words.slack.replace("{share}", state.slack) : "",
     by: state.by.toUpperCase(), threshold: state.threshold,
+    bound: state.adjust && state.by === "si" ? words.bound : "",
     adjust: words[state.adjust] ?? "", flagged: state.includeFlagged ? "" : words.flagged,
   };
   return [words.before, words.sentence.replace(/\{(\w+)\}/g, (_, name) => parts[name]), words.after].join(" ");

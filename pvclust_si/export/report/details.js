@@ -1,7 +1,7 @@
 // The panel for the selected cluster.
 const STATUS = {
   ok: "", always: "Seen in every replicate.", never: "Flagged: seen in no replicate.",
-  few: "Flagged: with under 10 independent features or blocks, pure noise gets high supports.",
+  few: "Flagged: it rests on under 10 independent features, or on under 3 members or donors.",
   rare: "Flagged: seen in under 5% of the replicates, so AU and SI rest on few counts.",
   outside: "Flagged: the fit contradicts the cluster having been observed.",
 };

@@ -5,6 +5,7 @@ function decide() {
   $("caution").hidden = state.by === "si";
   $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} objects. `
     + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`
+    + (state.outliers ? ` Outliers: ${state.outliers.names.join(", ")}. Picks among the rest: ${state.outliers.inside.length}.` : "")
     + (data.populations ? ` ${data.populations.summary}.` : "");
   $("methods").textContent = methodsText();
   drawHypotheses(data.bySlack[state.slack].hypotheses);

@@ -39,14 +39,14 @@ function drawTable() {
   shownValues = values;
   for (const [cluster, row] of rows) {
     row.classList.toggle("muted", cluster.flagged);
-    row.classList.toggle("picked", cluster.picked);
+    row.classList.toggle("picked", cluster.boxed);
     row.classList.toggle("selected", cluster === state.selected);
   }
 }
 
 // The members are a JSON list, so no cell starts with what a spreadsheet would run.
 function downloadTable() {
-  const names = [...columns(), "picked"];
+  const names = [...columns(), "picked", "boxed"];
   const lines = clusters.map((cluster) => [...names.map((name) => cluster[name]), `"${JSON.stringify(members(cluster)).replaceAll('"', '""')}"`]);
   download("clusters.csv", "text/csv", `\ufeff${[[...names, "members"], ...lines].join("\r\n")}\r\n`);
 }

@@ -51,7 +51,7 @@ function drawBranches(frame) {
 }
 
 function drawBoxes({ x, y, base, pitch }) {
-  return state.picked.map((cluster) => svg("rect", {
+  return state.boxed.map((cluster) => svg("rect", {
     class: `box ${state.by}`, "data-id": cluster.id, x: x(cluster.first - 0.4), y: y(cluster.height) - 3,
     width: pitch * (cluster.size - 0.2), height: base - y(cluster.height) + 3,
   }));
@@ -60,8 +60,8 @@ function drawBoxes({ x, y, base, pitch }) {
 // The selected cluster comes first, then the picked ones by size, then the rest by support.
 function drawValues({ x, y, shows, pitch, width }) {
   const taken = [], labels = [], names = pitch < ROOMY / 2 ? [state.by] : SUPPORTS;
-  const rank = (c) => (c === state.selected ? Infinity : c.picked ? 4 + c.size : 2 * c.passes + c[state.by] - c.flagged);
-  const worthwhile = (c) => c.picked || c === state.selected || pitch >= ROOMY
+  const rank = (c) => (c === state.selected ? Infinity : c.boxed ? 4 + c.size : 2 * c.passes + c[state.by] - c.flagged);
+  const worthwhile = (c) => c.boxed || c === state.selected || pitch >= ROOMY
     || (!c.flagged && c[state.by] >= 0.5 && pitch * c.size > 22);
   for (const cluster of clusters.filter((c) => shows(along[c.node]) && worthwhile(c)).sort((a, b) => rank(b) - rank(a))) {
     const centre = x(along[cluster.node]), bottom = y(cluster.height) - 5;
