@@ -16,4 +16,5 @@ READ_ANNOTATIONS = "pvclust_si_groups"  # likewise: the annotations that the fil
 READ_GENES = "pvclust_si_genes"  # likewise: the count and the first names of an h5ad file's variables
 
 
+READ_SAMPLES = "pvclust_si_samples"  # likewise for the samples, where the format says which they are
 SHEET_FROM_A_FILE = "pvclust_si_sheet"  # in a sample sheet's attrs: its cells are text only because a file's are

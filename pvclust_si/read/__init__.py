@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,13 +16,15 @@ from ..errors import several, warn
 from .body import Body
 from .cells import MISSING, NumberStyle
 from .containers import read_container
-from .formats import declared_table
+from .formats import Table, declared_table
 from .guard import doubts
 from .hdf5 import HDF5
 from .layout import find_layout
+from .long import long_hint, pivoted
 from .options import MAX_BYTES, ReadOptions
 from .parquet import PARQUET, parquet_lines
 from .records import Line, Records, numbered_lines
+from .samples import mark
 from .source import decode, read_content
 from .workbook import XLSX, workbook_lines
 
@@ -44,6 +47,7 @@ def read_matrix(
     max_bytes: int = MAX_BYTES,
     samples: str | Iterable[str] | None = None,
     blank: float | None = None,
+    long: Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Read a matrix as a DataFrame of floats, oriented as in the file.
 
@@ -66,7 +70,7 @@ def read_matrix(
     names : str, int or False, optional
         The column that names the rows, by heading or number; False for none.
     drop, keep : iterable of str or int
-        Columns to set aside, and columns or rows to read as data whatever they are called.
+        Columns or rows to set aside, and those to read as data whatever they are called.
     na_values : iterable of str
         More spellings of a missing value.
     sheet : str or int, optional
@@ -79,6 +83,8 @@ def read_matrix(
         The columns to read, by heading or by a pattern such as "LFQ intensity *".
     blank : float, optional
         The number that an empty cell stands for, such as 0. By default it is missing.
+    long : three headings, optional
+        For a table of one value a line: the columns that hold the rows' names, the columns' names and the values.
 
     Examples
     --------
@@ -105,16 +111,26 @@ def read_matrix(
         max_bytes=max_bytes,
         samples=() if samples is None else tuple(map(str, several(samples))),
         blank=blank,
+        long=None if long is None else several(long),
     )
     notes: list[str] = []
     with file_named(path):
         frame = _read(_matrix_in(path), options, notes)
-    notes += doubts(frame)
+    frame = _as_asked(frame, options)
+    notes += doubts(frame, kept=options.keep)
     if notes:
         frame.attrs[READING_NOTES] = notes
     for note in notes:
         warn(note)
     return frame
+
+
+def _as_asked(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """The options that mean the same in every format: rows to drop, and numbers that stand for missing."""
+    rows = [name for name in options.drop if isinstance(name, str) and not name.isdigit() and name in frame.index]
+    missing = [float(word) for word in options.na_values if re.fullmatch(r"[-+]?\d+\.?\d*", word)]
+    frame = frame.drop(index=rows) if rows else frame
+    return frame.mask(frame.isin(missing)) if missing else frame
 
 
 def _matrix_in(path: Any) -> Any:
@@ -158,12 +174,20 @@ def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
     lines, options = text_lines(content, options, notes)
     style = NumberStyle(MISSING | {word.strip().lower() for word in options.na_values})
     # 2. A text format that declares its layout, unless the user does.
-    declared = declared_table(lines, options, notes) if options.header is None else None
+    if options.long:
+        declared: Table | None = pivoted(Records.of(lines, options), options.long, style)
+    else:
+        declared = declared_table(lines, options, notes) if options.header is None else None
     if declared:
         records, layout = declared
     # 3. Any table: its delimiter; then its titles, header, rows of annotations and footer.
     else:
         records = Records.of(lines, options)
         layout = find_layout(records, options, style, notes)
+        if options.names is None:
+            notes += long_hint(records, layout)
     # 4. In both, the block of samples, the decimal mark, the names, and the columns and rows to set aside.
-    return Body(records, layout, options, style, notes).frame()
+    frame = Body(records, layout, options, style, notes).frame()
+    if layout.samples_axis:
+        mark(frame, layout.samples_axis)
+    return frame

@@ -31,8 +31,8 @@ class Body:
         self.notes = notes
         self.headings = layout.header or [""] * layout.width
         self.labels = [repr(name) if name else str(j) for j, name in enumerate(self.headings, 1)]
-        self.dropped = {self._position(key) for key in options.drop}
-        self.kept = {self._position(key) for key in options.keep if key in self.headings or not self._is_row(key)}
+        self.dropped = self._columns_among(options.drop)
+        self.kept = self._columns_among(options.keep)
         self.named = None if isinstance(options.names, bool | None) else self._position(options.names)
         self.samples = self._samples()
         self.traits = self._traits()
@@ -78,12 +78,13 @@ class Body:
             return int(key) - 1
         raise ValueError(f"there is no column {key!r} among {listing(self.headings)}.{suggestion(key, self.headings)}")
 
+    def _columns_among(self, keys: tuple[str | int, ...]) -> set[int]:
+        return {self._position(key) for key in keys if key in self.headings or not self._is_row(key)}
+
     def _is_row(self, key: str | int) -> bool:
         if not isinstance(key, str) or key.isdigit():
             return False
-        # Splitting every line into cells would be slow, so its start is looked at first.
-        likely = (i for i, text in enumerate(self.records.texts) if text.lstrip('" ').startswith(key))
-        return any(self.records.cells(i)[0] == key for i in likely)
+        return any(key in text and key in self.records.cells(i) for i, text in enumerate(self.records.texts))
 
     def _place(self, row: int, column: int) -> str:
         return f"line {self.records.numbers[self.layout.rows[row]]}, column {self.labels[column]}"
@@ -155,6 +156,9 @@ class Body:
             if j not in self.kept and (self._annotates(j) or column.is_text):
                 reason = "text" if column.is_text else "annotations, by their headings"
                 aside.setdefault(reason, []).append(column.heading or str(j + 1))
+            elif j not in self.kept and not column.text.any() and np.isnan(column.filled(self.options.blank)).all():
+                if column.heading or self.layout.header is None:
+                    aside.setdefault("empty", []).append(column.heading or str(j + 1))
             elif column.heading or self.layout.header is None or len(column.numbers) or column.text.any():
                 self._check_data(j)
                 data.append(j)
@@ -205,7 +209,7 @@ class Body:
 
     def _without_bookkeeping(self, frame: pd.DataFrame) -> pd.DataFrame:
         rows = summary_rows(frame.index)
-        if "Protein IDs" in self.headings:  # MaxQuant marks its decoys and contaminants
+        if {"Protein IDs", "Proteins"} & set(self.headings):  # MaxQuant marks its decoys and contaminants
             marks = [j for j, heading in enumerate(self.headings) if heading in _NO_PROTEINS]
             rows += [row for j in marks for row, mark in enumerate(self._texts(j)) if mark == "+"]
         rows = sorted({row for row in rows if frame.index[row] not in self.options.keep})
@@ -233,13 +237,6 @@ class Body:
 
     def _doubt(self, data: list[int], values: Floats) -> None:
         """Point out what was read as data but may be none."""
-        whole = [j for j in data if self.columns[j].whole and self.columns[j].values.any()]
-        odd = [self.headings[j] or j + 1 for j in whole if j not in self.kept]
-        if odd and len(whole) < len(data) / 2 and len(values) >= 8:
-            self.notes.append(
-                f"Only {listing(odd)} hold whole numbers throughout, and were kept as data. "
-                "If they are annotations, list them in drop (--drop)."
-            )
         missing = np.isnan(values)
         empty = np.flatnonzero(missing.all(axis=1))
         if len(empty):

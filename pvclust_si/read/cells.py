@@ -11,6 +11,7 @@ Place = Callable[[], str]
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", "<na>", "(null)", "\\n", "na_real_"}
     | {"-", "--", "---", "–", "—", ".", "?", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#null!"}
+    | {"undetermined"}
 )
 _SPACES = " \u00a0\u202f\u2009'’"
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"

@@ -14,7 +14,6 @@ import pandas as pd
 from .._types import READ_GENES
 from ..errors import listing
 from . import samples
-from .cells import is_number
 from .hdf5 import HDF5, read_hdf5
 from .options import ReadOptions
 from .source import check_dense, decode, read_content
@@ -33,12 +32,11 @@ def read_container(content: bytes, options: ReadOptions, path: Any, notes: list[
     if found is None:
         return None
     frame = found.read(content, options, path, notes)
-    missing = [float(word) for word in options.na_values if is_number(word) and "," not in word]
-    if missing:
-        frame[frame.isin(missing)] = np.nan
+    if READ_GENES not in frame.attrs:
+        samples.mark(frame, "columns")
     headings = list(frame.columns)
     wanted = samples.matching(options.samples, headings) if options.samples else list(range(len(headings)))
-    dropped = set(samples.matching([str(key) for key in options.drop], headings))
+    dropped = set(samples.matching([str(key) for key in options.drop if key not in frame.index], headings))
     return frame.iloc[:, [j for j in wanted if j not in dropped]] if options.samples or dropped else frame
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import listing
 from .cells import is_number
@@ -14,6 +14,8 @@ from .samples import matching, preference
 
 Table = tuple[Records, Layout]
 _HEAD_LINES = 5000
+_GEO_FAMILY = "this GEO SOFT file has a table for each sample. Use the series matrix file of the same study."
+_VCF = "this is a VCF file. Convert it with `plink --vcf FILE --recode A`, and read the .raw file that this writes."
 
 
 class Format(NamedTuple):
@@ -22,6 +24,7 @@ class Format(NamedTuple):
     name: str
     mark: str
     lay_out: Callable[[list[Line], ReadOptions, list[str]], Table]
+    samples_axis: str = "columns"
 
 
 def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table | None:
@@ -32,7 +35,8 @@ def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) ->
         if found:
             start = found.end() - len(found[0].lstrip())  # past any blank lines that the mark took in
             first_line = head.count("\n", 0, start)
-            return each.lay_out(lines[first_line:], options, notes)
+            records, layout = each.lay_out(lines[first_line:], options, notes)
+            return records, replace(layout, samples_axis=each.samples_axis)
     return None
 
 
@@ -86,8 +90,30 @@ def _geo(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
     return records, replace(layout, samples=samples if samples and "dataset" in marks[begin] else None)
 
 
-def _geo_family(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
-    raise ValueError("this GEO SOFT file has a table for each sample. Use the series matrix file of the same study.")
+def _refused(message: str) -> Callable[..., Table]:
+    def refuse(*given: object) -> Table:
+        raise ValueError(message)
+
+    return refuse
+
+
+def _plain(**declared: Any) -> Callable[..., Table]:
+    """A header and its rows, with some columns known."""
+
+    def lay_out(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+        records = Records.of(lines, options)
+        return records, replace(_whole(records), **declared)
+
+    return lay_out
+
+
+def _workbench(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
+    end = next((i for i, (_, text) in enumerate(lines) if "_DATA_END" in text[:40]), None)
+    if end is None:
+        raise ValueError("this mwTab file lacks the end of its table. It is cut short: fetch it again.")
+    records = Records.of(lines[1:end], options)
+    has_factors = len(records.texts) > 1 and records.cells(1)[0] == "Factors"
+    return records, replace(_whole(records, first_row=2), labels=[1]) if has_factors else _whole(records)
 
 
 def _cluster(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
@@ -139,7 +165,7 @@ def _mothur(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table:
 
 FORMATS = (
     Format("GCT", r"\A\s*#1\.[23](\s|$)", _gct),
-    Format("GEO family", r"^\^(SERIES|PLATFORM|SAMPLE) =", _geo_family),
+    Format("GEO family", r"^\^(SERIES|PLATFORM|SAMPLE) =", _refused(_GEO_FAMILY)),
     Format(
         "GEO series matrix or data set", r"^\s*(!Series_|!series_matrix_table_begin|\^DATASET\b|!dataset_table_)", _geo
     ),
@@ -149,5 +175,9 @@ FORMATS = (
         _cluster,
     ),
     Format("TCGA", r"^Hybridization REF\b", _tcga),
-    Format("mothur shared", r"^label[\t ]Group[\t ]num(Otus|OTUs|ASVs|Phylos)\b", _mothur),
+    Format("mothur shared", r"^label[\t ]Group[\t ]num(Otus|OTUs|ASVs|Phylos)\b", _mothur, "rows"),
+    Format("PLINK raw", r"^FID[\t ]IID[\t ]PAT[\t ]MAT[\t ]SEX\b", _plain(annotations=6, names=1), "rows"),
+    Format("MaxQuant peptides", r"^Sequence\t(N-term cleavage window|Length\tMass)\b", _plain(names=0)),
+    Format("mwTab", r"^(MS_METABOLITE|NMR_METABOLITE|NMR_BINNED)_DATA_START\b", _workbench),
+    Format("VCF", r"\A##fileformat=VCF", _refused(_VCF)),
 )

@@ -1,32 +1,40 @@
 """The last look at any table: what was read as data, but may be none."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from .._types import Bools, Floats, Ints
 from ..errors import listing, plural
+from .edges import odd_edges
 
 _SENTINELS = (-999, -9999)
 _GLANCE = 2**17  # cells, from which a line's size is judged
 _FAR = 30
 
 
-def doubts(frame: pd.DataFrame) -> list[str]:
+def doubts(frame: pd.DataFrame, kept: Collection[object]) -> list[str]:
     values = frame.to_numpy()
-    notes = list[str]()
     if not values.size:
-        return notes
-    sides = (("Row", values, frame.index, "skip (--skip)"), ("Column", values.T, frame.columns, "drop (--drop)"))
-    for kind, lines, names, option in sides:
-        if len(lines) < 4 or lines.shape[1] < 3:
-            continue
-        cells_a_line = max(8, _GLANCE // len(lines))
-        glance = lines[:, :: max(1, lines.shape[1] // cells_a_line)]
-        for odd, what in ((_constant(lines, glance), "constant"), (_out_of_scale(lines, glance), "far out of scale")):
-            if len(odd):
+        return []
+    notes = []
+    sides = zip(("Row", "Column"), (values, values.T), frame.axes, odd_edges(frame), strict=True)
+    for kind, lines, names, at_the_edge in sides:
+        found = {"unlike the rest by name and by scale": at_the_edge}
+        if len(lines) >= 4 and lines.shape[1] >= 3:
+            cells_a_line = max(8, _GLANCE // len(lines))
+            glance = lines[:, :: max(1, lines.shape[1] // cells_a_line)]
+            found["constant beside the rest"] = list(names[_constant(lines, glance)])
+            found["far out of scale beside the rest"] = list(names[_out_of_scale(lines, glance)])
+        said = set(kept)
+        for what, odd in reversed(found.items()):
+            odd = [name for name in odd if name not in said]
+            said.update(odd)
+            if odd:
                 notes.append(
-                    f"{plural(kind, len(odd))} {listing(names[odd])}: {what} beside the rest, and kept as data. "
-                    f"What is bookkeeping or annotation belongs in {option}."
+                    f"{plural(kind, len(odd))} {listing(odd)}: {what}, and kept as data. "
+                    "What is bookkeeping or annotation belongs in drop (--drop)."
                 )
     smallest = np.fmin.reduce(values, axis=None)
     if smallest in _SENTINELS:

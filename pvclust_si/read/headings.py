@@ -23,6 +23,10 @@ _DESIGN = re.compile(
     r"(injection|run)order|timepoint"
 )
 _COVARIATES = re.compile(r"sex|gender|age|time|day|dose|bmi|stage|grade|status|subject|patient|donor|plate|order")
+_PLACE_OR_PEAK = re.compile(
+    r"(row|average|avg)?(mz|masstocharge|rt|rtmin|retentiontime|retentionindex)|lat|latitude|lon|long|longitude|"
+    r"easting|northing|elevation|altitude|depth|lod|loq|detectionlimit|wavelength|wavenumber"
+)
 _SUMMARY_ROW = re.compile(
     r"N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|"
     r"(__)?(no_feature|too_low_aQual|not_aligned|alignment_not_unique)|__ambiguous|E(WEIGHT|ORDER)",
@@ -54,6 +58,10 @@ def is_design(heading: str) -> bool:
 def is_covariate(heading: str) -> bool:
     """Whether it describes samples where it stands beside their groups, though alone it may be a measurement."""
     return _COVARIATES.fullmatch(_folded(heading)) is not None
+
+
+def describes_a_place_or_peak(heading: str) -> bool:
+    return _PLACE_OR_PEAK.fullmatch(_folded(heading)) is not None
 
 
 def is_size(heading: str) -> bool:

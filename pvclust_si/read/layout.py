@@ -13,7 +13,7 @@ from .records import Records, split_cells
 from .shape import Shape
 
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum:?")
-_UNDETECTED = re.compile(r"[<>].*|n\.?d\.?|bdl|b?l?lo[dq]|undetermined", re.IGNORECASE)
+_UNDETECTED = re.compile(r"[<>].*|n\.?d\.?|bdl|b?l?lo[dq]", re.IGNORECASE)
 _HEADER_REMEDY = (
     "Give the header's line number (header=N, --header N), or say that there is none (header=False, --header none)."
 )
@@ -29,11 +29,14 @@ class Layout:
     annotations: int = 0  # leading columns that the format declares to be no data
     names: int | None = None  # the column that it declares to name the rows
     samples: list[int] | None = None  # and the only columns that it declares to be data
+    samples_axis: str | None = None  # where a format has its samples
     chosen: bool = False  # whether the option ``samples`` has gone into those already
     labels: list[int] = field(default_factory=list)  # the records that annotate the columns
 
 
 def find_layout(records: Records, options: ReadOptions, style: NumberStyle, notes: list[str]) -> Layout:
+    if len(records.texts) == 1 and options.header is None:
+        raise ValueError("it has a single line: a header but no rows. Check that the file is whole.")
     if isinstance(options.header, bool | None):
         shape = Shape(records, style, 0)
         above, at = ([], 0) if options.header is not None else _first_of_table(records, shape)

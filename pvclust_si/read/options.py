@@ -28,6 +28,7 @@ class ReadOptions:
     max_bytes: int = MAX_BYTES
     samples: tuple[str, ...] = ()
     blank: float | None = None
+    long: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.sep is not None and (not isinstance(self.sep, str) or len(self.sep) != 1 or self.sep in '"\r\n'):
@@ -40,4 +41,6 @@ class ReadOptions:
             check_integer("Each line in skip", line)
         if self.blank is not None and not (isinstance(self.blank, numbers.Real) and math.isfinite(self.blank)):
             raise ValueError(f"blank must be the number that an empty cell stands for, such as 0, not {self.blank!r}.")
+        if self.long is not None and len(set(self.long)) != 3:
+            raise ValueError(f"long must be three headings, of the rows, the columns and the values, not {self.long}.")
         check_integer("max_bytes", self.max_bytes)

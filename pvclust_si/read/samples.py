@@ -4,6 +4,9 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+import pandas as pd
+
+from .._types import READ_SAMPLES
 from ..errors import listing, suggestion
 
 _MEASURE = (
@@ -30,6 +33,7 @@ _PROTEOMICS = {
     "Mol. weight [kDa]",
     "Protein Probability",
     "Protein IDs",
+    "Charges",
 }
 
 
@@ -94,3 +98,9 @@ def guessed(headings: Sequence[str], notes: list[str]) -> list[int] | None:
         note += " If 0 means not detected, give na_values=[0] (--na 0)."
     notes.append(note)
     return columns
+
+
+def mark(frame: pd.DataFrame, axis: str) -> None:
+    """Note which axis the format declares to hold the samples."""
+    names = frame.index if axis == "rows" else frame.columns
+    frame.attrs[READ_SAMPLES] = len(names), list(names[:20])

@@ -1,0 +1,54 @@
+"""Rows and columns at a table's edge that are unlike their fellows by name and by scale, such as a response."""
+
+import re
+from collections import Counter
+from itertools import takewhile
+
+import numpy as np
+import pandas as pd
+
+from .._types import Floats
+from .headings import describes_a_place_or_peak, is_covariate
+
+_WIDEST_EDGE = 6
+_LEAST_FELLOWS = 5
+
+
+def odd_edges(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The names of such rows, and of such columns."""
+    values = frame.to_numpy()
+    return _odd(values, list(map(str, frame.index))), _odd(values.T, list(map(str, frame.columns)))
+
+
+def _pattern(name: str) -> str:
+    """ "ctrl_1" and "drug_12" are both "a_9"."""
+    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+([.,]\d+)?", "9", name))
+
+
+def _odd(lines: Floats, names: list[str]) -> list[str]:
+    n = len(names)
+    sample = names[:: max(1, n // 200)]
+    usual, times = Counter(map(_pattern, sample)).most_common(1)[0]
+    fellows_are_numbered = "9" in usual and times >= max(_LEAST_FELLOWS, len(sample) - _WIDEST_EDGE, len(sample) / 2)
+
+    def has_an_odd_name(i: int) -> bool:
+        return describes_a_place_or_peak(names[i]) or (fellows_are_numbered and "9" not in _pattern(names[i]))
+
+    ends = (range(n)[:_WIDEST_EDGE], range(n)[::-1][:_WIDEST_EDGE])
+    suspects = sorted({i for end in ends for i in takewhile(has_an_odd_name, end)})
+    if not suspects or n - len(suspects) < _LEAST_FELLOWS:
+        return []
+    others = np.setdiff1d(np.arange(n), suspects)
+    fellows = lines[others[:: max(1, lines.size // 2**17)]]
+    by_name = [describes_a_place_or_peak(name) or is_covariate(name) for name in (names[i] for i in suspects)]
+    return [names[i] for i, known in zip(suspects, by_name, strict=True) if known or _unlike(lines[i], fellows)]
+
+
+def _unlike(line: Floats, fellows: Floats) -> bool:
+    line = line[~np.isnan(line)]
+    fellows = fellows[~np.isnan(fellows)]
+    if len(line) < 3 or not len(fellows):
+        return False
+    low, high = np.quantile(fellows, [0.01, 0.99])
+    alone_is_whole = len(line) >= 8 and line.any() and (line % 1 == 0).all() and np.mean(fellows % 1 == 0) < 0.2
+    return bool(alone_is_whole or not low <= np.median(line) <= high)

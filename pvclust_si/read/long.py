@@ -1,0 +1,55 @@
+"""Tables of one value a line."""
+
+from itertools import combinations
+
+from ..errors import listing
+from .cells import NumberStyle, is_number
+from .layout import Layout
+from .records import Records, join_cells
+
+
+def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle) -> tuple[Records, Layout]:
+    """The wide table, with its rows and columns in the order of their first lines."""
+    lines = [records.cells(i) for i in range(len(records.texts))]
+    at = next((i for i, cells in enumerate(lines) if set(long) <= set(cells)), None)
+    if at is None:
+        headings = max(lines[:20], key=len)
+        raise ValueError(f"long names {listing(long)}, but the headings are {listing(headings, 20)}.")
+    places = [lines[at].index(heading) for heading in long]
+    found: dict[str, dict[str, str]] = {}
+    for number, cells in zip(records.numbers[at + 1 :], lines[at + 1 :], strict=True):
+        row, column, value = (cells[j] if j < len(cells) else "" for j in places)
+        if column in found.setdefault(row, {}):
+            raise ValueError(f"line {number} is a second value of {row!r} and {column!r}. Average or rename repeats.")
+        if not row or not column or style.is_text(value):
+            raise ValueError(
+                f"line {number} lacks a name, or its {value!r} is no number. Mend it, or use skip (--skip)."
+            )
+        found[row][column] = value
+    header = [long[0], *dict.fromkeys(column for cells in found.values() for column in cells)]
+    texts = [
+        join_cells([row, *(cells.get(name, "") for name in header[1:])], records.sep) for row, cells in found.items()
+    ]
+    wide = Records(
+        sep=records.sep, numbers=list(range(1, len(texts) + 1)), texts=texts, widths=[len(header)] * len(texts)
+    )
+    return wide, Layout(header=header, rows=list(range(len(texts))), width=len(header), annotations=1, names=0)
+
+
+def long_hint(records: Records, layout: Layout) -> list[str]:
+    """A note, if two columns of names cross, beside two columns of numbers. Beside only one, it is an error."""
+    if layout.header is None or layout.width > 12 or len(layout.rows) < 12:
+        return []
+    columns = list(zip(*(records.cells(i) for i in layout.rows[:2000]), strict=False))
+    numeric = [j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > len(cells) / 2]
+    for first, second in combinations([j for j in range(len(columns)) if j not in numeric], 2):
+        n_cells = len(set(columns[first])) * len(set(columns[second]))
+        n_filled = len(set(zip(columns[first], columns[second], strict=True)))
+        both_repeat = min(len(set(columns[first])), len(set(columns[second]))) >= 3 and n_cells < 1.5 * n_filled
+        if both_repeat and 3 * n_filled >= len(columns[first]) and 1 <= len(numeric) <= 2:
+            long = tuple(layout.header[j] for j in (first, second, numeric[-1]))
+            hint = f"table is long, with one value a line: give long={long} (--long {','.join(long)})."
+            if len(numeric) == 1:
+                raise ValueError(f"this {hint}")
+            return [f"This {hint}"]
+    return []
