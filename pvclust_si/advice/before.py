@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..settings import Settings
 from ..trees.tree import Tree
 from . import depth, groups, speed
 from .findings import Findings
+from .samples import Guess, guess_samples
 
 _USUAL_K = 4
 
@@ -28,8 +30,10 @@ class Adviser:
         self.matrix = matrix
         self.settings = settings
         self.kept: list[str] = []
-        self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values)
-        self.depths = self.findings.depths(self._libraries)
+        self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values, table.names)
+        self.features = self.findings.by_sample(table.orientation.objects)  # those that will be resampled
+        ignores_depth = settings.distance in PRESENCE_ONLY
+        self.depths = None if ignores_depth else self.findings.depths(self._libraries)
 
     @property
     def _libraries(self) -> str:
@@ -37,7 +41,12 @@ class Adviser:
         orientation = self.table.orientation
         return orientation.samples if orientation.stated or self.settings.normalize else orientation.objects
 
-    def on_the_data(self) -> None:
+    @cached_property
+    def _samples(self) -> Guess:
+        corner = str(self.table.values.index.name or "") if self.table.is_dense else ""
+        return guess_samples(self.findings, by_format=self.table.samples_by_format, by_sheet=None, corner=corner)
+
+    def on_the_data(self, n_jobs: int | None) -> None:
         for note in about_the_settings(self.settings):  # a later refit may change these, so they are not kept
             warn(note)
         self._say(self._symmetric())
@@ -46,7 +55,10 @@ class Adviser:
         self._say(self._prepared_the_wrong_side())
         self._say(self._abundances_ignored())
         self._say(groups.about_the_groups(self.matrix, self.settings))
-        self._say(speed.wrong_way_round(self.matrix, self.table.orientation, self.settings))
+        self._say(self._zeros_among_intensities())
+        self._say(self._unfit_features())
+        for note in speed.long_run(self.matrix, self.settings, n_jobs, self._other_axis_is_likely):  # of no use later
+            warn(note)
         self._say(self._too_few())
 
     def on_the_distance(self, distance: Distance, n_jobs: int | None) -> None:
@@ -66,6 +78,40 @@ class Adviser:
         for note in notes:
             warn(note)
             self.kept.append(note)
+
+    def _other_axis_is_likely(self) -> bool:
+        orientation = self.table.orientation
+        if self.matrix.grouping or (orientation.stated and orientation.genes_are_objects):
+            return False
+        return self._samples.is_sure and self._samples.axis != orientation.objects
+
+    def _zeros_among_intensities(self) -> Iterator[str]:
+        if self.findings.zero_means_undetected and self.settings.distance not in PRESENCE_ONLY:
+            yield (
+                f"{self.findings.share_of_zeros:.0%} of the cells are 0, among intensities of 1,000 and more. "
+                "If 0 means not detected, samples will cluster by their detection limit: read it as missing, with "
+                "na_values=[0] (--na 0)."
+            )
+
+    def _unfit_features(self) -> Iterator[str]:
+        """Resampling takes the features for independent, and for alike in kind."""
+        matrix = self.matrix
+        if matrix.draws_members:
+            return
+        if self.features.are_components:
+            yield (
+                "The features are principal-component scores, which cannot be resampled: a few of them hold all the "
+                "signal, so real groups get low supports. Fit the features behind them, or ask separation() "
+                "(--separation), which suits scores."
+            )
+        is_allowed_for = matrix.blocks is not None or self.settings.effective_features
+        still_has_neighbours = 2 * len(matrix.feature_names) > self.features.count
+        if not is_allowed_for and still_has_neighbours and self.features.run_length:
+            length = self.features.run_length
+            yield (
+                "Neighbouring features are alike, as along a spectrum or in time, so even noise will get high "
+                f"supports. Resample runs of neighbours, with blocks={length} (--blocks {length})."
+            )
 
     def _symmetric(self) -> Iterator[str]:
         if not self.matrix.grouping and self.findings.is_symmetric:
@@ -88,9 +134,17 @@ class Adviser:
             effect = f"kept {n_kept:,} of the {n_given:,}"
         elif self.settings.normalize:
             effect = "took for genes the"
+        elif self.settings.standardize and self._samples_are_the_objects:
+            effect = "scaled each of the"
+        elif self.settings.center and self._samples_are_the_objects:
+            effect = "centred each of the"
         else:
             return
         yield f"The preparation {effect} {genes} that are clustered. {remedy}; if not, genes={genes!r} confirms it."
+
+    @property
+    def _samples_are_the_objects(self) -> bool:
+        return self._samples.is_sure and self._samples.axis == self.table.orientation.objects
 
     def _abundances_ignored(self) -> Iterator[str]:
         values = self.matrix.data("resampling")

@@ -29,11 +29,23 @@ def picks_of_like_depth(result: Result) -> Iterator[str]:
     depths = result.run.matrix.depths
     if depths is None or result.settings.normalize == "thin":
         return
-    ids = _depth_clusters(depths, result.tree, result.pick(outermost=False))
-    if ids:
+    tree = result.tree
+    explained = _depth_clusters(depths, tree, result.pick(outermost=False))
+    # Only the listed picks are named. The others are branches inside one of those.
+    listed = result.boxed()
+    whole = [id for id in listed if id in explained]
+    around = {min(id for id in listed if tree.holds(id, inner)) for inner in explained} - set(whole)
+    parts = []
+    if whole:
+        parts.append(f"the picked {plural('cluster', len(whole))} {', '.join(map(str, whole[:20]))}")
+    if around:
+        parts.append(
+            f"a branch inside the picked {plural('cluster', len(around))} {', '.join(map(str, sorted(around)[:20]))}"
+        )
+    if parts:
         yield (
-            f"Sequencing depth alone would explain the picked {plural('cluster', len(ids))} "
-            f"{', '.join(map(str, ids[:20]))}, whose libraries are of like depth. Compare the picks under {_THIN}."
+            f"Sequencing depth alone would explain {' and '.join(parts)}, whose libraries are of like depth. "
+            f"Compare the picks under {_THIN}."
         )
 
 

@@ -1,5 +1,6 @@
 """Facts about a table as it was given. Each is worked out when it is first asked for."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -7,18 +8,79 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Floats
-from ..data.orientation import with_rows
+from ..data.orientation import along, other_axis, with_rows
 
 _LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
-_STORED_SAMPLE = 2**20
+_GLANCE = 2**20  # cells, from which the spread of the values is judged
+_COMPONENT = re.compile(r"(x_)?(pc|pca|prin|comp|component|dim|axis|harmony)[._ ]?\d+", re.IGNORECASE)
 
 
 class Findings:
-    """``values`` is an array with NaN for missing cells, or a sparse array."""
+    """``values`` is an array with NaN for missing cells, or a sparse array. ``names`` are its rows' and columns'."""
 
-    def __init__(self, values: Any) -> None:
+    def __init__(self, values: Any, names: tuple[list[str], list[str]]) -> None:
         self.values = values
+        self.names = names
         self.is_sparse = sparse.issparse(values)
+
+    def by_sample(self, samples: str) -> "Features":
+        """What can be said once the "rows" or the "columns" are taken for the samples."""
+        return Features(with_rows(samples, self.values), along(other_axis(samples), self.names))
+
+    @cached_property
+    def cells(self) -> Floats:
+        """An even sample of those that are not missing; of a sparse table, of those that are stored."""
+        every = self.values.data if self.is_sparse else self.values.ravel(order="K")
+        some = every[:: len(every) // _GLANCE | 1]  # an odd step, which will hardly keep to one row or column
+        return some[~np.isnan(some)]
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return not self.is_sparse and bool(np.isnan(self.values).any())
+
+    @cached_property
+    def largest(self) -> float:
+        return float(np.fmax.reduce(self.values.data if self.is_sparse else self.values, axis=None, initial=0))
+
+    @cached_property
+    def is_signed(self) -> bool:
+        return bool(((self.values.data if self.is_sparse else self.values) < 0).any())
+
+    @cached_property
+    def share_of_zeros(self) -> float:
+        if self.is_sparse:
+            return 1 - self.values.nnz / np.prod(self.values.shape)
+        return float(np.mean(self.cells == 0)) if len(self.cells) else 0.0
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """And not negative."""
+        if self.is_signed or (self.cells % 1).any():  # the sample settles it for most data
+            return False
+        return self.is_sparse or not (self.values % 1 > 0).any()
+
+    @property
+    def is_counts(self) -> bool:
+        return self.is_whole and self.largest > _LARGEST_CODE and not self.is_large
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether hardly any positive value is under 1,000, as with a spectrometer's intensities but never counts."""
+        positive = self.cells[self.cells > 0]
+        return not self.is_signed and len(positive) > 0 and bool(np.quantile(positive, 0.001) >= 1000)
+
+    @property
+    def zero_means_undetected(self) -> bool:
+        return self.is_large and self.share_of_zeros >= 0.005
+
+    @cached_property
+    def is_skewed(self) -> bool:
+        """Whether the values span orders of magnitude, as they do before a logarithm is taken."""
+        positive = self.cells[self.cells > 0]
+        if self.is_signed or not len(positive):
+            return False
+        middle, high = np.quantile(positive, [0.5, 0.99])
+        return bool(high > 100 and (high > 3 * middle or middle > 1000))
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -28,17 +90,78 @@ class Findings:
             return False
         return _is_symmetric(self.values[:20, :20]) and _is_symmetric(self.values)  # a corner settles it for most data
 
-    @cached_property
-    def is_counts(self) -> bool:
-        values = self.values.data[None, :_STORED_SAMPLE] if self.is_sparse else self.values
-        return _is_whole(values[:20, :200]) and _is_whole(values) and bool((values > _LARGEST_CODE).any())
-
     def depths(self, libraries: str) -> Floats | None:
         """The totals of the "rows" or the "columns", if the table is one of counts."""
-        if not self.is_counts:
+        return self.by_sample(libraries).totals if self.is_counts else None
+
+
+class Features:
+    """``values`` is samples × features."""
+
+    def __init__(self, values: Any, names: list[str]) -> None:
+        self.values = values
+        self.names = names
+        self.count = len(names)
+
+    @cached_property
+    def totals(self) -> Floats:
+        """Of each sample."""
+        return self.values.sum(axis=1) if sparse.issparse(self.values) else np.nansum(self.values, axis=1)
+
+    @cached_property
+    def _glance(self) -> Any:
+        """At most about 400 samples of the first 2,000 features, with the missing cells masked."""
+        part = self.values[:: max(1, self.values.shape[0] // 200)][:, :2000]
+        return np.ma.masked_invalid(part.toarray() if sparse.issparse(part) else part)
+
+    @property
+    def are_shares(self) -> bool:
+        return any(np.allclose(self.totals, whole, rtol=0.02) for whole in (1, 100))
+
+    @cached_property
+    def scale_ratio(self) -> float:
+        """The largest spread of a feature over the smallest, leaving out a tenth at each end and the constant ones."""
+        spreads = self._glance.std(axis=0).compressed()
+        if not spreads.any():
+            return 1
+        low, high = np.quantile(spreads[spreads > 0], [0.1, 0.9])
+        return float(high / low)
+
+    @cached_property
+    def are_components(self) -> bool:
+        """Principal-component scores: by their names, or by being uncorrelated and in order of their spread."""
+        if all(_COMPONENT.fullmatch(name) for name in self.names):
+            return True
+        if sparse.issparse(self.values) or not 3 <= self.count <= min(200, len(self.values)):
+            return False
+        spreads = self.values.std(axis=0)
+        if not (np.diff(spreads) <= 0).all() or not spreads[0] > spreads[2] > 1e-8 * spreads[0]:
+            return False
+        first = self.values[:, spreads > 1e-3 * spreads[0]]
+        return bool(np.abs(np.triu(np.corrcoef(first.T), 1)).max() < 0.01)
+
+    @cached_property
+    def run_length(self) -> int | None:
+        """If neighbouring features are alike, as along a spectrum or in time: a run in which that likeness fades."""
+        if self.count < 20:
             return None
-        by_library = with_rows(libraries, self.values)
-        return by_library.sum(axis=1) if self.is_sparse else np.nansum(by_library, axis=1)
+        # Each feature's own level and spread go, and then each sample's level, which all its features share.
+        centred = self._glance - self._glance.mean(axis=0)
+        scaled = centred / centred.std(axis=0)
+        residuals = (scaled - scaled.mean(axis=1, keepdims=True)).filled(0)
+        lengths = np.linalg.norm(residuals, axis=0)
+        units = residuals[:, lengths > 0] / lengths[lengths > 0]
+        if units.shape[1] < 20:
+            return None
+
+        def likeness(lag: int) -> float:
+            return float(np.median(np.sum(units[:, lag:] * units[:, :-lag], axis=0)))
+
+        # Features that are merely sorted into groups are as like their fifth neighbour as their first.
+        if likeness(1) < 0.6 or 1 - likeness(5) < 1.5 * (1 - likeness(1)) + 1e-6:
+            return None
+        longest = units.shape[1] // 2
+        return next((lag for lag in range(2, longest) if likeness(lag) < 0.1), longest)
 
 
 def _is_symmetric(square: Floats) -> bool:
@@ -48,8 +171,3 @@ def _is_symmetric(square: Floats) -> bool:
     if np.isnan(above).all() or np.isnan(below).all():
         return True
     return np.allclose(above, below, rtol=1e-4, atol=1e-9 * np.nanmax(np.abs(square)), equal_nan=True)
-
-
-def _is_whole(values: Floats) -> bool:
-    """And not negative."""
-    return bool((((values >= 0) & (values == values.round())) | np.isnan(values)).all())

@@ -1,19 +1,19 @@
 """Warnings about how long a run will take, and about the faster way."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..bootstrap import cost
 from ..bootstrap.normal import NormalFeatures
 from ..bootstrap.scales import checked_scales
 from ..bootstrap.workers import n_workers
 from ..data.matrix import Matrix
-from ..data.orientation import Orientation
 from ..distances.base import Distance, MomentDistance
 from ..settings import Settings
 
 _LEAST_TERMS = 100  # with fewer, a sum is too far from normal
 _MANY_OBJECTS = 200
 _OBJECTS_A_FEATURE = 20
+_A_MINUTE = 60
 _LONG_SECONDS = 120
 _LEAST_GAIN = 3
 
@@ -23,16 +23,32 @@ def _seconds(settings: Settings, n_objects: int, n_features: int) -> float:
     return n_replicates * cost.seconds_each(n_objects, n_features)
 
 
-def wrong_way_round(matrix: Matrix, orientation: Orientation, settings: Settings) -> Iterator[str]:
+def long_run(
+    matrix: Matrix, settings: Settings, n_jobs: int | None, other_axis_is_likely: Callable[[], bool]
+) -> Iterator[str]:
     p = len(matrix.names)
     n = len(matrix.feature_names)
-    is_meant = orientation.stated and orientation.genes_are_objects
-    if p >= max(_MANY_OBJECTS, _OBJECTS_A_FEATURE * n) and not is_meant:
-        other = orientation.features
+    is_normal = settings.approximate or matrix.draws_members
+    seconds = _seconds(settings, p, n // cost.NORMAL_GAIN if is_normal else n)
+    if matrix.n_missing and not is_normal:
+        seconds *= cost.COST_OF_GAPS
+    is_long = seconds > _A_MINUTE and seconds > _A_MINUTE * n_workers(n_jobs)  # the second may ask a Dask scheduler
+    is_lopsided = p >= max(_MANY_OBJECTS, _OBJECTS_A_FEATURE * n)
+    if not is_long and not is_lopsided:
+        return
+    objects = "groups" if matrix.grouping else settings.cluster
+    other = settings.resampled
+    at_most = "at most " if settings.tol else ""
+    wait = f"will take {at_most}roughly {cost.in_words(seconds / n_workers(n_jobs))}"
+    if other_axis_is_likely():
         yield (
-            f"Clustering {p:,} {orientation.objects} by only {n} {other} will take roughly "
-            f"{cost.in_words(_seconds(settings, p, n))} on one core. To cluster the {n} {other}, as is usual for "
-            f"samples, give cluster={other!r} (--cluster {other})."
+            f"Clustering {p:,} {objects} by only {n:,} {other} {wait}. The samples seem to be the {other}: give "
+            f"cluster={other!r} (--cluster {other}), or let auto choose (pvclust-si auto FILE)."
+        )
+    elif is_long:
+        yield (
+            f"Clustering {p:,} {objects} {wait}. For a first look, lower n_boot (--n-boot); more cores (n_jobs) help "
+            "too, and checkpoint (--checkpoint) makes the run resumable."
         )
 
 
@@ -60,6 +76,6 @@ def faster_way(distance: Distance, matrix: Matrix, settings: Settings, n_jobs: i
     is_long = exact > _LONG_SECONDS * n_workers(n_jobs)
     if is_long and exact > _LEAST_GAIN * normal and _effective_terms(distance, matrix, settings) >= _LEAST_TERMS:
         yield (
-            f"This run will take roughly {cost.in_words(exact)} of one core. With approximate=True (--approximate), "
-            f"which suits this data, it is about {exact / normal:.0f} times as fast."
+            f"With approximate=True (--approximate), which suits this data, "
+            f"the run is about {exact / normal:.0f} times as fast."
         )

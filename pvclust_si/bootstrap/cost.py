@@ -1,5 +1,6 @@
 """A guess at how long a run will take, before any of it is done."""
 
+COST_OF_GAPS = 2  # how much longer missing cells make a replicate
 NORMAL_GAIN = 10  # how much less of the matrix product a normal replicate needs
 
 

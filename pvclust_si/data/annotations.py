@@ -1,5 +1,6 @@
 """Labels of objects and features: annotations, and the blocks in which features are drawn."""
 
+import numbers
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
@@ -10,7 +11,7 @@ import pandas as pd
 
 from .._names import numbered, respelled
 from .._types import SHEET_FROM_A_FILE, Floats, Ints
-from ..errors import listing
+from ..errors import check_integer, listing
 
 Labels = tuple[str | None, ...]
 Annotations = dict[str, Labels]  # by title. The user gives them as ``groups``
@@ -35,8 +36,8 @@ def labels_of(column: pd.Series, *, is_from_a_file: bool) -> Labels:
     # Whole numbers may be measured, as age is, or be names, as those of donors and of Leiden's clusters are.
     was_given_as_text = not is_from_a_file and pd.api.types.infer_dtype(column) == "string"
     has_leading_zeros = any(label != str(int(label)) for label in distinct)
-    numbers = sorted(map(int, distinct))
-    is_a_numbering = numbers[0] <= 1 and numbers[-1] - numbers[0] + 1 == len(numbers) <= len(labels) / 2
+    values = sorted(map(int, distinct))
+    is_a_numbering = values[0] <= 1 and values[-1] - values[0] + 1 == len(values) <= len(labels) / 2
     if was_given_as_text or has_leading_zeros or is_a_numbering or _NAMING_TITLE.search(str(column.name)):
         return Categories(labels)
     return labels
@@ -64,9 +65,9 @@ def numbers_of(labels: Labels) -> Floats:
 def kind_of(labels: Labels) -> Literal["categories", "numbers", "ids"]:
     given = tuple(label for label in labels if label is not None)
     n_distinct = len(set(given))
-    numbers = numbers_of(given)
-    most_codes = _MOST_CODES if (numbers == numbers.round()).all() else 2
-    if not isinstance(labels, Categories) and np.isfinite(numbers).all() and n_distinct > most_codes:
+    values = numbers_of(given)
+    most_codes = _MOST_CODES if (values == values.round()).all() else 2
+    if not isinstance(labels, Categories) and np.isfinite(values).all() and n_distinct > most_codes:
         return "numbers"
     return "ids" if n_distinct > max(3, 0.9 * len(given)) else "categories"
 
@@ -183,4 +184,6 @@ def feature_blocks(given: Any, features: Sequence[str], kept: Ints) -> Ints | No
     """The block of each feature that the preparation kept."""
     if given is None:
         return None
+    if isinstance(given, numbers.Number):  # runs of neighbours, as they stood in the input
+        return block_codes(pd.Series(kept // check_integer("blocks, as a number of neighbours,", given)))
     return block_codes(one_label_each("blocks", given, features, "features").iloc[kept])

@@ -129,6 +129,11 @@ def _floats(data: Any, rows: list[str], columns: list[str]) -> Floats:
                 values[i, j] = np.nan
             elif isinstance(cell, numbers.Real | np.bool_) or type(cell).__name__ == "Decimal":
                 values[i, j] = cell
+            elif j == 0 and isinstance(cell, str) and len(set(map(str, cells[:, 0]))) > len(cells) / 2:
+                raise ValueError(
+                    f"The first column, {columns[0]!r}, holds names such as {cell!r}, not numbers: read the file with "
+                    "index_col=0, or with read_matrix. Categories need metric='gower'."
+                )
             else:
                 raise ValueError(
                     f"The cell in row {rows[i]!r}, column {columns[j]!r} holds {str(cell)!r} as "

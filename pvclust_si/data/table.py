@@ -1,16 +1,18 @@
 """The input as it lies, before any preparation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from .._types import READ_ANNOTATIONS, READ_GENES, READING_NOTES, Bools
+from .._names import folded
+from .._types import READ_ANNOTATIONS, READ_GENES, READ_SAMPLES, READING_NOTES, Bools
 from ..settings import Settings
 from . import checks
 from .frames import Named, as_frame, coded, names_of, tabular
 from .inputs import Inputs
-from .orientation import Orientation, along, with_rows
+from .orientation import Orientation, along, other_axis, with_rows
 from .sparse import in_memory, is_sparse
 
 
@@ -29,6 +31,7 @@ class Table:
     categorical: Bools | None = None
     made_up_rows: bool = False  # whether their names are only their positions
     made_up_columns: bool = False
+    samples_by_format: str | None = None
     thin_as_given: bool = False  # see ``Matrix``
 
     def has_made_up_names(self, axis: str) -> bool:
@@ -78,6 +81,7 @@ def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False)
         categorical=categorical,
         made_up_rows=not isinstance(inputs.data, pd.DataFrame | Named) and not _has_row_names(data),
         made_up_columns=not isinstance(data, pd.DataFrame | Named),
+        samples_by_format=known_samples(data),
         thin_as_given=thin_as_given,
     )
 
@@ -95,17 +99,45 @@ def _orientation(data: Any, settings: Settings, *, of_groups: bool) -> Orientati
 
 
 def known_genes(data: Any) -> str | None:
-    """An AnnData's variables; also in a table read from one, which may have been turned since."""
-    if isinstance(data, Named):
-        return "columns"
-    if not isinstance(data, pd.DataFrame) or READ_GENES not in data.attrs:
+    """An AnnData's variables; also in a table read from one."""
+    return "columns" if isinstance(data, Named) else _marked_axis(data, READ_GENES)
+
+
+def known_samples(data: Any) -> str | None:
+    """Where the container or the file's format has them."""
+    genes = known_genes(data)
+    return other_axis(genes) if genes else _marked_axis(data, READ_SAMPLES)
+
+
+def _marked_axis(data: Any, key: str) -> str | None:
+    """The reader noted an axis by its length and its first names, since the table may have been turned since."""
+    if not isinstance(data, pd.DataFrame) or key not in data.attrs:
         return None
-    count, first_names = data.attrs[READ_GENES]
+    count, first_names = data.attrs[key]
 
     def evidence(axis: pd.Index) -> tuple[int, bool]:
         return axis.isin(first_names).sum(), len(axis) == count
 
     return "rows" if evidence(data.index) > evidence(data.columns) else "columns"
+
+
+def samples_named_by(inputs: Inputs, names: tuple[list[str], list[str]]) -> str | None:
+    """The axis that the labels fit: those given to ``fit``, or else those that the file held."""
+    in_the_file = getattr(inputs.data, "attrs", {}).get(READ_ANNOTATIONS, {})
+    labels = next(
+        (each for each in (inputs.groupby, inputs.annotations, *in_the_file.values()) if each is not None), ()
+    )
+    keys = (
+        labels.index if isinstance(labels, pd.Series | pd.DataFrame) else labels if isinstance(labels, Mapping) else ()
+    )
+    folded_keys = {folded(str(key)) for key in keys}
+    # A plain list of labels has no names, so its length must tell.
+    in_rows, in_columns = (
+        (len(folded_keys.intersection(map(folded, axis))), len(axis) == len(labels)) for axis in names
+    )
+    if in_rows == in_columns:
+        return None
+    return "rows" if in_rows > in_columns else "columns"
 
 
 def _with_categories_coded(data: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, Bools]:

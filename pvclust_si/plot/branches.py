@@ -120,7 +120,7 @@ class Branches:
                 outline = self.style.xy([(left, 0), (left, top), (right, top), (right, 0)])
                 gid = f"{decided.settings.by}-box-{id}"
                 box = Rectangle(tuple(outline[0]), *outline[2] - outline[0], gid=gid, **look)
-                if inner and span.start <= tree.span(inner[0]).start < span.stop and id not in inner:
+                if inner and id not in inner and tree.holds(id, inner[0]):
                     box.set(fill=False, linewidth=0.4)  # it only sets the outliers apart
                 ax.add_artist(box)
                 outlines.append(outline)

@@ -39,8 +39,7 @@ def find_outliers(tree: Tree, passing: list[int]) -> Outliers | None:
         holds_all_but_a_few = n_left - size(largest) <= _few_among(n_left) and 4 * size(largest) >= 3 * tree.n_objects
         if not holds_all_but_a_few or any(size(id) >= _LEAST_GROUP for id in picks if id != largest):
             break
-        span = tree.span(largest)
-        picks = tree.outermost(id for id in passing if id < largest and span.start <= tree.span(id).start < span.stop)
+        picks = tree.outermost(id for id in passing if id != largest and tree.holds(largest, id))
         n_left = size(largest)
         found = Outliers(objects=np.setdiff1d(tree.order, tree.members(largest)), around=largest, inside=picks)
     return found

@@ -57,6 +57,10 @@ class Tree:
         start = int(self.first[self.node(id)])
         return slice(start, start + int(self.sizes[self.node(id)]))
 
+    def holds(self, outer: int, inner: int) -> bool:
+        """Whether one cluster is the other, or lies within it."""
+        return inner <= outer and self.span(outer).start <= self.span(inner).start < self.span(outer).stop
+
     def members(self, id: int) -> Ints:
         return np.sort(self.order[self.span(id)])
 

@@ -82,7 +82,7 @@ def test_depth_within_a_real_group_is_warned_of():
             depth.simulate(np.random.default_rng(0), 0.7)
         )
     assert {model.find(members).name for members in ([7, 10], [1, 4, 7, 10])} <= set(model.pick(outermost=False).index)
-    assert f"picked cluster {model.find([7, 10]).name}," in model.warnings_[0]
+    assert f"a branch inside the picked cluster {model.find([1, 4, 7, 10]).name}," in model.warnings_[0]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,102 @@
+"""The kinds of data that ``auto`` knows, and what it chooses for each. The first that fits counts.
+
+``docs/auto.md`` has this same table, and a test keeps the two in step.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .findings import Features, Findings
+
+_FEW_FEATURES = 30
+_MOST_TRAITS = 60
+_MANY_TAXA = 2000
+
+
+class Kind(NamedTuple):
+    name: str
+    sign: str
+    params: dict[str, Any]
+    fits: Callable[[Findings, Features], bool]
+
+
+def _is_sparse_counts(data: Findings, features: Features) -> bool:
+    if not data.is_whole or data.is_large:
+        return False
+    few_with_zeros = data.is_counts and data.share_of_zeros > 0 and features.count < _FEW_FEATURES
+    return few_with_zeros or (data.share_of_zeros >= 0.3 and features.count < _MANY_TAXA)
+
+
+def _is_traits(data: Findings, features: Features) -> bool:
+    """Few genes in one unit differ in level, but far less in spread, than traits do."""
+    in_mixed_units = features.count <= _MOST_TRAITS and features.scale_ratio > 10
+    return features.count < _FEW_FEATURES or in_mixed_units
+
+
+def _is_counts(data: Findings, features: Features) -> bool:
+    return data.is_counts and not data.has_gaps and features.count >= _FEW_FEATURES
+
+
+WARD = {"metric": "euclidean", "method": "ward"}
+LOGGED = {"log2": True, "center": True}
+COMPONENTS = Kind(
+    "principal-component scores",
+    "named PC1, PC2 …, or uncorrelated and in order of spread",
+    WARD,
+    lambda data, features: features.are_components,
+)
+UNDETECTED = Kind(
+    "intensities in which 0 means not detected",
+    "zeros, and otherwise values from 1,000 up",
+    {"na_values": [0], **LOGGED},
+    lambda data, features: data.zero_means_undetected,
+)
+SPECTRA = Kind(
+    "spectra or time series",
+    "neighbouring features are alike",
+    {"center": True},
+    lambda data, features: features.run_length is not None and not _is_sparse_counts(data, features),
+)
+KINDS = (
+    COMPONENTS,
+    Kind(
+        "presence and absence",
+        "only 0 and 1",
+        {"metric": "binary"},
+        lambda data, _: data.is_whole and data.largest == 1,
+    ),
+    Kind("genotypes", "only 0, 1 and 2", WARD, lambda data, _: data.is_whole and data.largest == 2),
+    Kind(
+        "proportions",
+        "each sample adds up to 1 or to 100",
+        {"metric": "hellinger"},
+        lambda data, features: not data.is_signed and features.are_shares,
+    ),
+    UNDETECTED,
+    Kind(
+        "abundances",
+        f"counts of under {_MANY_TAXA:,} features with 30 % zeros, or of under {_FEW_FEATURES} with any",
+        {"normalize": "proportions", "metric": "braycurtis"},
+        _is_sparse_counts,
+    ),
+    Kind("ratings", "whole numbers up to 10", WARD, lambda data, _: data.is_whole and data.largest <= 10),
+    SPECTRA,
+    Kind(
+        "sequencing counts",
+        f"whole numbers, for {_FEW_FEATURES} or more features",
+        {"normalize": "thin", "center": True},
+        _is_counts,
+    ),
+    Kind(
+        "traits in mixed units",
+        f"under {_FEW_FEATURES} features, or up to {_MOST_TRAITS} whose spreads differ tenfold",
+        {"standardize": True, **WARD},
+        _is_traits,
+    ),
+    Kind("unlogged intensities", "positive, and skewed far past 100", LOGGED, lambda data, _: data.is_skewed),
+    Kind("logged intensities", "no value above 50", {"center": True}, lambda data, _: data.largest <= 50),
+)
+
+
+def kind_of_data(data: Findings, features: Features) -> Kind | None:
+    return next((kind for kind in KINDS if kind.fits(data, features)), None)
