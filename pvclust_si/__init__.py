@@ -13,6 +13,7 @@ __all__ = [
     "PvClust",
     "PvClustWarning",
     "__version__",
+    "auto",
     "fit_counts",
     "load",
     "load_leukaemia",
@@ -24,6 +25,7 @@ __all__ = [
 # These load on first use, so that a worker, which needs none of them, starts without pandas.
 _HOMES = {
     "PvClust": "estimator",
+    "auto": "automatic",
     "load": "estimator",
     "load_leukaemia": "datasets",
     "load_lung": "datasets",
@@ -33,6 +35,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from .automatic import auto
     from .datasets import load_leukaemia, load_lung
     from .estimator import PvClust, load
     from .plot.files import save_figure

@@ -81,9 +81,9 @@ class PvClust(Configurable, Questions, Outputs):
             Groups stated before looking at the tree. Their AU and BP go to ``hypotheses_``.
         groups : mapping, Series or DataFrame, optional
             Annotations by name, which the figures show as colour strips.
-        blocks : sequence or mapping by name, optional
+        blocks : int, or sequence or mapping by name, optional
             A label for each thing that is resampled. Those with equal labels are drawn together: the probes of a
-            gene, or with ``groupby`` the cells of a donor.
+            gene, or with ``groupby`` the cells of a donor. A number makes runs of so many neighbouring features.
         groupby : sequence or mapping by name, optional
             A label for each row (or column, if those are clustered). The groups' means are then the objects.
         layer, use_rep : str, optional

@@ -29,7 +29,7 @@ MAY_IMPORT = {
     "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
     "plot": {"separation", "data", "result", "trees", "scaling", "store", "presentation"},
 }
-WIRING = {"estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"automatic", "estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
 
 
 def imports():

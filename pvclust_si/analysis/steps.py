@@ -61,7 +61,7 @@ def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Ru
     sizes = choose_sizes(matrix, settings)
 
     adviser = Adviser(table, matrix, settings)
-    adviser.on_the_data()
+    adviser.on_the_data(execution.n_jobs)
     distance = distance_of(matrix, settings)
     adviser.on_the_distance(distance, execution.n_jobs)
     tree = observe_tree(distance, matrix, settings)

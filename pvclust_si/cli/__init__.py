@@ -38,7 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
                 from .arguments import parser
             if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a character must not end the run
                 sys.stdout.reconfigure(errors="backslashreplace")
-            args = parser().parse_args(argv)
+            words = list(sys.argv[1:] if argv is None else argv)
+            args = parser().parse_args(words)
+            if args.command == "auto":
+                args.words = words[1:]
             with warnings.catch_warnings(action="always", category=PvClustWarning):
                 warnings.showwarning = show
                 getattr(commands, args.command)(args)

@@ -1,26 +1,61 @@
 """The command line's options. Those of the model and the reader carry their Python names."""
 
 import argparse
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
 from ..export.newick import STYLES
 from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES
+from ..settings.r_names import in_place_of
 from ..settings.rules import SWITCH, Declaration, words
 
 PLOTS = ("heatmap", "geometry", "errors")
+_EXAMPLES = """examples:
+  pvclust-si auto expression.csv --groups samples.csv
+  pvclust-si fit counts.tsv --cluster columns --normalize thin --top 500 --center
+  pvclust-si export expression_pvclust --adjust bh --width-mm 89 --out narrow"""
+_USUAL = (
+    *("--out", "--groups", "--cluster", "--metric", "--method"),
+    *("--normalize", "--top", "--center", "--slack", "--separation"),
+)
+_ON_OR_OFF = argparse.BooleanOptionalAction
 
 
 class _Parser(argparse.ArgumentParser):
     """An option that is not given stays out of the namespace, so that each default lives in one place."""
 
     def __init__(self, **options: Any) -> None:
-        # Abbreviations would stop working whenever an option is added.
-        super().__init__(**options, argument_default=argparse.SUPPRESS, allow_abbrev=False)
+        super().__init__(
+            **options,
+            argument_default=argparse.SUPPRESS,
+            allow_abbrev=False,  # abbreviations would stop working whenever an option is added
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
 
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized"):
+            hints = [in_place_of(name, as_flag=True) for name in re.findall(r"(?<!\S)--?([\w.-]+)", message)]
+            message = "".join([message, ".", *hints]) if any(hints) else message
         self.exit(2, f"error: {message} (see {self.prog} --help)\n")
+
+
+class _Options:
+    """Puts each option of a command under its section, or under the few that most people need."""
+
+    def __init__(self, command: argparse.ArgumentParser) -> None:
+        self.command = command
+        self.usual = command.add_argument_group("the options that most people need")
+
+    def section(self, title: str) -> None:
+        self.group = self.command.add_argument_group(title)
+
+    def add(self, flag: str, help: str, metavar: str | None = None, **more: Any) -> None:
+        if metavar is not None:
+            more["metavar"] = metavar
+        group = self.usual if flag in _USUAL else self.group
+        group.add_argument(flag, help=help.replace("%", "%%"), **more)
 
 
 def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -56,72 +91,71 @@ def delimiter(text: str) -> str:
 
 
 def parser() -> argparse.ArgumentParser:
-    top = _Parser(prog="pvclust-si", description="Which clusters in a dendrogram are real? BP, AU and SI values.")
+    top = _Parser(prog="pvclust-si", description=f"Which clusters in a dendrogram are real?\n\n{_EXAMPLES}")
     top.add_argument("--version", action="version", version=f"pvclust-si {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    fit = commands.add_parser("fit", help="cluster a matrix and assess its clusters")
-    fit.add_argument(
-        "file",
-        metavar="FILE",
-        help="a table, as text, xlsx, Parquet, h5ad or a usual tool's output; - for standard input",
-    )
-    _options(fit, SECTIONS)
-    _reading(fit)
+    def command(name: str, about: str, sections: Sequence[str], file: tuple[str, str] | None = None) -> _Options:
+        usage = f"%(prog)s {file[0]} [options]" if file else "%(prog)s [options]"
+        found = commands.add_parser(name, help=about, usage=usage, description=f"{about}\n\n{_EXAMPLES}")
+        if file:
+            found.add_argument("file", metavar=file[0], help=file[1])
+        options = _Options(found)
+        _output(options)
+        for section in sections:
+            _model(options, section)
+        _figures(options)
+        return options
 
-    about = "the paper's lung analysis: unless given, --n-boot is 10000, --threshold 0.9 and --seed 0"
-    _options(commands.add_parser("lung", help=about, description=about), (RESAMPLING, VALUES))
-
-    export = commands.add_parser("export", help="redraw, refit or export a saved result, without resampling")
-    export.add_argument("file", metavar="RESULT", help="a saved result, or the folder that holds result.pvclust")
-    _options(export, (VALUES,))
+    table = ("FILE", "The table: text, xlsx, Parquet, h5ad or a usual tool's output. Give - for standard input.")
+    _reading(command("auto", "Look at a table, choose the options, say why, and run. Start here.", SECTIONS, table))
+    _reading(command("fit", "Cluster a table with just the options that you give.", SECTIONS, table))
+    saved = ("RESULT", "A saved result, or the folder that holds result.pvclust.")
+    command("export", "Redraw, refit or export a saved result, with no new resampling.", (VALUES,), saved)
+    lung = "Run the paper's lung analysis, with --n-boot 10000, --threshold 0.9 and --seed 0."
+    command("lung", lung, (RESAMPLING, VALUES))
     return top
 
 
-def _output(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("output").add_argument
-    add("--out", required=True, metavar="DIR", help="the folder for the results")
-    add("--force", action="store_true", default=False, help="overwrite earlier results")
-    add("--quiet", action="store_true", default=False, help="print only warnings and errors")
-    add("--separation", action=argparse.BooleanOptionalAction, help="also test for separate populations, and mark them")
-    add("--cut", type=int, metavar="N", help="write cut.csv: N flat groups, each with its supports")
-    add("--sensitivity", action="store_true", help="write sensitivity.csv: how few independent features would do")
-    add("--newick", choices=STYLES, help="the style of tree.nwk: comments (default), nhx for ETE, plain for ape")
-    add("--no-data", action="store_true", default=False, help="leave the matrix out of the saved result")
+def _output(options: _Options) -> None:
+    options.section("output")
+    add = options.add
+    add("--out", "Write the results to this folder. By default it is named after the file: NAME_pvclust.", "DIR")
+    add("--force", "Overwrite earlier results.", action="store_true", default=False)
+    add("--quiet", "Print only warnings and errors.", action="store_true", default=False)
+    add("--separation", "Also test whether there are separate populations, and mark them.", action=_ON_OR_OFF)
+    add("--cut", "Cut the tree into this many groups, and write them to cut.csv.", "N", type=int)
+    add("--sensitivity", "Find how few independent features each cluster could do with.", action="store_true")
+    add("--newick", "Write tree.nwk with comments (the default), as nhx for ETE, or plain for ape.", choices=STYLES)
+    add("--no-data", "Leave the matrix out of the saved result.", action="store_true", default=False)
 
 
-def _options(command: argparse.ArgumentParser, sections: Sequence[str]) -> None:
-    _output(command)
-    for section in sections:
-        add = command.add_argument_group(section).add_argument
-        for name, declared in DECLARED.items():
-            if declared.section == section:
-                add(declared.flag or f"--{name.replace('_', '-')}", dest=name, **_option(declared))
-        if section == CLUSTERING:
-            add("--r-compatible", action="store_true", default=False, help="R pvclust's defaults, estimator and names")
-            add(
-                "--groupby",
-                metavar="COLUMN",
-                help="cluster the means of groups: a column of obs, or of the --groups sheet",
-            )
-            add("--use-rep", metavar="KEY", help="an h5ad file's obsm entry, such as X_pca, or raw")
-        if section == RESAMPLING:
-            add("--dask", metavar="ADDRESS", help="run on the Dask cluster whose scheduler is there")
-            add(
-                "--blocks",
-                metavar="FILE|COLUMN",
-                help="what is drawn together: a file of names and blocks, or a column as for --groupby",
-            )
-            add("--hypotheses", metavar="FILE", help="groups named in advance: a line of object and group a member")
-    _figures(command)
+def _model(options: _Options, section: str) -> None:
+    options.section(section)
+    add = options.add
+    for name, declared in DECLARED.items():
+        if declared.section == section:
+            add(declared.flag or f"--{name.replace('_', '-')}", dest=name, **_option(declared))
+    if section == CLUSTERING:
+        add("--r-compatible", "Use R pvclust's defaults, estimator and names.", action="store_true", default=False)
+        add("--groupby", "Cluster the means of the groups in this column of the sheet, or of obs.", "COLUMN")
+        add("--use-rep", "Use this entry of an h5ad file's obsm, such as X_pca, or its raw values.", "KEY")
+    if section == RESAMPLING:
+        add("--dask", "Run on the Dask cluster whose scheduler has this address.", "ADDRESS")
+        add(
+            "--blocks",
+            "Resample whole blocks: runs of N neighbouring features, or those that a file or a column labels.",
+            "N|FILE|COLUMN",
+        )
+        add("--hypotheses", "Also test the groups in this sheet, which you named before seeing the tree.", "FILE")
 
 
 def _option(declared: Declaration) -> dict[str, Any]:
     rule = declared.rule
     default = declared.default
-    text = declared.help.replace("%", "%%")
-    if rule is SWITCH:  # a saved result may have it on, and export must be able to turn it off
-        return {"action": argparse.BooleanOptionalAction if declared.section == VALUES else "store_true", "help": text}
+    text = declared.help
+    if rule is SWITCH:  # ``auto`` or a saved result may have it on, so it can be turned off too
+        return {"action": _ON_OR_OFF, "help": text}
     if default is not None:
         text += f" Default: {','.join(default) if isinstance(default, tuple) else default}."
     if rule.choices:
@@ -131,54 +165,47 @@ def _option(declared: Declaration) -> dict[str, Any]:
     return {"type": rule.parse, "choices": rule.choices, "metavar": metavar, "help": text}
 
 
-def _figures(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("figures").add_argument
+def _figures(options: _Options) -> None:
+    options.section("figures")
+    add = options.add
+    add("--groups", "Draw this sample sheet's columns as colour strips. For h5ad, name columns of obs.", "SHEET")
+    add("--style", "Print every cluster's numbers (the default), or only the picks'.", choices=("numbers", "compact"))
+    add("--values", "Print these supports at each branch: any of si,au,bp, or none.", "LIST", type=words)
+    add("--orientation", "Let the leaves hang down (the default), or point right.", choices=("vertical", "horizontal"))
+    add("--compare", "Add dotted boxes for the clusters that pass by this support.", choices=("si", "au", "bp"))
+    add("--collapse", "Dissolve the clusters whose support is below this.", "X", type=float)
     add(
-        "--groups",
-        metavar="FILE",
-        help="annotations for colour strips: a sample sheet, or columns of an h5ad file's obs",
+        "--width-mm",
+        "Make the figure this wide, such as 89 or 183. By default it grows with the tree.",
+        "MM",
+        type=float,
     )
-    add("--values", type=words, help="supports to print at each branch (default: si,au,bp), or none")
-    add("--orientation", choices=("vertical", "horizontal"), help="default: vertical")
-    add("--compare", choices=("si", "au", "bp"), help="add dotted boxes for this support")
-    add(
-        "--style",
-        choices=("numbers", "compact"),
-        help="every cluster's values (default), or marks and the picks' values",
-    )
-    add("--collapse", type=float, metavar="X", help="dissolve the clusters whose support is below this")
-    add("--width-mm", type=float, metavar="MM", help="such as 89 or 183; by default the figure grows with the tree")
-    add("--height-mm", type=float, metavar="MM")
-    add("--font-size", type=float, metavar="PT")
-    add("--title")
-    add("--labels", type=column, metavar="COLUMN", help="name the leaves by this annotation, or none")
-    add("--strips", type=words, metavar="COLUMNS", help="the annotations that get a strip, such as sex,age; or none")
-    add("--group-colors", type=colors, metavar="LIST", help="such as sex:F=red,sex:M=blue,age=viridis")
-    add("--plots", type=words, help=f"more figures, any of {','.join(PLOTS)}")
-    add("--curves", type=integers, metavar="IDS", help="draw the fitted curves of these clusters, such as 37,57")
+    add("--height-mm", "Make the figure this high.", "MM", type=float)
+    add("--font-size", "Set the text in this size, in points.", "PT", type=float)
+    add("--title", "Put this title above the figures and the report.", "TEXT")
+    add("--labels", "Name the leaves by this column of the sheet, or give none.", "COLUMN", type=column)
+    add("--strips", "Draw strips only for these columns, such as sex,age, or for none.", "COLUMNS", type=words)
+    add("--group-colors", "Choose the strips' colours, as in sex:F=red,sex:M=blue,age=viridis.", "LIST", type=colors)
+    add("--plots", f"Also draw any of {','.join(PLOTS)}.", "LIST", type=words)
+    add("--curves", "Draw the fitted curves of these clusters, such as 37,57.", "IDS", type=integers)
 
 
-def _reading(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "reading: overrides of its guesses, with lines and columns counted from 1"
-    ).add_argument
-    add("--sep", type=delimiter, help="the delimiter: a character, tab or space")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", help="such as cp1251 or utf-16")
-    add("--header", type=line, metavar="LINE", help="the header's line number, or none")
-    add("--skip", type=integers, action="extend", metavar="LINES", help="lines to leave out, such as 2,3")
-    add("--comment", metavar="MARK", help="what starts a comment line; '' for nothing")
-    add("--names", type=column, metavar="COLUMN", help="the column that names the rows, or none")
-    add("--drop", action="append", metavar="COLUMN", help="set this column aside; may be repeated")
-    add("--keep", action="append", metavar="COLUMN", help="read this column as data; may be repeated")
-    add(
-        "--samples",
-        action="append",
-        metavar="PATTERN",
-        help="the columns to read, such as 'LFQ intensity *'; may be repeated",
-    )
-    add("--blank", type=float, metavar="X", help="the number that an empty cell stands for, such as 0")
-    add("--na", dest="na_values", action="append", metavar="TEXT", help="another spelling of missing; may be repeated")
-    add("--sheet", help="a workbook's sheet, by name or number")
-    add("--layer", help="an h5ad file's layer")
-    add("--max-bytes", type=int, metavar="N", help="the size limit, decompressed (default: 1 GiB)")
+def _reading(options: _Options) -> None:
+    options.section("reading: to overrule the reader's guesses. Lines and columns count from 1")
+    add = options.add
+    add("--sep", "Split the cells at this character, or at tab or space.", "CHAR", type=delimiter)
+    add("--decimal", "Take this for the decimal mark: . or ,", "MARK", choices=(".", ","))
+    add("--encoding", "Read the text in this encoding, such as cp1251 or utf-16.", "NAME")
+    add("--header", "Take this line for the header, or give none.", "LINE", type=line)
+    add("--skip", "Leave out these lines, such as 2,3.", "LINES", type=integers, action="extend")
+    add("--comment", "Skip the lines that start with this mark. Give '' to skip none.", "MARK")
+    add("--names", "Name the rows by this column, or give none.", "COLUMN", type=column)
+    add("--drop", "Set this column or row aside. It may be repeated.", "NAME", action="append")
+    add("--keep", "Read this column or row as data. It may be repeated.", "NAME", action="append")
+    add("--samples", "Read only the columns that fit this, such as 'LFQ intensity *'.", "PATTERN", action="append")
+    add("--long", "Read a table of one value a line, by these three headings.", "ROWS,COLUMNS,VALUES", type=words)
+    add("--blank", "Read an empty cell as this number, such as 0.", "X", type=float)
+    add("--na", "Read this text or number as missing. It may be repeated.", "TEXT", dest="na_values", action="append")
+    add("--sheet", "Read this sheet of a workbook, by its name or number.", "NAME")
+    add("--layer", "Read this layer of an h5ad file.", "NAME")
+    add("--max-bytes", "Refuse a file that unpacks to more than this. Default: 1 GiB.", "N", type=int)

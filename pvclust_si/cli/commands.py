@@ -1,4 +1,4 @@
-"""``fit``, ``lung`` and ``export``."""
+"""``auto``, ``fit``, ``lung`` and ``export``."""
 
 import logging
 from argparse import Namespace
@@ -17,6 +17,7 @@ from ..read.sheets import read_sheet
 from ..settings import Settings
 from ..settings.parameters import DECLARED, REFITTABLE
 from .arguments import given
+from .automatic import explicit
 from .inputs import read_inputs, with_sheets
 from .outputs import Outputs
 
@@ -35,6 +36,11 @@ def _model(args: Namespace) -> PvClust:
     model = PvClust.r_compatible(**params) if getattr(args, "r_compatible", False) else PvClust(**params)
     Settings(**model.get_params())  # a mistyped option should not wait for a large file
     return model
+
+
+def auto(args: Namespace) -> None:
+    _model(args)
+    fit(explicit(args))
 
 
 def fit(args: Namespace) -> None:

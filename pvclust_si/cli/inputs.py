@@ -1,5 +1,6 @@
 """The files that a command names → what ``fit`` is given."""
 
+import io
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -36,7 +37,8 @@ def read_inputs(args: Namespace) -> Inputs:
             option = others[0].replace("_", "-")
             raise ValueError(f"--{option} does not go with the columns of an h5ad file: leave it out.")
         return with_sheets(Inputs(data=adata, source=source, **given(args, ("layer", "use_rep"))), args)
-    data = read_matrix(args.file, **reading)
+    source_of_bytes = io.BytesIO(args.stream.getvalue()) if "stream" in args else args.file
+    data = read_matrix(source_of_bytes, **reading)
     if not args.quiet:
         say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
     return with_sheets(Inputs(data=data, source=source, **given(args, ("use_rep",))), args)
@@ -44,7 +46,7 @@ def read_inputs(args: Namespace) -> Inputs:
 
 def _names_columns(args: Namespace) -> bool:
     """Whether an option asks for a part of an AnnData other than its values."""
-    files_or_columns = given(args, ("groups", "blocks")).values()
+    files_or_columns = [name for name in given(args, ("groups", "blocks")).values() if not name.isdigit()]
     return "groupby" in args or "use_rep" in args or not all(map(_is_file, files_or_columns))
 
 
@@ -60,6 +62,8 @@ def with_sheets(inputs: Inputs, args: Namespace) -> Inputs:
         inputs = replace(inputs, annotations=list(words(args.groups)))
     if "blocks" in args and _is_file(args.blocks):
         inputs = replace(inputs, blocks=_read_blocks(args.blocks, known))
+    elif "blocks" in args and args.blocks.isdigit() and args.blocks not in getattr(inputs.annotations, "columns", ()):
+        inputs = replace(inputs, blocks=int(args.blocks))
     if "hypotheses" in args:
         inputs = replace(inputs, hypotheses=_read_hypotheses(args.hypotheses, _group_names(inputs) or known))
     return inputs

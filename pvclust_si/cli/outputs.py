@@ -1,6 +1,7 @@
 """The output folder: checked before the run, filled after it."""
 
 import hashlib
+import re
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -57,10 +58,19 @@ _SETS_DRAWN = 6
 _ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
 
 
+def default_folder(args: Namespace) -> str:
+    """In the present folder, and named after the input."""
+    file = getattr(args, "file", "lung")
+    path = Path(file).expanduser().resolve()
+    name = path.parent.name if path.name == SAVED else path.name
+    name = "input" if file == "-" else re.sub(r"(\.[A-Za-z]\w{0,7})?(\.(gz|bz2|xz))?$", "", name)
+    return f"{name}_export" if args.command == "export" else f"{name}_pvclust"
+
+
 class Outputs:
     def __init__(self, args: Namespace) -> None:
         self.args = args
-        self.folder = Path(args.out).expanduser()
+        self.folder = Path(args.out if "out" in args else default_folder(args)).expanduser()
         self.style = Style(**given(args, (field.name for field in fields(Style))))
         self.plots = getattr(args, "plots", ())
         self.curves = getattr(args, "curves", ())
@@ -94,7 +104,9 @@ class Outputs:
 
     @property
     def _command(self) -> str:
-        options = sorted((name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs"))
+        options = sorted(
+            (name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs", "stream")
+        )
         return hashlib.sha256(ascii(options).encode()).hexdigest()
 
     def _is_unfinished(self) -> bool:

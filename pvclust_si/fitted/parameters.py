@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+from functools import wraps
 from typing import Any, Self
 
 from ..result.run import Run
@@ -10,6 +11,14 @@ from ..settings.parameters import COUNTS, DECLARED, EXTENT, FIT, check_names, na
 
 
 class Configurable(Parameters):
+    @wraps(Parameters.__init__)  # type: ignore[misc]  # which keeps its signature
+    def __init__(self, *positional: Any, **params: Any) -> None:
+        try:
+            check_names(params)
+        except ValueError as error:
+            raise TypeError(str(error)) from None
+        super().__init__(*positional, **params)
+
     @classmethod
     def _defaults(cls) -> dict[str, Any]:
         """From the signature, which a subclass may have changed."""

@@ -13,6 +13,7 @@ from ..errors import suggestion
 from ..scaling.options import DEFAULT_MODELS
 from ..scaling.values import SUPPORTS
 from . import rules
+from .r_names import in_place_of
 from .rules import SWITCH, Declaration, Role, Rule, choice, declare, fraction, integer, optional
 
 COUNTS, EXTENT, FIT, DECISION, EXECUTION = Role
@@ -30,45 +31,46 @@ class Parameters:
     # fmt: off
     metric: str | Metric = declare(
         "correlation", rules.METRIC, COUNTS, CLUSTERING,
-        "The distance: correlation, spearman, euclidean, manhattan, binary, braycurtis, or another of R's or SciPy's. "
-        "In Python, also a function.")
+        "Measure distances by correlation, spearman, euclidean, manhattan, binary, braycurtis, or another of R's or "
+        "SciPy's names. In Python it may also be a function.")
     method: str = declare(
         "average", rules.METHOD, COUNTS, CLUSTERING,
-        "The linkage: average, single, complete, weighted, ward, centroid, median; or R's ward.D, ward.D2, mcquitty.")
+        "Join clusters by average, single, complete, weighted, ward, centroid or median linkage, or by R's ward.D, "
+        "ward.D2 or mcquitty.")
     _: KW_ONLY
     cluster: str = declare(
         "rows", choice("rows", "columns"), COUNTS, CLUSTERING,
-        "Which are the objects; the others are the features. A genes × samples table usually wants columns.")
+        "Cluster the rows or the columns. A table of genes × samples usually wants columns.")
     n_boot: int = declare(
         1000, integer(1), EXTENT, RESAMPLING,
-        "Replicates a scale; with tol, the ceiling.")
+        "Draw this many replicates at each scale. With tol, it is the most that are drawn.")
     scales: str | Sequence[float] | Floats = declare(
         "wide", rules.SCALES, COUNTS, RESAMPLING,
-        "The paper's 13 scales (wide), R pvclust's 10 (narrow), or values of σ² = n/n′.")
+        "Resample at the paper's 13 sizes (wide), at R pvclust's 10 (narrow), or at these values of σ² = n/n′.")
     models: Sequence[str] = declare(
         DEFAULT_MODELS, rules.MODELS, FIT, VALUES,
-        "Candidate scaling curves, poly.k and sing.k.")
+        "Try these curves for how a cluster's frequency changes with the scale.")
     select: str = declare(
         "best", choice("best", "average"), FIT, VALUES,
         "Take the model of lowest AIC, or average by Akaike weights.")
     k: int | None = declare(
         3, optional(integer(1)), FIT, VALUES,
-        "Terms of the Taylor extrapolation, and no number of clusters. None evaluates a poly model itself.")
+        "How many terms the extrapolation uses; none uses a poly model as it is. To get k groups, use cut.")
     fitting: str = declare(
         "ml", choice("ml", "wls"), FIT, VALUES,
-        "Maximum likelihood, or R pvclust's least squares, which fits poly.2 whatever the models are.")
+        "Fit by maximum likelihood (ml), or by R pvclust's least squares (wls), which always uses poly.2.")
     missing: str = declare(
         "pairwise", choice("pairwise", "complete", "raise"), COUNTS, CLUSTERING,
         "Use the features that each pair shares, drop incomplete features first, or refuse missing cells.")
     ties: str = declare(
         "random", choice("random", "first"), COUNTS, CLUSTERING,
-        "Which of equally close pairs merges in a replicate. With first, row order can pass for support.")
+        "Break tied distances at random, or by the first pair as R does, which lets row order pass for support.")
     by: str = declare(
         "si", choice(*SUPPORTS), DECISION, VALUES,
-        "The support that decides which clusters are picked and boxed.")
+        "Pick and box clusters by this support.")
     threshold: float = declare(
         0.95, fraction(ends=True), DECISION, VALUES,
-        "The support that a cluster needs to be picked.")
+        "Pick the clusters whose support is at least this.")
     include_flagged: bool = declare(
         False, SWITCH, DECISION, VALUES,
         "Let clusters with a flagged status be picked.")
@@ -80,27 +82,27 @@ class Parameters:
         "Save progress in this file, and resume from it.")
     n_jobs: int | None = declare(
         None, rules.JOBS, EXECUTION, RESAMPLING,
-        "Workers, as in joblib: −1 is all cores, which the command line uses. The counts do not depend on it.",
+        "Use this many cores; −1 is all of them, as on the command line. The result does not depend on it.",
         flag="--jobs")
     random_state: int | np.random.Generator | np.random.RandomState | None = declare(
         None, rules.SEED, EXECUTION, RESAMPLING,
-        "The seed. Without one, a new one is drawn and reported.",
+        "Start the random numbers from this seed. Without one, a new one is drawn and reported.",
         flag="--seed")
     verbose: bool = declare(
         False, Rule("bool", lambda name, value: bool(value)), EXECUTION, None,
         "Say what is clustered, and show a progress bar.")
     power: float = declare(
         2.0, rules.POSITIVE, COUNTS, CLUSTERING,
-        "The power of the minkowski metric.")
+        "Use this power in the minkowski metric.")
     convention: str = declare(
         "scipy", choice("scipy", "r"), COUNTS, CLUSTERING,
-        "Whose meaning ward, centroid, median and canberra have.")
+        "Give ward, centroid, median and canberra the meaning that they have in SciPy, or in R.")
     genes: str | None = declare(
         None, optional(choice("rows", "columns")), COUNTS, PREPARATION,
-        "Where the preparation finds the genes: by default the rows, or an AnnData's variables.")
+        "Say where the genes are, for the steps below. By default they are the rows, or an AnnData's variables.")
     normalize: str | None = declare(
         None, optional(choice("thin", "vst", "proportions")), COUNTS, PREPARATION,
-        "For counts: thin to equal depth and stabilise the variance (thin), stabilise only (vst), or take proportions.")
+        "Thin counts to one depth and stabilise their variance (thin), only stabilise it (vst), or take proportions.")
     log2: bool = declare(
         False, SWITCH, COUNTS, PREPARATION,
         "Take log2(x + 1).")
@@ -118,19 +120,19 @@ class Parameters:
         "Refuse more objects than this, which usually means that the matrix is the wrong way round.")
     slack: float = declare(
         0.0, rules.SLACK, FIT, VALUES,
-        "The share of a cluster's members that may move while it still counts as found: 0, 0.1, 0.2 or 0.3.")
+        "Count a cluster as found even if this share of its members moves: 0, 0.1, 0.2 or 0.3.")
     adjust: str | None = declare(
         None, optional(choice("holm", "bh")), DECISION, VALUES,
-        "Control the chance of any false pick in the tree (holm), or the false share of the picks (bh).")
+        "Limit the share of the picks that are false (bh), or the chance that any of them is (holm).")
     effective_features: float | None = declare(
         None, optional(rules.POSITIVE), COUNTS, RESAMPLING,
-        "How many independent features (or blocks) the data is worth, if that is fewer than it has.")
+        "Treat the features, or blocks, as only this many independent ones.")
     approximate: bool = declare(
         False, SWITCH, COUNTS, RESAMPLING,
         "Draw normal replicates instead of resampling the features: many times faster for thousands of features.")
     resample: str | None = declare(
         None, optional(choice("features", "members")), COUNTS, RESAMPLING,
-        "What varies between replicates. With groupby it is the groups' members unless you say features.")
+        "With groupby, resample the groups' members (the default) or the features.")
     # fmt: on
 
 
@@ -147,7 +149,7 @@ REFITTABLE = names_of(FIT, DECISION)
 def check_names(params: dict[str, Any], known: Collection[str] = DECLARED.keys()) -> None:
     for name in params:
         if name not in known:
-            raise ValueError(f"PvClust has no parameter {name!r}.{suggestion(name, known)}")
+            raise ValueError(f"PvClust has no parameter {name!r}.{in_place_of(name) or suggestion(name, known)}")
 
 
 def documented() -> str:

@@ -1,0 +1,179 @@
+import io
+import re
+import shlex
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from pvclust_si import PvClust, auto, load, read_matrix
+from pvclust_si.advice.kinds import KINDS
+from pvclust_si.analysis.automatic import choices_for, merged
+from pvclust_si.cli import main
+from pvclust_si.cli.automatic import as_words
+from pvclust_si.data.inputs import Inputs
+
+from .plain import DATA, ROOT, planted
+
+pytestmark = pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
+FIELDS = DATA / "inputs/fields"
+RNG = np.random.default_rng(0)
+NORMAL = RNG.normal(size=(20, 300))
+
+
+def chosen(data, groups=None, **given):
+    return merged(choices_for(Inputs(data=data, annotations=groups), given, odd=([], [])))
+
+
+def picks(model):
+    return sorted(sorted(members) for members in model.pick()["members"])
+
+
+@pytest.fixture(params=["as it is", "transposed"])
+def turned(request, tmp_path):
+    def path_of(path):
+        if request.param == "as it is":
+            return path
+        pd.read_csv(path, sep=None, engine="python", index_col=0).T.to_csv(tmp_path / "turned.csv")
+        return tmp_path / "turned.csv"
+
+    return path_of
+
+
+def test_the_leukaemia_lineages(turned):
+    assert auto(turned(ROOT / "datasets/leukaemia.csv"), verbose=False).pick()["size"].tolist() == [33, 95]
+
+
+def test_the_lung_tissues(turned):
+    assert len(auto(turned(ROOT / "datasets/lung.csv"), n_boot=5, verbose=False).names_) == 73
+
+
+def test_the_groups_of_the_counts(turned):
+    found = picks(auto(turned(ROOT / "datasets/simulated_counts.tsv"), verbose=False))
+    assert found == [[f"{group}_{i}" for i in (1, 2, 3, 4)] for group in ("control", "drugA", "drugB")]
+
+
+@pytest.mark.parametrize(
+    ("name", "groups"),
+    [
+        ("lfq_zeros.tsv", {"ctl": 4, "drug": 4}),
+        ("sherds_standardize.csv", {"kilnA": 8, "kilnB": 8}),
+        ("smooth_noise_spectra.csv", {}),
+    ],
+)
+def test_other_fields(name, groups, turned):
+    found = picks(auto(turned(FIELDS / name), verbose=False))
+    assert [[sum(word in each for each in members) for word in groups] for members in found] == np.diag(
+        list(groups.values())
+    ).tolist()
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        (NORMAL + 8, {"center": True}),
+        (np.exp(NORMAL + 7), {"log2": True, "center": True}),
+        (np.exp(NORMAL + 15) * (NORMAL > -1), {"na_values": [0], "log2": True, "center": True}),
+        (RNG.poisson(np.exp(NORMAL + 4)), {"normalize": "thin", "center": True}),
+        (RNG.poisson(np.exp(2 * NORMAL - 1)), {"normalize": "proportions", "metric": "braycurtis"}),
+        (RNG.dirichlet(np.ones(300), 20), {"metric": "hellinger"}),
+        (NORMAL > 0, {"metric": "binary"}),
+        (RNG.binomial(2, 0.3, (20, 6000)), {"metric": "euclidean", "method": "ward", "approximate": True}),
+        (RNG.normal(size=(20, 6000)), {"center": True, "top": 500}),
+        (
+            NORMAL[:, :6] * 10.0 ** np.arange(6),
+            {"standardize": True, "metric": "euclidean", "method": "ward", "n_boot": 100},
+        ),
+        (pd.DataFrame(NORMAL[:, :15]).add_prefix("PC"), {"metric": "euclidean", "method": "ward", "n_boot": 100}),
+        (1000 * NORMAL, {}),
+    ],
+)
+def test_each_kind(values, expected):
+    always = {"cluster": "rows", "genes": "columns", "slack": 0.2, "random_state": 0}
+    assert chosen(values) == always | expected
+
+
+def test_the_axis_by_format_then_sheet_then_shape(capsys):
+    table = planted(40, 30).add_prefix("g")
+    assert chosen(read_matrix(FIELDS / "plink_recodeA.raw").T)["cluster"] == "columns"
+    assert chosen(table, groups=dict.fromkeys(table.columns, "a"))["cluster"] == "columns"
+    assert chosen(NORMAL.T)["cluster"] == "columns"
+    auto(table, n_boot=1)
+    assert capsys.readouterr().out.startswith("Check this first")
+    auto(1000 * NORMAL, n_boot=1)
+    assert "paper's defaults" in capsys.readouterr().out
+
+
+def test_what_is_given_wins():
+    counts = RNG.poisson(np.exp(NORMAL + 4))
+    model = auto(counts, metric="braycurtis", slack=0.1, random_state=4, n_boot=2, verbose=False)
+    assert (model.metric, model.normalize, model.center, model.slack, model.seed_) == (
+        "braycurtis",
+        "proportions",
+        False,
+        0.1,
+        4,
+    )
+    assert "normalize" not in chosen(counts, log2=True)
+    assert chosen(NORMAL.T, cluster="rows")["genes"] == "rows"
+    with pytest.raises(ValueError, match="R's nboot is n_boot"):
+        auto(counts, nboot=5)
+
+
+@pytest.mark.parametrize("name", ["lfq_zeros.tsv", "sites_lat_long.csv", "smooth_noise_spectra.csv"])
+@pytest.mark.parametrize("as_path", [False, True])
+def test_the_printed_call_repeats_the_run(name, as_path, capsys):
+    frame = read_matrix(FIELDS / name)
+    model = auto(FIELDS / name if as_path else frame, n_boot=20)
+    again = eval(capsys.readouterr().out.splitlines()[-1], {"PvClust": PvClust, "read_matrix": read_matrix, "X": frame})
+    pd.testing.assert_frame_equal(again.table_, model.table_)
+    assert "Latitude" not in model.markers(1).index
+
+
+@pytest.mark.parametrize("name", ["lfq_zeros.tsv", "spectra_with_response.csv"])
+def test_the_printed_command_repeats_the_run(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["auto", str(FIELDS / name), "--n-boot", "20", "--no-center"]) == 0
+    folder = tmp_path / f"{name[:-4]}_pvclust"
+    assert {"report.html", "separation.csv", "dendrogram.pdf", "heatmap.png"} < {path.name for path in folder.iterdir()}
+    assert 'width="518.74' in (folder / "heatmap.svg").read_text()  # 183 mm, in points
+    assert not load(folder).center
+    said = capsys.readouterr()
+    assert not re.search("kept as data|detection limit", said.err)
+    first = {path.name: path.read_bytes() for path in folder.glob("*.csv")}
+    assert main(shlex.split(re.search(r"^  pvclust-si (.*)", said.out, re.M)[1])) == 0
+    assert {path.name: path.read_bytes() for path in folder.glob("*.csv")} == first
+
+
+def test_standard_input(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((FIELDS / "lfq_zeros.tsv").read_bytes())))
+    assert main(["auto", "-", "--n-boot", "5", "--quiet", "--no-separation", "--plots", "none"]) == 0
+    assert_array_equal(load("input_pvclust").linkage_, auto(FIELDS / "lfq_zeros.tsv", n_boot=5, verbose=False).linkage_)
+
+
+def test_the_manual_has_the_codes_table():
+    page = (ROOT / "docs/auto.md").read_text("utf-8")
+    assert "".join(f"| {kind.name} | {kind.sign} | `{' '.join(as_words(kind.params))}` |\n" for kind in KINDS) in page
+
+
+def test_help_starts_with_examples_and_ten_options(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", "--help"])
+    start, usual = re.match(r"(.*)most people need:\n(.*?)\n\n", capsys.readouterr().out, re.S).groups()
+    assert start.count("\n  pvclust-si ") == 3
+    assert len(re.findall(r"^  --", usual, re.M)) == 10
+
+
+def test_habits_from_r_and_pandas_are_answered(capsys):
+    with pytest.raises(TypeError, match="R's nboot is n_boot"):
+        PvClust(nboot=100)
+    with pytest.raises(ValueError, match="R's method.dist is metric"):
+        PvClust().set_params(**{"method.dist": "cor"})
+    with pytest.raises(SystemExit):
+        main(["fit", "x.csv", "--nboot", "5", "--iseed=1"])
+    assert "R's nboot is --n-boot here. R's iseed is --seed here." in capsys.readouterr().err
+    with pytest.raises(ValueError, match="index_col=0"):
+        PvClust().fit(planted().reset_index())
