@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from . import r
 from ._examples import with_a_model
 from ._types import Floats, Ints, PathLike
 from .advice.after import about_the_counts
@@ -13,7 +14,7 @@ from .advice.before import about_the_settings
 from .analysis.plan import distance_of, job_of
 from .analysis.steps import Check, analyse, infer
 from .data.inputs import Inputs
-from .errors import check_integer, listing
+from .errors import check_integer, listing, warn
 from .export.summary import html_summary, text_summary
 from .fitted.outputs import Outputs
 from .fitted.parameters import Configurable
@@ -23,9 +24,8 @@ from .result.result import Result
 from .result.run import fit_curves
 from .settings import Parameters, Settings
 from .settings.parameters import DECLARED, REFITTABLE, check_names, documented
+from .settings.r_names import R_DEFAULTS
 from .store import pickles, saved
-
-R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 
 
 @with_a_model
@@ -233,6 +233,8 @@ class PvClust(Configurable, Questions, Outputs):
 def load(path: PathLike) -> PvClust:
     """Open a result written by ``PvClust.save``, or the command line's output folder. Nothing in it is executed.
 
+    With the extra "r", it also opens a result of R's pvclust from an ``.rds`` or ``.RData`` file.
+
     Examples
     --------
     >>> from pvclust_si import PvClust, load, load_lung
@@ -240,7 +242,11 @@ def load(path: PathLike) -> PvClust:
     >>> load("lung.pvclust").n_boot_
     20
     """
-    run = saved.read_run(path)
-    model = PvClust(**run.settings.as_params(), random_state=run.seed)
+    is_from_r = r.is_file_of_r(path)
+    run = r.read_run(path) if is_from_r else saved.read_run(path)
+    model = PvClust(**run.settings.as_params(), random_state=run.known_seed)
     model._result = Result.of(run, fit_curves(run))
+    if is_from_r:  # the warnings of our own results were given when those were made
+        for note in run.matrix.notes:
+            warn(note)
     return model

@@ -27,6 +27,7 @@ MAY_IMPORT = {
     "presentation": {"data", "result"},
     "analysis": {"separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
     "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
+    "r": {"read", "settings", "data", "distances", "result", "trees", "scaling", "store"},
     "plot": {"separation", "data", "result", "trees", "scaling", "store", "presentation"},
 }
 WIRING = {"automatic", "estimator", "fitted", "datasets", "cli", "__init__", "__main__"}

@@ -53,7 +53,7 @@ def all_warnings(result: Result) -> list[str]:
 def _void_replicates(run: Run) -> Iterator[str]:
     n_drawn = run.n_boot * len(run.sizes)
     n_void = n_drawn - run.n_valid.sum()
-    if not n_void:
+    if not n_void or run.matrix.from_r:  # whose scales may differ in their replicates
         return
     if run.settings.approximate:
         cause = "too few features carry it: leave approximate out"

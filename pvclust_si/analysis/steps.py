@@ -129,6 +129,8 @@ def with_near_matches(result: Result, execution: Execution) -> Result:
     run = result.run
     if run.has_near_matches:
         return result
+    if run.matrix.from_r:
+        raise ValueError("R's pvclust counts exact matches only. For slack or membership, fit the matrix here.")
     try:
         job = job_of(run)
         run = count_clusters(emptied(run), job, run.n_boot, execution)

@@ -110,7 +110,7 @@ def parser() -> argparse.ArgumentParser:
     table = ("FILE", "The table: text, xlsx, Parquet, h5ad or a usual tool's output. Give - for standard input.")
     _reading(command("auto", "Look at a table, choose the options, say why, and run. Start here.", SECTIONS, table))
     _reading(command("fit", "Cluster a table with just the options that you give.", SECTIONS, table))
-    saved = ("RESULT", "A saved result, or the folder that holds result.pvclust.")
+    saved = ("RESULT", "A saved result, the folder that holds result.pvclust, or R's result as .rds or .RData.")
     command("export", "Redraw, refit or export a saved result, with no new resampling.", (VALUES,), saved)
     lung = "Run the paper's lung analysis, with --n-boot 10000, --threshold 0.9 and --seed 0."
     command("lung", lung, (RESAMPLING, VALUES))
@@ -127,6 +127,7 @@ def _output(options: _Options) -> None:
     add("--cut", "Cut the tree into this many groups, and write them to cut.csv.", "N", type=int)
     add("--sensitivity", "Find how few independent features each cluster could do with.", action="store_true")
     add("--newick", "Write tree.nwk with comments (the default), as nhx for ETE, or plain for ape.", choices=STYLES)
+    add("--rds", "Also write result.rds, which R opens as a result of its own pvclust.", action="store_true")
     add("--no-data", "Leave the matrix out of the saved result.", action="store_true", default=False)
 
 

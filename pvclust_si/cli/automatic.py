@@ -14,9 +14,9 @@ from ..automatic import READING, odd_lines
 from ..data.frames import tabular
 from ..data.inputs import Inputs
 from ..errors import PvClustWarning
-from ..estimator import R_DEFAULTS
 from ..presentation.console import say
 from ..settings.parameters import DECLARED
+from ..settings.r_names import R_DEFAULTS
 from .arguments import given, parser
 from .inputs import read_inputs
 

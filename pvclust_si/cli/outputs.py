@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from .. import r
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED
 from ..analysis.separation import NO_SAMPLE, check_level
 from ..data.matrix import Matrix
@@ -55,6 +56,7 @@ _TEXTS = (*(f"{name}.csv" for name in _TABLES), "tree.nwk", "report.html")
 _MARKERS = 20
 _FIGURES = ("dendrogram", *PLOTS, "curves", "separation")
 _SETS_DRAWN = 6
+_RDS = "result.rds"
 _ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
 
 
@@ -78,11 +80,18 @@ class Outputs:
             check_choice("plot", name, PLOTS)
         if "cut" in args:
             check_integer("--cut", args.cut)
+        if "rds" in args:
+            r.check_installed()
         self.sensitivity: pd.Series | None = None
         self._check_folder()
 
+    @property
+    def _own_files(self) -> tuple[str, ...]:
+        """Unless we are to write it, a result.rds in the folder may well be R's."""
+        return (*_ALL_FILES, _RDS) if "rds" in self.args else _ALL_FILES
+
     def _check_folder(self) -> None:
-        paths = [self.folder / name for name in _ALL_FILES]
+        paths = [self.folder / name for name in self._own_files]
         if "checkpoint" in self.args and Path(self.args.checkpoint).resolve() in [path.resolve() for path in paths]:
             raise ValueError(f"The checkpoint {self.args.checkpoint} has the name of an output: choose another.")
         try:
@@ -138,6 +147,9 @@ class Outputs:
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
         written = [SAVED]
+        if "rds" in self.args:
+            r.write_result(self.folder / _RDS, result)
+            written.append(_RDS)
         if getattr(self.args, "separation", False):
             self.style = replace(self.style, populations=model._populations(show_progress=not self.args.quiet))
         for name, text in self._texts(model, result):
@@ -151,7 +163,7 @@ class Outputs:
                 figure.set_layout_engine("none")  # the first format's layout serves the others
                 written.append(f"{name}.{kind}")
         (self.folder / _UNFINISHED).unlink()
-        stale = [name for name in _ALL_FILES if name not in written and (self.folder / name).exists()]
+        stale = [name for name in self._own_files if name not in written and (self.folder / name).exists()]
         if stale:
             warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
         if not self.args.quiet:

@@ -12,6 +12,8 @@ from .summaries import summarised_by_column
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
+# R's results keep r = n′/n, and neither n′ nor n. This n is large enough to give r back to seven digits.
+NOMINAL_IN_R = 10**7
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ class Matrix:
     members: Members | None = None  # what resampling the members needs
 
     @property
+    def from_r(self) -> bool:
+        """Only a result that was opened from R's file knows nothing of its features."""
+        return not self.feature_names
+
+    @property
     def n_units(self) -> int:
         """How many things there are to draw from."""
         if self.grouping and self.grouping.n_units:
@@ -71,6 +78,8 @@ class Matrix:
 
     def n_independent(self, effective: float | None) -> float:
         """How many independent things are drawn from."""
+        if self.from_r:
+            return NOMINAL_IN_R
         return effective or self.n_units
 
     def scale_base(self, effective: float | None) -> float:
@@ -100,6 +109,8 @@ class Matrix:
         return replace(self, object_annotations=of_objects, feature_annotations=of_features)
 
     def data(self, purpose: str) -> Floats:
+        if self.from_r:
+            raise ValueError(f"A result from R holds no data, which {purpose} needs: fit the matrix here.")
         if self.values is None:
             raise ValueError(f"This result was saved without its data, which {purpose} needs: fit it again.")
         return self.values

@@ -92,6 +92,19 @@ def _resampling(run: Run) -> list[str]:
     return sentences
 
 
+def _counted_in_r(run: Run) -> list[str]:
+    settings = run.settings
+    r = 1 / run.scales
+    n_boot = " to ".join(dict.fromkeys(f"{count:,}" for count in (run.n_valid.min(), run.n_valid.max())))
+    return [
+        f"The {len(run.matrix.names):,} objects were clustered by {settings.method_name} linkage on "
+        f"{settings.metric_name} distance.",
+        "Support was assessed by multiscale bootstrap (Shimodaira, 2002), from the counts in a saved pvclust object "
+        f"(Suzuki and Shimodaira, 2006), at {len(r)} relative sample sizes from {r.min():.2g} to {r.max():.2g} with "
+        f"{n_boot} replicates each.",
+    ]
+
+
 def _fitting(run: Run) -> list[str]:
     options = run.settings.fit_options
     if options.fitting == "wls":
@@ -142,6 +155,7 @@ def methods_parts(result: Result, found: Populations | None = None) -> tuple[str
         bound=DECISION["bound"] if settings.adjust and settings.by == "si" else "",
         flagged="" if settings.include_flagged else DECISION["flagged"],
     )
-    before = " ".join([*_clustering(run), *_resampling(run), *_fitting(run)])
+    counting = _counted_in_r(run) if run.matrix.from_r else [*_clustering(run), *_resampling(run)]
+    before = " ".join([*counting, *_fitting(run)])
     after = [] if found is None else _separation(found)
     return before, decision, " ".join([*after, f"The analysis used pvclust-si {run.version}."])

@@ -86,8 +86,10 @@ def hypothesis_table(result: Result) -> pd.DataFrame:
 
 
 def _overview(result: Result) -> str:
+    matrix = result.run.matrix
+    features = "from R" if matrix.from_r else f"{len(matrix.feature_names)} features"
     return (
-        f"{len(result.names)} objects, {len(result.run.matrix.feature_names)} features, "
+        f"{len(result.names)} objects, {features}, "
         f"{len(result.scales)} scales × {result.run.n_boot:,} replicates; {headline(result)}"
     )
 

@@ -133,15 +133,15 @@ class Attributes:
         return self._current().run.n_boot
 
     @property
-    def seed_(self) -> int:
-        """The ``random_state`` that repeats this run.
+    def seed_(self) -> int | None:
+        """The ``random_state`` that repeats this run. None for a result from R.
 
         Examples
         --------
         >>> model.seed_
         0
         """
-        return self._current().run.seed
+        return self._current().run.known_seed
 
     @property
     def linkage_(self) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .. import r
 from .._examples import with_a_model
 from .._types import PathLike
 from ..export import anndata, csv, newick, report
@@ -208,6 +209,17 @@ class Outputs(Attributes):
         if path is not None:
             write_text(path, text + "\n")
         return text
+
+    def to_rds(self, path: PathLike) -> None:
+        """Write an object of R's class ``pvclust``, for ``readRDS``. It needs the extra "r".
+
+        R's functions do not know our flags, so ``pvpick`` and ``pvrect`` agree with ``include_flagged=True``.
+
+        Examples
+        --------
+        >>> model.to_rds("result.rds")
+        """
+        r.write_result(path, self._current())
 
     def to_html(
         self,

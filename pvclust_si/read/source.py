@@ -20,6 +20,7 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,  # its level, then a first block or the end
     rb"\xfd7zXZ": lzma.open,
 }
+_BROKEN = (OSError, EOFError, zlib.error, lzma.LZMAError)
 _STRAY = re.compile("[\udc80-\udcff]")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "gbk", "cp932", "cp949", "big5"]
 _MARKS = {
@@ -30,9 +31,13 @@ _MARKS = {
 }
 
 
+class TooLarge(ValueError):
+    pass
+
+
 def check_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
-        raise ValueError(
+        raise TooLarge(
             f"the content is past the limit of {max_bytes:,} bytes, decompressed. "
             "Cut the table down, or raise max_bytes (--max-bytes)."
         )
@@ -68,13 +73,27 @@ def is_compressed(start: bytes) -> bool:
     return any(re.match(magic, start) for magic in _COMPRESSED)
 
 
+def first_bytes(path: Path, count: int = 16) -> bytes:
+    """Of the content, which may be compressed. Empty if that fails."""
+    with path.open("rb") as file:
+        start = file.read(count)
+    for magic, decompress in _COMPRESSED.items():
+        if re.match(magic, start):
+            try:
+                with decompress(path) as file:
+                    return file.read(count)
+            except _BROKEN:
+                return b""
+    return start
+
+
 def read_content(source: Any, max_bytes: int) -> bytes:
     content = _read_source(source, max_bytes)
     for magic, decompress in _COMPRESSED.items():
         if re.match(magic, content):
             try:
                 return _read_within(decompress(io.BytesIO(content)), max_bytes)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            except _BROKEN as error:
                 raise ValueError(f"the compressed file is damaged or cut short ({error}). Fetch it again.") from None
     return content
 

@@ -33,7 +33,7 @@ class Run:
     moves     (scales, targets)     the sum of the moves to its best match
     moved     (targets, objects)    sparse: the replicates at the central scale in which the object is among them
 
-    A run of format 1 lacks the last three.
+    A run of format 1, or from R, lacks the last three.
     """
 
     settings: Settings
@@ -49,6 +49,10 @@ class Run:
     @property
     def n_targets(self) -> int:
         return len(self.tree.ids) + len(self.hypotheses)
+
+    @property
+    def known_seed(self) -> int | None:
+        return None if self.matrix.from_r else self.seed
 
     @property
     def targets(self) -> list[Ints]:

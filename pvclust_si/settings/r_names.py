@@ -1,7 +1,8 @@
-"""The arguments of R's pvclust, which people type from habit."""
+"""The defaults of R's pvclust, and its arguments, which people type from habit."""
 
 import re
 
+R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
 _OURS = {
     "nboot": "n_boot",
     "methoddist": "metric",
