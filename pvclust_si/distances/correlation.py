@@ -23,6 +23,7 @@ from .products import drawn_products, gram_is_faster, pair_sums
 from .scratch import Scratch
 
 _CACHED_REPLICATES = 250
+_GLANCE = 8  # replicates, which show the size of all
 _NO_DIGITS = 1e-12  # normal replicates cannot be repaired, so only a variance with no digit left is given up
 
 
@@ -107,7 +108,7 @@ class Correlation(MomentDistance):
         return r, to_repair
 
     def _cross_products(self, weights: Floats, scratch: Scratch) -> Floats:
-        mean_size = weights.sum() / len(weights)
+        mean_size = weights[:_GLANCE].sum(axis=1).mean()
         if len(weights) == 1 or gram_is_faster(self.n_objects, self.n_features, mean_size):
             out = scratch.array("r", (len(weights), self.n_pairs))
             return drawn_products(self._by_feature(scratch), weights, out)

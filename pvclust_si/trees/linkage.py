@@ -8,9 +8,10 @@ import numpy as np
 from scipy.cluster import hierarchy
 
 from .._steps import slices
-from .._types import Bools, Floats
+from .._types import Floats
 from ..errors import check_choice
 from .lockstep import UPDATES, merge_in_lockstep
+from .ties import has_ties
 
 _ON_SQUARES = ("ward", "centroid", "median")
 _R_NAMES = {"ward.D": "ward", "ward.D2": "ward", "mcquitty": "weighted"}
@@ -74,7 +75,11 @@ class Linkage:
         if not self.first_tie:
             return self._by_library(distances, link)
         # The libraries break ties in orders of their own, so they get only the rows that have none.
-        tied = _has_ties(distances)
+        tied = has_ties(distances)
+        if not tied.any():
+            return self._by_library(distances, link)
+        if tied.all():
+            return self._merge_first_pairs(distances)
         trees = np.empty((len(distances), _n_objects(distances) - 1, 4))
         trees[tied] = self._merge_first_pairs(distances[tied])
         trees[~tied] = self._by_library(distances[~tied], link)
@@ -100,11 +105,6 @@ class Linkage:
         if on_squares:
             trees[:, :, 2] = np.sqrt(np.maximum(trees[:, :, 2], 0))
         return trees
-
-
-def _has_ties(distances: Floats) -> Bools:
-    ordered = np.sort(distances, axis=1)
-    return (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
 
 
 def _n_objects(distances: Floats) -> int:

@@ -5,10 +5,14 @@ in all the trees, which is faster for very few objects, and leaves the order of 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from .._types import Floats, Ints
+
+_NONE = -1
 
 # How the distances to two clusters (a, b), which are ``gap`` apart and have m and n members, give the distance
 # to their union from a third cluster of k members: the updates of Lance and Williams.
@@ -26,75 +30,98 @@ UPDATES: dict[str, Callable[..., Floats]] = {
 def merge_in_lockstep(distances: Floats, n_objects: int, method: str) -> Floats:
     """From (trees, pairs) to linkage matrices (trees, merges, 4)."""
     clusters = _OpenClusters(distances, n_objects)
-    trees = np.empty((len(distances), n_objects - 1, 4))
+    columns = np.empty((n_objects - 1, 4, len(distances)))
     for step in range(n_objects - 1):
         first, second = clusters.closest_pair()
-        trees[:, step] = clusters.linkage_row(first, second)
+        columns[step] = clusters.linkage_row(first, second)
         if step < n_objects - 2:
             clusters.merge(first, second, UPDATES[method], node=n_objects + step)
-    return trees
+    return columns.transpose(2, 0, 1)
 
 
 class _OpenClusters:
     """The clusters that are not yet merged. Each lives in the *slot* of its first member.
 
-    square   (trees, slots, slots)  the distances; infinite for an empty slot, and on the diagonal
-    nearest  (trees, slots)         the nearest later slot, which spares a search of the whole square at each step
-    gaps     (trees, slots)         the distance to it
-    nodes    (trees, slots)         the cluster's number in the linkage matrix
-    sizes    (trees, slots)         its members
+    rows     (trees × slots, slots)  the distances, infinite on the diagonal; those of an empty slot are stale
+    empty    (trees, slots)          infinite for an empty slot, else 0, so that adding it hides what is stale
+    nearest  (trees, slots)          the nearest later slot, which spares a search of all pairs at each step
+    gaps     (trees, slots)          the distance to it
+    nodes    (trees, slots)          the cluster's number in the linkage matrix
+    sizes    (trees, slots)          its members
+
+    A *place* is tree × slots + slot: one index, which NumPy follows much faster than two.
     """
 
     def __init__(self, distances: Floats, n_objects: int) -> None:
         n_trees = len(distances)
         self.each = np.arange(n_trees)
-        self.slots = np.arange(n_objects)
-        self.is_later = self.slots[:, None] < self.slots
-        self.square = np.full((n_trees, n_objects, n_objects), np.inf)
-        self.square[:, self.is_later] = distances
-        self.nearest = self.square.argmin(axis=2)
-        self.gaps = self.square.min(axis=2)
-        self.square.mT[:, self.is_later] = distances  # only now, so that the search above saw later slots alone
-        self.nodes = np.tile(self.slots, (n_trees, 1))
+        self.starts = self.each * n_objects
+        slots = np.arange(n_objects)
+        self.not_later = np.where(slots[:, None] < slots, 0, np.inf)
+        self.square = distances.take(_pair_numbers(n_objects), axis=1)
+        self.square[:, slots, slots] = np.inf
+        self.rows = self.square.reshape(-1, n_objects)
+        self.empty = np.zeros((n_trees, n_objects))
+        self.nearest = np.full((n_trees, n_objects), _NONE, np.int32)
+        self.gaps = np.full((n_trees, n_objects), np.inf)
+        for slot in range(n_objects - 1):
+            self.nearest[:, slot] = slot + 1 + self.square[:, slot, slot + 1 :].argmin(axis=1)
+            self.gaps[:, slot] = self.square[self.each, slot, self.nearest[:, slot]]
+        self.nodes = np.tile(slots, (n_trees, 1))
         self.sizes = np.ones((n_trees, n_objects))
 
     def closest_pair(self) -> tuple[Ints, Ints]:
-        first = self.gaps.argmin(axis=1)
-        return first, self.nearest[self.each, first]
+        """As places."""
+        first = self.starts + self.gaps.argmin(axis=1)
+        return first, self.starts + self.nearest.take(first)
 
-    def linkage_row(self, first: Ints, second: Ints) -> Floats:
-        left = self.nodes[self.each, first]
-        right = self.nodes[self.each, second]
-        size = self.sizes[self.each, first] + self.sizes[self.each, second]
-        return np.column_stack([np.minimum(left, right), np.maximum(left, right), self.gaps[self.each, first], size])
+    def linkage_row(self, first: Ints, second: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+        left = self.nodes.take(first)
+        right = self.nodes.take(second)
+        size = self.sizes.take(first) + self.sizes.take(second)
+        return np.minimum(left, right), np.maximum(left, right), self.gaps.take(first), size
 
     def merge(self, first: Ints, second: Ints, update: Callable[..., Floats], node: int) -> None:
-        """The union takes the first slot, and the second becomes empty."""
-        each = self.each
+        """The union takes the first place, and the second becomes empty."""
+        m = self.sizes.take(first)
+        n = self.sizes.take(second)
         to_union = update(
-            a=self.square[each, first],
-            b=self.square[each, second],
-            gap=self.gaps[each, first, None],
-            m=self.sizes[each, first, None],
-            n=self.sizes[each, second, None],
+            a=self.rows.take(first, axis=0),
+            b=self.rows.take(second, axis=0),
+            gap=self.gaps.take(first)[:, None],
+            m=m[:, None],
+            n=n[:, None],
             k=self.sizes,
         )
-        to_union[each, first] = to_union[each, second] = np.inf
-        self.square[each, first] = self.square[each, :, first] = to_union
-        self.square[each, second] = self.square[each, :, second] = np.inf
-        self.gaps[each, second] = np.inf
-        self.nodes[each, first] = node
-        self.sizes[each, first] += self.sizes[each, second]
-        self._renew_nearest(first[:, None], second[:, None], to_union)
+        self.empty.put(second, np.inf)
+        self.gaps.put(second, np.inf)
+        self.nearest.put(second, _NONE)
+        self.nodes.put(first, node)
+        self.sizes.put(first, m + n)
+
+        to_union += self.empty
+        to_union.put(first, np.inf)
+        slot = first - self.starts
+        self.rows[first] = self.square[self.each, :, slot] = to_union
+        self._renew_nearest(slot.astype(np.int32), (second - self.starts).astype(np.int32), to_union)
 
     def _renew_nearest(self, first: Ints, second: Ints, to_union: Floats) -> None:
-        # Under centroid and median linkage, a union can be nearer to a cluster than both of its parts were.
-        prefers_union = (to_union < self.gaps) & (self.slots < first)
-        self.nearest = np.where(prefers_union, first, self.nearest)
-        self.gaps = np.where(prefers_union, to_union, self.gaps)
-        # Only a cluster whose neighbour took part in the merge has to search its row again.
-        lost_neighbour = ((self.nearest == first) | (self.nearest == second)) & (self.gaps < np.inf)
-        trees, slots = lost_neighbour.nonzero()
-        candidates = np.where(self.is_later[slots], self.square[trees, slots], np.inf)
-        self.nearest[trees, slots] = candidates.argmin(axis=1)
-        self.gaps[trees, slots] = candidates.min(axis=1)
+        n_slots = to_union.shape[1]
+        # A cluster searches its row again if its neighbour took part in the merge, or if the union is nearer than that
+        # neighbour, as it can be under centroid and median linkage.
+        searches = (self.nearest == first[:, None]) | (self.nearest == second[:, None])
+        searches |= (to_union < self.gaps) & (np.arange(n_slots, dtype=np.int32) < first[:, None])
+        places = np.flatnonzero(searches)
+        trees, slots = np.divmod(places, n_slots)
+        candidates = self.rows.take(places, axis=0)
+        candidates += self.not_later.take(slots, axis=0)
+        candidates += self.empty.take(trees, axis=0)
+        nearest = candidates.argmin(axis=1)
+        self.nearest.put(places, nearest)
+        self.gaps.put(places, candidates[np.arange(len(places)), nearest])
+
+
+@lru_cache(maxsize=1)
+def _pair_numbers(n_objects: int) -> Ints:
+    """Each cell of the square's position among the condensed pairs."""
+    return squareform(np.arange(n_objects * (n_objects - 1) // 2))
