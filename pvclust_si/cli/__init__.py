@@ -1,11 +1,15 @@
 """The ``pvclust-si`` command."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from .._signals import interrupts_deferred, termination_as_interrupt
 from ..errors import PvClustWarning
+
+_RARELY = 200_000  # new objects between collections
 
 
 def _say(kind: str, message: object) -> None:
@@ -55,3 +59,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("error", _explained(error))
         return 1
     return 0
+
+
+def run() -> NoReturn:
+    """``main`` as a process of its own.
+
+    The libraries' modules are hundreds of thousands of objects that live to the end. Python's collector would search
+    them again and again while they load, and once more at exit, which is a sixth of a small run.
+    """
+    gc.set_threshold(_RARELY)
+    status = main()
+    gc.freeze()
+    raise SystemExit(status)

@@ -5,7 +5,6 @@ dispersion estimated as in Love, Huber and Anders (2014).
 """
 
 import numpy as np
-from scipy.optimize import nnls
 from scipy.special import gammaln
 
 from .._types import Bools, Floats
@@ -90,6 +89,8 @@ def _dispersions(counts: Floats, factors: Floats) -> Floats:
 
 def _trend(counts: Floats, factors: Floats) -> tuple[float, float]:
     """Dispersion = a + b/mean, by a gamma regression that leaves out the genes far from it."""
+    from scipy.optimize import nnls  # a slow import, which most runs do not need
+
     order = np.argsort(counts.sum(axis=1), kind="stable")
     # Of a large table, genes spread evenly over the range of means are enough: at least 500 of them.
     step = max(1, min(counts.size // _TREND_CELLS, len(counts) // 500))
