@@ -1,11 +1,10 @@
-"""Print the benchmark's tables. Needs Linux and the test extra; `speed` and `lung` need R's pvclust too."""
+"""Print the benchmark's tables. Needs Linux and the test extra; the comparisons need R's pvclust too."""
 
 import argparse
 import pickle
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,10 @@ import pandas as pd
 from pvclust_si import PvClust, read_matrix
 from pvclust_si.analysis import plan
 
-from .measure import best, in_a_process, kernel, ours, r_each
+from .everyday import command, everyday, tuned
+from .measure import Rows, best, in_a_process, kernel, ours, r_each, shape_text
 from .one_fit import GENES, TYPES, matrix
-
-Rows = Iterator[tuple[object, ...]]
+from .report import report
 
 # For each data set: R's distance and replicates a scale, the rounds, and our settings that are held against it.
 _CASES: list[tuple[str, str, int, int, list[dict[str, Any]]]] = [
@@ -29,12 +28,6 @@ _CASES: list[tuple[str, str, int, int, list[dict[str, Any]]]] = [
     ("100x20000", "correlation", 2, 1, [{"n_boot": 500}, {"approximate": True}]),
     ("1000x100", "correlation", 2, 1, [{"n_boot": 200}]),
 ]
-
-
-def _name(data: str, gaps: float = 0) -> str:
-    return " × ".join(
-        f"{int(side):,}" if side.isdigit() else side for side in data.split("x")
-    ) + ", 2 % missing" * bool(gaps)
 
 
 def speed(cases: int = len(_CASES)) -> Rows:
@@ -51,7 +44,7 @@ def speed(cases: int = len(_CASES)) -> Rows:
             kind = metric + ", approximate" * ("approximate" in params) + " (R: correlation)" * (metric != theirs)
             ratios = (f"{r / seconds:,.{int(r / seconds < 10)}f}" for seconds in (each, alone["each"]))
             yield (
-                _name(data),
+                shape_text(data),
                 kind,
                 f"{1e3 * r:,.0f}",
                 f"{1e3 * each:.3g}",
@@ -97,7 +90,7 @@ def slack() -> Rows:
     yield "data", "ms a replicate", "of which matching, %", "peak, MB"
     for data, n_boot in (("lung", 2000), ("300x100", 250), ("1000x100", 50), ("5000x100", 4)):
         run = ours(data, n_boot=n_boot)
-        yield _name(data), f"{1e3 * run['each']:.3g}", f"{100 * run['matching']:.1f}", f"{run['megabytes']:.0f}"
+        yield shape_text(data), f"{1e3 * run['each']:.3g}", f"{100 * run['matching']:.1f}", f"{run['megabytes']:.0f}"
 
 
 def large() -> Rows:
@@ -155,17 +148,20 @@ def tasks() -> Rows:
         run = PvClust(n_boot=1).fit(matrix(data))._result.run
         job = plan.job_of(run)
         sent, returned = len(pickle.dumps(job)), len(pickle.dumps(job.count(0, 0, 1)))
-        yield _name(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
+        yield shape_text(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, ratios, slack, large, separation, reading, tasks, lung)}
+    parts = {
+        part.__name__: part
+        for part in (everyday, tuned, command, report, speed, ratios, slack, large, separation, reading, tasks, lung)
+    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     names = parser.parse_args().parts or list(parts)[:-1]
     if unknown := set(names) - set(parts):
         parser.error(f"unknown part: {', '.join(unknown)}")
-    if {"speed", "lung"} & set(names) and not shutil.which("Rscript"):
+    if {"everyday", "tuned", "speed", "lung"} & set(names) and not shutil.which("Rscript"):
         parser.error("R is needed for the comparison: apt-get install r-cran-pvclust")
     print(*set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())), "with the BLAS kernel", kernel())
     for name in names:

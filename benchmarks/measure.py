@@ -6,13 +6,14 @@ import subprocess
 import sys
 import tempfile
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Rows = Iterator[tuple[object, ...]]  # the first is the header
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _FORCED_KERNEL = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")  # the BLAS is to pick its own
 
@@ -30,10 +31,14 @@ def ours(data: str | int, **params: Any) -> dict[str, float]:
     return in_a_process("one_fit", {"data": data} | params)
 
 
-def r_each(values: NDArray[np.float64], metric: str, n_boot: int) -> float:
+def r_each(
+    values: NDArray[np.float64], metric: str, n_boot: int, method: str = "average", scales: str = "wide"
+) -> float:
+    script = Path(__file__).with_name("r_pvclust.R")
     with tempfile.TemporaryDirectory() as folder:
-        values.tofile(path := Path(folder, "values"))
-        return float(_output("Rscript", Path(__file__).with_name("r_pvclust.R"), path, len(values), metric, n_boot))
+        path = Path(folder, "values")
+        values.tofile(path)
+        return float(_output("Rscript", script, path, len(values), metric, method, n_boot, scales))
 
 
 def best(call: Callable[[], object], repeat: int = 5) -> float:
@@ -43,3 +48,10 @@ def best(call: Callable[[], object], repeat: int = 5) -> float:
 def kernel() -> str:
     code = "import numpy, threadpoolctl; print(*(each.get('architecture') for each in threadpoolctl.threadpool_info()))"
     return _output(sys.executable, "-c", code).strip()
+
+
+def shape_text(data: str) -> str:
+    """Such as "60 × 2,000 binary"."""
+    shape, space, kind = data.partition(" ")
+    sides = (f"{int(side):,}" if side.isdigit() else side for side in shape.split("x"))
+    return " × ".join(sides) + space + kind

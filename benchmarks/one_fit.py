@@ -21,11 +21,16 @@ GENES, TYPES = 2000, 30
 
 
 def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
-    """The lung data, or Gaussian noise of a shape such as "100x20000"."""
+    """The lung data, or noise of a shape such as "100x20000": Gaussian, unless " binary" or " five-point" follows."""
     if name == "lung":
         return load_lung().to_numpy()
     rng = np.random.default_rng(0)
-    values = rng.standard_normal([int(side) for side in name.split("x")])
+    shape, _, kind = name.partition(" ")
+    values = rng.standard_normal([int(side) for side in shape.split("x")])
+    if kind == "binary":
+        values = (values > 0.5).astype(float)
+    elif kind == "five-point":
+        values = np.clip(np.round(3 + 1.2 * values), 1, 5)
     if missing:
         values.flat[rng.choice(values.size, round(missing * values.size), replace=False, shuffle=False)] = np.nan
     return values
@@ -57,15 +62,18 @@ def peak_megabytes() -> float:
 
 
 def main() -> None:
-    params, matching = json.loads(sys.argv[1]), list[float]()
+    params = json.loads(sys.argv[1])
+    matching: list[float] = []
     if params.pop("scipy_only", False):
         sys.modules["fastcluster"] = None  # type: ignore[assignment]
     for name in ("moves", "moves_and_moved"):
         setattr(Matcher, name, _timed(getattr(Matcher, name), matching))
-    name, gaps = params.pop("data"), params.pop("gaps", 0)
+    name = params.pop("data")
+    gaps = params.pop("gaps", 0)
+    make = PvClust.r_compatible if params.pop("r_compatible", False) else PvClust
     data, groupby = atlas(name) if isinstance(name, int) else (matrix(name, gaps), None)
     began = time.perf_counter()
-    model = PvClust(random_state=0, **params).fit(data, groupby=groupby)
+    model = make(cluster="rows", random_state=0, **params).fit(data, groupby=groupby)
     seconds = time.perf_counter() - began
     if "n_jobs" in params:
         get_reusable_executor(reuse=True).shutdown()  # a worker's peak is known once it has ended

@@ -1,0 +1,77 @@
+"""The shapes and settings of public scripts that call R's pvclust, and the whole command on a small table."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+import pandas as pd
+
+from .measure import Rows, best, ours, r_each, shape_text
+from .one_fit import matrix
+
+# The data, its distance, and the replicates a scale for R and for us: enough for a second or more.
+_UNDER_WARD = [
+    *(
+        (data, metric, theirs, n_boot)
+        for data, theirs, n_boot in (
+            ("12x20000", 10, 1000),
+            ("30x50", 60, 1000),
+            ("50x1000", 20, 1000),
+            ("300x24", 2, 300),
+        )
+        for metric in ("correlation", "euclidean")
+    ),
+    ("60x200 binary", "binary", 20, 1000),
+    ("150x40 five-point", "euclidean", 5, 500),
+    ("3000x24", "euclidean", 1, 10),
+]
+_TUNED: list[tuple[str, str, int, dict[str, Any]]] = [
+    ("50x1000", "euclidean", 10, {}),
+    ("12x20000", "correlation", 4, {}),
+    ("300x100", "correlation", 1, {"ties": "first", "n_boot": 100}),
+    ("60x200 binary", "binary", 10, {"ties": "first", "n_boot": 500}),
+    ("lung", "correlation", 3, {}),
+]
+_ROUNDS = 3
+
+
+def everyday() -> Rows:
+    """Each of our two models is held against R on its own scales."""
+    yield "data", "distance", "R on wide scales, ms", "our defaults, times R", "R, ms", "`r_compatible`, times R"
+    ratios: dict[str, list[float]] = {"wide": [], "narrow": []}
+    for data, metric, theirs, n_boot in _UNDER_WARD:
+        cells = []
+        for scales, found in ratios.items():
+            r = r_each(matrix(data), metric, theirs, method="ward.D2", scales=scales)
+            run = ours(data, metric=metric, method="ward.D2", n_boot=n_boot, r_compatible=scales == "narrow")
+            found.append(r / run["each"])
+            cells += [f"{1e3 * r:,.1f}", f"{found[-1]:.0f}"]
+        yield shape_text(data), metric, *cells
+    wide, narrow = (f"{geometric_mean(found):.0f}" for found in ratios.values())
+    yield "geometric mean", "", "", wide, "", narrow
+
+
+def tuned() -> Rows:
+    yield "data", "distance", "ties", "times R"
+    for data, metric, theirs, params in _TUNED:
+        ratios = [
+            r_each(matrix(data), metric, theirs) / ours(data, metric=metric, **params)["each"] for _ in range(_ROUNDS)
+        ]
+        yield shape_text(data), metric, params.get("ties", "random"), f"{median(ratios):.0f}"
+
+
+def command() -> Rows:
+    yield "`pvclust-si fit` on 12 × 500, s", "importing pandas, SciPy's hierarchy and pyplot, s", "ratio"
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "table.csv")
+        pd.DataFrame(matrix("12x500")).add_prefix("g").rename(index="s{}".format).to_csv(file)
+        fit = ["-m", "pvclust_si", "fit", file, "--cluster", "rows", "--quiet", "--force", "--out", folder]
+        imports = ["-c", "import pandas, scipy.cluster.hierarchy, matplotlib.pyplot"]
+        calls = [partial(subprocess.check_call, [sys.executable, *words]) for words in (fit, imports)]  # type: ignore[misc]
+        turns = [[best(call, 1) for call in calls] for _ in range(5)]
+    whole, importing = map(median, zip(*turns, strict=True))
+    yield f"{whole:.2f}", f"{importing:.2f}", f"{whole / importing:.2f}"
