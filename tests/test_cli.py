@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from pvclust_si import PvClust, load, load_lung
+from pvclust_si import PvClust, _progress, load, load_lung
 from pvclust_si.cli import main
 
 from .plain import DATA
@@ -130,7 +130,7 @@ def test_the_same_command_resumes_after_a_fault_in_the_figures(fault, status, tm
 
     command = (tmp_path / "out", "--checkpoint", tmp_path / "c")
     with monkeypatch.context() as patch:
-        patch.setattr("pvclust_si.cli.outputs.save_figure", failing)
+        patch.setattr("pvclust_si.cli.figures.save_figure", failing)
         assert fit(*command) == status
     drawn = sum(counted)
     assert [fit(*command, "--k", 2), fit(*command), fit(*command)] == [1, 0, 1]
@@ -160,3 +160,11 @@ def test_the_explanations_are_written_as_tables(tmp_path, capsys):
     assert "p_adjusted" in read("clusters")
     with pytest.raises(ValueError, match="without its data"):
         model.markers(1)
+
+
+def test_progress_that_goes_to_a_log_is_whole_lines(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(_progress, "_LINE_SECONDS", 1e-9)
+    assert fit(tmp_path) == 0
+    log = capsys.readouterr().err
+    assert "\r" not in log
+    assert re.search(r"^([\d,]+) of \1 replicates, 00:00 left$", log, re.MULTILINE)

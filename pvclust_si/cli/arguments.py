@@ -86,6 +86,14 @@ def colors(text: str) -> dict[str, Any]:
     return chosen
 
 
+def pairs(text: str) -> dict[str, str]:
+    return dict(word.rsplit("=", 1) for word in words(text))
+
+
+def features(text: str) -> tuple[str, ...] | str:
+    return text if text == "markers" else words(text)
+
+
 def delimiter(text: str) -> str:
     return {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}.get(text, text)
 
@@ -187,8 +195,22 @@ def _figures(options: _Options) -> None:
     add("--labels", "Name the leaves by this column of the sheet, or give none.", "COLUMN", type=column)
     add("--strips", "Draw strips only for these columns, such as sex,age, or for none.", "COLUMNS", type=words)
     add("--group-colors", "Choose the strips' colours, as in sex:F=red,sex:M=blue,age=viridis.", "LIST", type=colors)
+    add("--leaf-colors", "Colour these leaves' names, as in s1=red,s2=blue.", "LIST", type=pairs)
+    add("--ids", "Print each cluster's id. This is the default.", action=_ON_OR_OFF)
+    add("--boxes", "Box the picks. This is the default.", action=_ON_OR_OFF)
+    add("--legend", "Put the key here.", "{top,right,bottom,none}", type=column)
+    add("--formats", "Write each figure in these of png,pdf,svg,eps,tiff. Default: png,pdf,svg.", "LIST", type=words)
+    add("--dpi", "Give PNG and TIFF so many dots an inch. Default: 300.", "N", type=int)
     add("--plots", f"Also draw any of {','.join(PLOTS)}.", "LIST", type=words)
     add("--curves", "Draw the fitted curves of these clusters, such as 37,57.", "IDS", type=integers)
+    options.section("the heatmap, which any of these draws")
+    add("--features", "Draw these rows, such as CD3D,CD19, or give markers.", "LIST", type=features)
+    add("--max-features", "Draw so many of the most variable features. Default: 1000.", "N", type=int)
+    add("--feature-tree", "Draw a tree of the rows.", action="store_true")
+    add("--gaps", "Leave a gap on each side of each pick.", action="store_true")
+    add("--cmap", "Use this matplotlib colour map. Default: RdBu_r.", "NAME")
+    add("--vmin", "Start the colours at this centred value.", "X", type=float)
+    add("--vmax", "End the colours at this centred value.", "X", type=float)
 
 
 def _reading(options: _Options) -> None:

@@ -4,28 +4,18 @@ import hashlib
 import re
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from dataclasses import fields, replace
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from .. import r
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED
 from ..analysis.separation import NO_SAMPLE, check_level
 from ..data.matrix import Matrix
-from ..errors import check_choice, check_integer, listing, warn
+from ..errors import check_integer, listing, warn
 from ..estimator import PvClust
 from ..export import csv, newick, report, summary
-from ..plot import diagnostics
-from ..plot.dendrogram import plot_dendrogram
-from ..plot.files import save_figure
-from ..plot.heatmap import plot_heatmap
-from ..plot.separation import plot_separation
-from ..plot.style import Style
-from ..presentation.colors import choose_strips
 from ..presentation.console import say
 from ..result import describe, wandering
 from ..result.populations import Populations
@@ -33,10 +23,9 @@ from ..result.result import Result
 from ..store import saved
 from ..store.atomic import write_text
 from ..store.saved import SAVED
-from .arguments import PLOTS, given
+from .figures import FIGURE_FILES, Figures
 
 _UNFINISHED = ".unfinished"
-_FORMATS = ("png", "pdf", "svg")
 _TABLES = (
     "clusters",
     "labels",
@@ -54,10 +43,8 @@ _TABLES = (
 )
 _TEXTS = (*(f"{name}.csv" for name in _TABLES), "tree.nwk", "report.html")
 _MARKERS = 20
-_FIGURES = ("dendrogram", *PLOTS, "curves", "separation")
-_SETS_DRAWN = 6
 _RDS = "result.rds"
-_ALL_FILES = (SAVED, *_TEXTS, *(f"{name}.{kind}" for name in _FIGURES for kind in _FORMATS))
+_ALL_FILES = (SAVED, *_TEXTS, *FIGURE_FILES)
 
 
 def default_folder(args: Namespace) -> str:
@@ -73,11 +60,7 @@ class Outputs:
     def __init__(self, args: Namespace) -> None:
         self.args = args
         self.folder = Path(args.out if "out" in args else default_folder(args)).expanduser()
-        self.style = Style(**given(args, (field.name for field in fields(Style))))
-        self.plots = getattr(args, "plots", ())
-        self.curves = getattr(args, "curves", ())
-        for name in self.plots:
-            check_choice("plot", name, PLOTS)
+        self.figures = Figures(args)
         if "cut" in args:
             check_integer("--cut", args.cut)
         if "rds" in args:
@@ -134,10 +117,7 @@ class Outputs:
 
     def check_matrix(self, matrix: Matrix) -> None:
         """Likewise, once the objects and their annotations are known."""
-        style = self.style
-        choose_strips((matrix.object_annotations, matrix.feature_annotations), style.strips, style.group_colors)
-        if style.labels:
-            check_choice("annotation", style.labels, list(matrix.object_annotations))
+        self.figures.check_matrix(matrix)
         if getattr(self.args, "cut", 0) > len(matrix.names):
             raise ValueError(f"--cut is {self.args.cut}, but there are only {len(matrix.names)} objects.")
 
@@ -151,17 +131,11 @@ class Outputs:
             r.write_result(self.folder / _RDS, result)
             written.append(_RDS)
         if getattr(self.args, "separation", False):
-            self.style = replace(self.style, populations=model._populations(show_progress=not self.args.quiet))
+            self.figures.mark(model._populations(show_progress=not self.args.quiet))
         for name, text in self._texts(model, result):
             write_text(self.folder / name, text)
             written.append(name)
-        for name, draw in self._figures(result):
-            figure = Figure()
-            draw(figure)
-            for kind in _FORMATS:
-                save_figure(figure, self.folder / f"{name}.{kind}")
-                figure.set_layout_engine("none")  # the first format's layout serves the others
-                written.append(f"{name}.{kind}")
+        written += self.figures.write(result, self.folder)
         (self.folder / _UNFINISHED).unlink()
         stale = [name for name in self._own_files if name not in written and (self.folder / name).exists()]
         if stale:
@@ -172,19 +146,20 @@ class Outputs:
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
         yield summary.headline(result)
         yield from summary.table_lines(summary.picked_table(result))
-        yield from summary.remarks(result, with_separation=self.style.populations is not None)
-        if self.style.populations is not None:
-            yield from summary.population_lines(self.style.populations)
+        yield from summary.remarks(result, with_separation=self.figures.style.populations is not None)
+        if self.figures.style.populations is not None:
+            yield from summary.population_lines(self.figures.style.populations)
         if result.run.hypotheses:
             yield "groups named in advance"
             yield from summary.table_lines(summary.hypothesis_table(result))
         if self.sensitivity is not None:
             yield from summary.sensitivity_lines(result, self.sensitivity)
+        yield from self.figures.notes()
         yield f"wrote to {self.folder}:"
         yield from (f"  {name}" for name in written)
 
     def _texts(self, model: PvClust, result: Result) -> Iterator[tuple[str, str]]:
-        style = self.style
+        style = self.figures.style
         yield "labels.csv", csv.labels_text(result)
         yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
         page = report.report_text(
@@ -217,31 +192,8 @@ class Outputs:
             table = model.sensitivity()
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
-        if self.style.populations is not None:
-            yield from _tables_of_populations(self.style.populations)
-
-    def _figures(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
-        yield "dendrogram", lambda figure: plot_dendrogram(result, self.style, figure=figure)
-        if "heatmap" in self.plots:
-            yield (
-                "heatmap",
-                lambda figure: plot_heatmap(result, replace(self.style, orientation="vertical"), figure=figure),
-            )
-        found = self.style.populations
-        if found is not None and found.verdicts:
-            # The splits come first, and then the gradients, which a warning points to.
-            rows = found.table().sort_values(["separate", "gradient"], ascending=False, kind="stable").index
-            yield "separation", partial(plot_separation, found, sorted(rows[:_SETS_DRAWN]))
-        if "geometry" in self.plots:
-            yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
-        if "errors" in self.plots:
-            yield "errors", lambda figure: diagnostics.plot_errors(result, diagnostics.sized_axes(figure))
-        ids = [id for id in self.curves if id in result.table.index and result.fit.position(id) is not None]
-        without = [id for id in self.curves if id not in ids]
-        if without:
-            warn(f"No curve was drawn for {listing(without)}: there is no such cluster, or its counts are constant.")
-        if ids:
-            yield "curves", partial(diagnostics.plot_fits, result, ids)
+        if self.figures.style.populations is not None:
+            yield from _tables_of_populations(self.figures.style.populations)
 
 
 def _tables_of_populations(found: Populations) -> Iterator[tuple[str, pd.DataFrame]]:

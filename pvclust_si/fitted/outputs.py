@@ -44,6 +44,7 @@ class Outputs(Attributes):
         font_size: float | None = None,
         title: str | None = None,
         separation: Separation | None = None,
+        legend: str | bool = "top",
     ) -> "Axes":
         """Draw the annotated dendrogram, on ``ax`` or on a new figure sized to the tree.
 
@@ -72,12 +73,15 @@ class Outputs(Attributes):
         collapse : float, optional
             Dissolve the clusters whose deciding support is below this, and the flagged ones.
         width_mm, height_mm : float, optional
-            The size of the figure. What has no room at 5 points is left out, the best supported last.
+            The size of the figure. Text that has no room at 5 points is left out, and a note on standard error gives
+            a sentence for the caption.
         font_size : float, optional
             In points.
         title : str, optional
         separation : optional
             What ``separation()`` returned. A bar under the leaves then marks each population.
+        legend : {"top", "right", "bottom", False}
+            Where the key goes. On your own ``ax``, "right" and "bottom" are outside it.
 
         Examples
         --------
@@ -104,6 +108,7 @@ class Outputs(Attributes):
             height_mm=height_mm,
             font_size=font_size,
             title=title,
+            legend=legend,
             populations=populations_in(separation, result),
         )
         return plot_dendrogram(result, look, ax)
@@ -124,17 +129,41 @@ class Outputs(Attributes):
         font_size: float | None = None,
         title: str | None = None,
         separation: Separation | None = None,
+        legend: str | bool | None = None,
+        features: Sequence[str] | str | None = None,
+        feature_tree: bool = False,
+        gaps: bool = False,
+        vmin: float | None = None,
+        vmax: float | None = None,
     ) -> "Figure":
-        """Draw the data under the annotated dendrogram: its most variable features, with each gene centred.
+        """Draw the data under the annotated dendrogram, with each gene centred. Rows are named if they have room.
 
-        The other arguments are those of ``plot``.
+        The arguments that are not listed here are those of ``plot``.
+
+        Parameters
+        ----------
+        cmap : str
+            The name of a matplotlib colour map.
+        max_features : int
+            Without ``features``, so many of the most variable are drawn.
+        legend : {"top", "right", "bottom", False}, optional
+            By default the key is on the right, or at the bottom of a figure up to 120 mm wide.
+        features : sequence of names, or "markers", optional
+            The rows, in this order. "markers" takes about 40: those of the populations in ``separation``, or else of
+            the picks.
+        feature_tree : bool
+            Order the rows by Ward's clustering, and draw that tree. It has no supports.
+        gaps : bool
+            Leave a gap on each side of each pick.
+        vmin, vmax : float, optional
+            The centred values at the ends of the colour bar. By default it spans 98 % of the cells.
 
         Examples
         --------
         >>> figure = model.plot_heatmap(width_mm=183, max_features=100)
         """
         from ..plot.heatmap import plot_heatmap
-        from ..plot.style import Style
+        from ..plot.style import HeatStyle, Style
 
         result = self._current_for_picks()
         look = Style(
@@ -148,9 +177,19 @@ class Outputs(Attributes):
             height_mm=height_mm,
             font_size=font_size,
             title=title,
+            legend=legend,
             populations=populations_in(separation, result),
         )
-        return plot_heatmap(result, look, cmap, max_features)
+        cells = HeatStyle(
+            cmap=cmap,
+            max_features=max_features,
+            features=features,
+            feature_tree=feature_tree,
+            gaps=gaps,
+            vmin=vmin,
+            vmax=vmax,
+        )
+        return plot_heatmap(result, look, cells)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.

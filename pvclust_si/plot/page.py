@@ -3,26 +3,37 @@
 *Along* is the direction of the leaves, and *depth* that of the heights.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from .key_layout import Key, Layout
 from .parts import Parts
-from .style import POINTS_A_MM
+from .style import POINTS_A_MM, Style
 
 _LONGEST_SIDE = 190 * 72  # PDF readers stop at 200 inches
 _PAGE_WIDTH = 183 * POINTS_A_MM
 _PAGE_HEIGHT = 247 * POINTS_A_MM
 LEAST_TREE = 36.0
 ROOMY_PITCH = {"vertical": 1.875, "horizontal": 1.4}  # font sizes from leaf to leaf, at which every value has room
+KEY_SHARE = 0.36  # the most of a given height or width that the key may take
+_CELLS_SHARE = 0.62
+_EDGE = 4.0
 
-KeyHeight = Callable[[float, float], float]  # from the key's width, and the length along the leaves
+
+@dataclass(frozen=True, kw_only=True)
+class Cells:
+    """What a heatmap needs: room on each side, and a height at which its rows can be named, or 0."""
+
+    left: float = 0
+    right: float = 0
+    bottom: float = 0
+    named_height: float = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
-    """The tree's Axes hold the key and the strips too. ``under`` is left free below them, for a heatmap."""
+    """The tree's Axes hold the strips too, and a key that is on top. ``under`` is left free for a heatmap."""
 
     left: float
     across: float
@@ -31,7 +42,8 @@ class Page:
     under: float = 0
     axes_height: float
     top: float
-    key_width: float
+    key: Layout
+    key_corner: tuple[float, float]  # its upper left, from that of the Axes
     name_size: float
 
     @property
@@ -47,76 +59,145 @@ class Page:
         return self.fractions(self.left, self.bottom + self.under, self.across, self.axes_height)
 
 
-def vertical_page(
-    parts: Parts, key_height: KeyHeight, *, right: float = 0, under: float = 0, least_bottom: float = 0
-) -> Page:
-    """``under`` times the tree's depth is left free under it."""
+class _KeyRoom:
+    """What the key takes from each side of a page. ``lay_out`` must come before ``above`` and ``below``."""
+
+    def __init__(self, key: Key, style: Style) -> None:
+        self.key = key
+        self.style = style
+        self.beside = 0.0
+        if style.legend == "right":
+            self.beside = min(key.column_width, KEY_SHARE * (style.width or np.inf)) + _EDGE
+
+    def lay_out(self, width: float) -> None:
+        """As lines of this width. A key on the right waits for the page's height."""
+        layout = self.key.laid_out(width, KEY_SHARE * (self.style.height or np.inf))
+        self.layout = layout
+        self.above = layout.height if self.style.legend == "top" else 0
+        self.below = layout.height if self.style.legend == "bottom" else 0
+
+    def placed(self, *, left: float, to_the_right: float, to_the_bottom: float) -> tuple[Layout, tuple[float, float]]:
+        """Given the distances from the upper left of the Axes to the page's edges."""
+        if self.beside:
+            layout = self.key.laid_out(self.beside - _EDGE, to_the_bottom, as_column=True)
+            return layout, (to_the_right - self.beside + _EDGE / 2, 0)
+        if self.below:
+            return self.layout, (_EDGE - left, self.below - to_the_bottom)
+        return self.layout, (0, 0)
+
+
+def vertical_page(parts: Parts, key: Key, cells: Cells | None = None) -> Page:
     style = parts.style
+    sides = cells or Cells()
+    key_room = _KeyRoom(key, style)
     tick_room = parts.text_room(list(parts.ticks(np.inf).values()), parts.font)
-    left = max(tick_room + 2.2 * parts.font, parts.text_room(parts.strip_titles, parts.font))
-    right += 6
+    left = max(tick_room + 2.2 * parts.font, parts.text_room(parts.strip_titles, parts.font), sides.left)
+    right = sides.right + 6 + key_room.beside
     page_width = style.width or left + _natural_length(parts, least=400) + right
     if style.compact and not style.width:
         page_width = min(page_width, _PAGE_WIDTH)
     along = page_width - left - right
+    _check_room(along)
+    key_room.lay_out(page_width - 2 * _EDGE if style.legend == "bottom" else page_width - left - _EDGE)
 
-    depth = float(np.clip(0.36 * page_width, 105, 230)) if style.for_a_page else _natural_depth(parts)
+    depth = _depth(parts, page_width, over_cells=cells is not None)
     if style.height:
-        room_for_names = 0.25 * style.height
-    elif style.for_a_page:
-        room_for_names = 0.3 * depth + 25
+        room_for_names = (0.12 if cells else 0.25) * style.height
     else:
-        room_for_names = np.inf
-    bottom = max(parts.fit_names(along, room_for_names), least_bottom) + 5
+        room_for_names = 0.3 * depth + 25 if style.for_a_page else np.inf
+    bottom = max(parts.fit_names(along, room_for_names), sides.bottom) + 5 + key_room.below
     top = _title_room(parts, along)
-    fixed = key_height(along, along) + parts.strips_room
-    free = style.height - top - bottom - fixed if style.height else depth * (1 + under)
-    _check_room(along, free)
-    room_under = free * under / (1 + under)
+    fixed = top + key_room.above + parts.strips_room + bottom
+    under = 0.0
+    if style.height:
+        if cells:
+            under = min(_CELLS_SHARE * style.height, style.height - fixed - LEAST_TREE)
+            _check_room(under)
+        depth = style.height - fixed - under
+    elif cells:
+        under = max((fixed + depth) * _CELLS_SHARE / (1 - _CELLS_SHARE), cells.named_height)
+    _check_room(depth)
+
+    axes_height = key_room.above + parts.strips_room + depth
+    layout, corner = key_room.placed(left=left, to_the_right=along + right, to_the_bottom=axes_height + under + bottom)
     return Page(
         left=left,
         across=along,
         right=right,
         bottom=bottom,
-        under=room_under,
-        axes_height=fixed + free - room_under,
+        under=under,
+        axes_height=axes_height,
         top=top,
-        key_width=along,
+        key=layout,
+        key_corner=corner,
         name_size=parts.name_size(along),
     )
 
 
-def horizontal_page(parts: Parts, key_height: KeyHeight) -> Page:
+def horizontal_page(parts: Parts, key: Key) -> Page:
     style = parts.style
+    key_room = _KeyRoom(key, style)
     left = 1.5 * parts.font
-    bottom = max(3.6 * parts.font, parts.text_room(parts.strip_titles, parts.font))
+    under_the_axes = max(3.6 * parts.font, parts.text_room(parts.strip_titles, parts.font))
     page_width = style.width or (_PAGE_WIDTH if style.compact else None)
     along = _natural_length(parts, least=170)
     if style.height:  # a first guess, since the key's width waits for the names, and their size for this
-        along = style.height - bottom - 3 * parts.font - key_height((page_width or 400) - left, 0)
+        key_room.lay_out((page_width or 400) - left - _EDGE)
+        along = style.height - under_the_axes - 3 * parts.font - key_room.above - key_room.below
     elif style.for_a_page:
         along = min(along, 0.85 * _PAGE_HEIGHT)
     name_size = parts.name_size(along)
-    right = parts.fit_names(along, 0.33 * page_width if page_width else np.inf) + 4
+    right = parts.fit_names(along, 0.33 * (page_width - key_room.beside) if page_width else np.inf) + 4
+    right += key_room.beside
     page_width = page_width or left + 1.5 * _natural_depth(parts) + parts.strips_room + right
 
     across = page_width - left - right
-    key_width = page_width - left - 2
-    key = key_height(key_width, along)
+    key_room.lay_out(page_width - left - _EDGE)
+    bottom = under_the_axes + key_room.below
+    _check_room(across - parts.strips_room)
     top = _title_room(parts, across)
     if style.height:
-        along = style.height - top - bottom - key
-    _check_room(along, across - parts.strips_room)
+        along = style.height - top - bottom - key_room.above
+    _check_room(along)
+    axes_height = key_room.above + along
+    layout, corner = key_room.placed(left=left, to_the_right=across + right, to_the_bottom=axes_height + bottom)
     return Page(
         left=left,
         across=across,
         right=right,
         bottom=bottom,
-        axes_height=key + along,
+        axes_height=axes_height,
         top=top,
-        key_width=key_width,
+        key=layout,
+        key_corner=corner,
         name_size=name_size,
     )
+
+
+def key_in_a_panel(parts: Parts, key: Key, width: float, height: float) -> tuple[Layout, tuple[float, float]]:
+    """For the user's own Axes. A key that is not on top stands outside them, past the names."""
+    style = parts.style
+    name_size = parts.name_size(width if style.vertical else height)
+    names = parts.text_room(parts.names, name_size) if name_size else 0
+    if style.legend == "right":
+        return key.laid_out(key.column_width, height, as_column=True), (
+            width + _EDGE + (0 if style.vertical else names),
+            0,
+        )
+    if style.legend == "bottom":
+        axis = max(3.6 * parts.font, parts.text_room(parts.strip_titles, parts.font))
+        return key.laid_out(width), (0, -height - _EDGE - (names if style.vertical else axis))
+    return key.laid_out(width, KEY_SHARE * height), (0, 0)
+
+
+def _depth(parts: Parts, page_width: float, *, over_cells: bool) -> float:
+    """Of a vertical tree, unless the figure's height is given."""
+    style = parts.style
+    if not style.for_a_page:
+        return _natural_depth(parts) * (0.7 if over_cells else 1)
+    if over_cells:
+        return float(np.clip((0.16 if style.compact else 0.24) * page_width, 60, 150))
+    return float(np.clip(0.36 * page_width, 105, 230))
 
 
 def _natural_length(parts: Parts, least: float) -> float:
@@ -133,9 +214,9 @@ def _title_room(parts: Parts, width: float) -> float:
     return room if parts.style.for_a_page else max(room, 24)  # which leaves room for a title of the user's own
 
 
-def _check_room(along: float, depth: float) -> None:
-    if min(along, depth) < LEAST_TREE:
+def _check_room(length: float) -> None:
+    if round(length, 6) < LEAST_TREE:
         raise ValueError(
             "The figure is too small for its key, strips and names: raise width_mm or height_mm, lower font_size, "
-            "or draw fewer strips."
+            "draw fewer strips, or leave the key out with legend=False (--legend none)."
         )

@@ -48,7 +48,10 @@ class Parts:
             other_texts += [strip.title, *strip.levels]
         self.plain = plain_text([*names, *map(printable, other_texts)])
         self.names = fitted(names, np.inf, self.font, self.plain)
-        self.strip_titles = self.short_titles(self.strips)
+
+    @property
+    def strip_titles(self) -> list[str]:
+        return self.short_titles(self.strips)
 
     def short_titles(self, strips: Sequence[Strip]) -> list[str]:
         room = (8 if self.style.for_a_page else 16) * self.font

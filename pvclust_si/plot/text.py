@@ -21,6 +21,7 @@ from ..presentation.labels import shortened
 
 COLORS = SUPPORT_COLORS | {"id": "#333333"}
 MUTED = "#A0A0A0"
+LIGHT_THEME = COLORS | {"ink": "black", "paper": "white", "muted": MUTED}
 SMALLEST_TEXT = 5.0
 HINTING = 1.07  # by which drawn text can exceed its measured width
 
@@ -29,7 +30,7 @@ def theme(ax: Axes) -> dict[str, Any]:
     """The colours for this Axes' background: those of ``COLORS``, and "ink", "paper" and "muted"."""
     paper = next((color for color in (ax.get_facecolor(), ax.figure.get_facecolor()) if to_rgba(color)[3]), "white")
     if np.mean(to_rgb(paper)) > 0.45:
-        return COLORS | {"ink": "black", "paper": paper, "muted": MUTED}
+        return LIGHT_THEME | {"paper": paper}
     lighter = {"si": "#56B4E9", "au": "#FF9440", "bp": "#3DD6A3", "id": "#DDDDDD"}
     return lighter | {"ink": "white", "paper": paper, "muted": "#808080"}
 

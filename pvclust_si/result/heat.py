@@ -1,43 +1,117 @@
 """The values behind a heatmap."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from .._types import Floats, Ints
-from ..errors import check_integer
+from ..data.matrix import Matrix
+from ..errors import check_integer, listing, several, suggestion
+from . import describe
+from .populations import Populations
 from .result import Result
 
+MARKERS = "markers"
+_USUAL_MARKERS = 40
 
-@dataclass(frozen=True)
+
+class Centred:
+    """``values`` is (features, the objects in leaf order), each gene less its mean, and masked where it is missing."""
+
+    def __init__(self, result: Result) -> None:
+        matrix = result.run.matrix
+        values = np.ma.masked_invalid(matrix.data("the heatmap")[result.tree.order].T, copy=False)
+        n_features, n_objects = values.shape
+        # Failing the user's word, a sample sheet that fits only the shorter side shows where the samples are.
+        annotated = matrix.feature_annotations and not matrix.object_annotations and n_features < n_objects
+        self.of_genes = bool(annotated) if matrix.objects_are_genes is None else matrix.objects_are_genes
+        values -= values.mean(axis=0 if self.of_genes else 1, keepdims=True)
+        self.values = values
+
+    def most_variable(self, count: int) -> Ints:
+        variance = self.values.var(axis=1).filled(-1)
+        return np.sort(np.argsort(-variance, kind="stable")[:count])
+
+
+@dataclass(frozen=True, kw_only=True)
 class Heat:
-    """``values`` is (the most variable features, the objects in leaf order), each gene less its mean."""
+    """``values`` has the rows of ``features``. ``tree`` is their linkage, if it gave their order."""
 
     features: Ints
     values: Floats
+    tree: Floats | None
     limit: float
     rows_title: str
     values_title: str
 
     @classmethod
-    def of(cls, result: Result, max_features: int) -> "Heat":
-        matrix = result.run.matrix
-        data = np.ma.masked_invalid(matrix.data("the heatmap")[result.tree.order].T, copy=False)
-        # Failing the user's word, a sample sheet that fits only the shorter side shows where the samples are.
-        annotated = matrix.feature_annotations and not matrix.object_annotations and data.shape[0] < data.shape[1]
-        of_genes = bool(annotated) if matrix.objects_are_genes is None else matrix.objects_are_genes
-        data -= data.mean(axis=0 if of_genes else 1, keepdims=True)
-        variance = data.var(axis=1).filled(-1)
-        rows = np.sort(np.argsort(-variance, kind="stable")[: check_integer("max_features", max_features, 2)])
-        rows = rows[leaves_list(linkage(data[rows].filled(0), "ward"))]
-        rows_title = f"{len(data):,} {'samples' if of_genes else 'features'}"
-        if len(rows) < len(data):
-            rows_title = f"the {len(rows):,} most variable of {rows_title}"
+    def of(
+        cls,
+        result: Result,
+        max_features: int,
+        *,
+        features: Any = None,
+        clustered: bool = False,
+        populations: Populations | None = None,
+    ) -> "Heat":
+        """Features that were asked for keep their order, unless they are to be ``clustered``."""
+        centred = Centred(result)
+        max_features = check_integer("max_features", max_features, 2)
+        title = f"{len(centred.values):,} {'samples' if centred.of_genes else 'features'}"
+        if features is None:
+            rows = centred.most_variable(max_features)
+            if len(rows) < len(centred.values):
+                title = f"the {len(rows):,} most variable of {title}"
+        elif isinstance(features, str) and features == MARKERS:
+            rows = rows_named(result.run.matrix, _markers(result, populations, max_features))
+            title = f"{len(rows):,} markers"
+        else:
+            rows = rows_named(result.run.matrix, several(features))
+            title = ""
+        tree = None
+        if (features is None or clustered) and len(rows) > 1:
+            tree = linkage(centred.values[rows].filled(0), "ward")
+            rows = rows[leaves_list(tree)]
+        values = centred.values[rows]
         return cls(
             features=rows,
-            values=data[rows].filled(np.nan),
-            limit=float(np.quantile(np.abs(data[rows].compressed()), 0.98)) or 1,
-            rows_title=rows_title,
-            values_title=f"value − {'gene' if of_genes else 'feature'}'s mean",
+            values=values.filled(np.nan),
+            tree=tree,
+            limit=float(np.quantile(np.abs(values.compressed()), 0.98)) or 1,
+            rows_title=title,
+            values_title=f"value − {'gene' if centred.of_genes else 'feature'}'s mean",
         )
+
+
+def rows_named(matrix: Matrix, names: Any) -> Ints:
+    known = matrix.feature_names
+    row_of = {name: row for row, name in enumerate(known)}
+    wanted = list(dict.fromkeys(map(str, names)))
+    unknown = [name for name in wanted if name not in row_of]
+    if unknown:
+        cause = " The preparation, such as top, may have left it out." if matrix.preparation else ""
+        raise ValueError(f"No feature is named {listing(unknown)}.{suggestion(unknown[0], known)}{cause}")
+    if not wanted:
+        raise ValueError("The list of features is empty: name at least one, or give 'markers'.")
+    return np.array([row_of[name] for name in wanted])
+
+
+def _markers(result: Result, populations: Populations | None, most: int) -> list[str]:
+    """An equal share for each population, or failing those for each pick, from left to right."""
+    tree = result.tree
+    if populations is not None and len(populations.sizes) > 1:
+        tables = [populations.markers(number) for number in pd.unique(populations.labels[tree.order])]
+    else:
+        tables = [describe.markers(result, id) for id in sorted(result.boxed(), key=lambda id: tree.span(id).start)]
+    if not tables:
+        raise ValueError("No cluster is picked, so there are no markers to draw: name the features, or leave them out.")
+    share = max(1, min(most, _USUAL_MARKERS) // len(tables))
+    names: list[str] = []
+    for table in tables:
+        # Those that are higher in the group come first, so that two siblings do not claim the same ones.
+        best = table.drop(names).dropna(subset="score").head(2 * share)
+        names += best.sort_values("score", key=lambda score: score <= 0, kind="stable").index[:share].tolist()
+    return names[:most]
