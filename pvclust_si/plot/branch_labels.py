@@ -5,35 +5,37 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..result.result import Result
-from .labelling import Piece, write_label
-from .placement import Placer, node_positions
-from .style import Style
+from .._types import Floats
+from .branches import Branches
+from .labelling import Piece, data_to_points, write_astride, write_label
+from .placement import Home, Placer, node_positions
 from .text import SMALLEST_TEXT, theme
+
+Boxes = dict[tuple[int, bool], Floats]  # as ``Branches.draw_boxes`` gives them
 
 
 def percent(value: float) -> str:
     return f"{100 * value:.0f}"
 
 
-def label_branches(
-    ax: Axes, placer: Placer, result: Result, ids: Sequence[int], style: Style, size: float, *, crowded: bool
-) -> int:
-    """Label these clusters, the picked and then the best supported first. Returns how many found no room.
+def label_branches(ax: Axes, placer: Placer, branches: Branches, boxes: Boxes, size: float, *, crowded: bool) -> int:
+    """Label the clusters, the picked and then the best supported first. Returns how many found no room.
 
     Where the tree is ``crowded``, flagged clusters go without, and one that does not pass needs a clear place.
     """
+    style = branches.label_style
     if not style.values and not style.ids:
         return 0
-    writer = _Writer(ax, placer, result, style, size, crowded=crowded)
-    order = writer.by_priority(ids)
-    if not crowded:  # an id has the fewer places to choose from, so it goes first
+    writer = _Writer(ax, placer, branches, boxes, size, crowded=crowded)
+    order = writer.by_priority(branches.numbered)
+    if not crowded:  # the labels that have the fewest places to choose from go first
+        without_row = [id for id in order if not writer.write_row(id)]
         without_id = [id for id in order if style.ids and not writer.write_id(id)]
-        without_values = [id for id in order if not writer.write_values(id)]
-        return len(without_id) + len(without_values)
+        without_values = [id for id in without_row if not writer.write_values(id)]
+        return len(without_values if style.values else without_id)
 
     wanted = [id for id in order if id in writer.passing or not writer.flagged[id]]
-    written = [id for id in wanted if writer.write_values(id)]
+    written = [id for id in wanted if writer.write_row(id) or writer.write_values(id)]
     if style.ids and not style.compact:
         with_ids = [id for id in written if writer.write_id(id)]
         if not style.values:
@@ -44,7 +46,11 @@ def label_branches(
 class _Writer:
     """``anchors`` and ``stem_ends`` are (nodes, 2), in data coordinates: each node, and where it joins its parent."""
 
-    def __init__(self, ax: Axes, placer: Placer, result: Result, style: Style, size: float, *, crowded: bool) -> None:
+    def __init__(
+        self, ax: Axes, placer: Placer, branches: Branches, boxes: Boxes, size: float, *, crowded: bool
+    ) -> None:
+        result = branches.result
+        style = branches.label_style
         self.ax = ax
         self.placer = placer
         self.result = result
@@ -61,6 +67,19 @@ class _Writer:
         self.anchors = style.xy(np.column_stack([along, tree.heights]))
         self.stem_ends = style.xy(np.column_stack([along, tree.parent_heights]))
         self.first_children = set(tree.children[:, 0].tolist())
+        solid = {id: outline for (id, is_dotted), outline in boxes.items() if not is_dotted}
+        outlines = data_to_points(ax, np.array(list(solid.values())).reshape(-1, 4, 2))
+        self.box_ids = list(solid)
+        self.boxes = np.hstack([outlines.min(axis=1), outlines.max(axis=1)])
+
+    def _home(self, id: int) -> Home:
+        tree = self.result.tree
+        span = tree.span(id)
+        ends = data_to_points(self.ax, self.style.xy([(span.start - 0.5, 0), (span.stop - 0.5, 0)]))
+        axis = 0 if self.style.vertical else 1
+        is_foreign = np.array([not tree.holds(box, id) for box in self.box_ids], bool)
+        node = data_to_points(self.ax, self.anchors[tree.node(id)])
+        return Home(node=node, axis=axis, ends=ends[:, axis], foreign=self.boxes[is_foreign])
 
     def by_priority(self, ids: Sequence[int]) -> list[int]:
         table = self.result.table
@@ -79,15 +98,28 @@ class _Writer:
             size=max(0.9 * self.size, min(self.size, SMALLEST_TEXT)),
             sides=[(0, -1), (-1, -1), (1, -1)] if self.style.vertical else [(1, 0), (1, 1), (1, -1)],
             modest=self.crowded,
+            home=self._home(id),
         )
 
-    def write_values(self, id: int) -> bool:
+    def _pieces(self, id: int) -> list[Piece]:
         pieces = []
         if self.style.ids and self.style.compact:
             pieces.append(Piece(text=f"#{id}", color=self.colors["id"], gid=f"id-{id}"))
         for name in self.style.values:
             color = self.colors["muted" if self.flagged[id] else name]
             pieces.append(Piece(text=percent(self.result.table.at[id, name]), color=color, gid=f"{name}-{id}"))
+        return pieces
+
+    def write_row(self, id: int) -> bool:
+        """The place that is easiest to match to its cluster."""
+        pieces = self._pieces(id)
+        if self.style.compact or not self.style.vertical or len(pieces) < 2:
+            return False
+        anchor = self.anchors[self.result.tree.node(id)]
+        return write_astride(self.ax, self.placer, anchor=anchor, pieces=pieces, size=self.size, home=self._home(id))
+
+    def write_values(self, id: int) -> bool:
+        pieces = self._pieces(id)
         if not pieces:
             return True
         node = self.result.tree.node(id)
@@ -101,6 +133,7 @@ class _Writer:
             stacked=self.style.vertical,
             modest=self.crowded and id not in self.passing,
             stem_end=self.stem_ends[node],
+            home=self._home(id),
         )
 
     def _sides(self, node: int) -> list[tuple[float, float]]:

@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.text import Text
 
 from .._types import Bools, Floats
 from ..presentation.wording import decision_text
@@ -22,8 +23,13 @@ from .style import Style
 _NEARLY = 0.8
 
 
-def entry(label: str, color: Any = "none", marker: str = "s", **look: Any) -> Line2D:
-    return Line2D([], [], color=color, marker=marker, markersize=4.5, linestyle="", label=label, **look)
+def _words(label: str, color: Any) -> Text:
+    return Text(color=color, label=label)
+
+
+def _tint(color: Any, paper: Any) -> tuple[float, ...]:
+    """Opaque, since EPS knows no transparency."""
+    return tuple(0.1 * np.array(to_rgb(color)) + 0.9 * np.array(to_rgb(paper)))
 
 
 @dataclass(frozen=True)
@@ -88,7 +94,7 @@ class Branches:
         if self.style.boxes:
             color = colors[self.result.settings.by]
             if self.style.compact:
-                look = {"facecolor": to_rgba(color, 0.1), "linewidth": 0.7, "label": "stable branch"}
+                look = {"facecolor": _tint(color, colors["paper"]), "linewidth": 0.7, "label": "stable branch"}
             else:
                 look = {"fill": False, "linewidth": 1.1, "label": decision_text(self.result, percent=True)}
                 if self.style.populations is not None:  # beside the bars, say which question the boxes answer
@@ -100,12 +106,15 @@ class Branches:
             kinds.append((other, look | {"label": f"{decision_text(other, percent=True)}, flagged included"}))
         return kinds
 
-    def draw_boxes(self, ax: Axes, colors: dict[str, Any], per_point: float) -> Floats:
-        """Box the picked clusters, each just past its top, so that its values have room outside."""
+    def draw_boxes(self, ax: Axes, colors: dict[str, Any], per_point: float) -> dict[tuple[int, bool], Floats]:
+        """Box the picked clusters, each just past its top, so that its values have room outside.
+
+        Returns the outlines, by the cluster's id and whether its box is dotted.
+        """
         tree = self.result.tree
         heights = self.result.tree.heights
         stems = tree.parent_heights - heights
-        outlines = []
+        outlines = {}
         for decided, look in self._box_kinds(colors):
             is_dotted = look["linestyle"] == ":"  # such a box stands a little outside a solid one
             lift = 2 * per_point if is_dotted else 0
@@ -123,19 +132,23 @@ class Branches:
                 if inner and id not in inner and tree.holds(id, inner[0]):
                     box.set(fill=False, linewidth=0.4)  # it only sets the outliers apart
                 ax.add_artist(box)
-                outlines.append(outline)
-        return np.array(outlines).reshape(-1, 4, 2)
+                outlines[id, is_dotted] = outline
+        return outlines
 
     def entries(self, colors: dict[str, Any]) -> list[Artist]:
+        """The marks and boxes, and then the kinds of text."""
         style = self.label_style
         by = self.result.settings.by.upper()
-        key: list[Artist] = [entry(marker="o", **look) for _, look in self._marks(colors)]
-        key += [entry(f"{name.upper()} (%)", colors[name]) for name in style.values]
-        if style.ids:
-            key.append(entry("#cluster id" if style.compact else "cluster id", colors["id"]))
-        if style.values and self.result.flagged[self.numbered].any():
-            key.append(entry("flagged: unreliable", colors["muted"]))
+        key: list[Artist] = [
+            Line2D([], [], marker="o", markersize=4.5, linestyle="", **look) for _, look in self._marks(colors)
+        ]
         key += [Patch(**look) for _, look in self._box_kinds(colors)]
+        if self.numbered:
+            key += [_words(f"{name.upper()} (%)", colors[name]) for name in style.values]
+            if style.ids:
+                key.append(_words("#cluster id" if style.compact else "cluster id", colors["id"]))
+        if style.values and self.result.flagged[self.numbered].any():
+            key.append(_words("flagged: unreliable", colors["muted"]))
         if style.collapse:
-            key.append(entry(f"{by} < {100 * style.collapse:g} collapsed"))
+            key.append(_words(f"{by} < {100 * style.collapse:g} collapsed", colors["ink"]))
         return key

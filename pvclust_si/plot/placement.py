@@ -1,6 +1,7 @@
 """Geometry alone: a tree's lines, and places for labels that cover neither each other nor those lines."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from ..trees.tree import Tree
 _GAP = 1.3
 _LINE_COST = 12  # a label moves up to about this far to get off a line
 _REACH = 7
+_SHORTEST_TIE = 3
+_AWAY_COST = 4
 
 
 def node_positions(tree: Tree) -> Floats:
@@ -18,6 +21,28 @@ def node_positions(tree: Tree) -> Floats:
     for node, children in enumerate(tree.children, tree.n_objects):
         positions[node] = positions[children].mean()
     return positions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Home:
+    """Where a cluster's label belongs: with its middle between the ``ends`` of its leaves, on the ``axis`` 0 or 1.
+
+    It never touches the ``foreign`` boxes, which are those of other clusters.
+    """
+
+    node: Floats
+    axis: int
+    ends: Floats
+    foreign: Floats
+
+    def holds(self, boxes: Floats) -> Bools:
+        middles = (boxes[..., self.axis] + boxes[..., self.axis + 2]) / 2
+        return (self.ends.min() <= middles) & (middles <= self.ends.max())
+
+    def allows(self, boxes: Floats) -> Bools:
+        """A label that is not at home needs a tie, and so must be far enough away for one to show."""
+        distances = np.hypot(*(np.clip(self.node, boxes[:, :2], boxes[:, 2:]) - self.node).T)
+        return (_overlaps(boxes, self.foreign, 0) == 0) & (self.holds(boxes) | (distances >= _SHORTEST_TIE))
 
 
 def branch_lines(tree: Tree, drawn: Bools) -> Floats:
@@ -65,8 +90,27 @@ class Placer:
     def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
         return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])
 
+    def _are_free(self, boxes: Floats) -> Bools:
+        inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
+        return inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0)
+
+    def take_if_clear(self, boxes: Floats, home: Home) -> bool:
+        """All of these very places, or none."""
+        whole = np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])[None]
+        is_home = home.holds(whole).all() and home.allows(whole).all()
+        if not is_home or not self._are_free(whole).all() or _overlaps(boxes, self.lines, _GAP / 2).any():
+            return False
+        self.taken = np.vstack([self.taken, whole + np.array([-_GAP, 0, _GAP, 0])])  # two rows must not read as one
+        return True
+
     def place(
-        self, wishes: Floats, size: tuple[float, float], step: float, reach: int = _REACH, on_lines: bool = True
+        self,
+        wishes: Floats,
+        size: tuple[float, float],
+        step: float,
+        reach: int = _REACH,
+        on_lines: bool = True,
+        home: Home | None = None,
     ) -> Floats | None:
         """The lower left corner for a label, near one of the wished ones (the first is best), or None."""
         steps = np.arange(-reach, reach + 1) * step
@@ -77,8 +121,10 @@ class Placer:
         cost = np.add.outer(cost_of_wishes, np.hypot(*shifts.T)).ravel()
         crossed = _overlaps(boxes, self.lines, _GAP / 2)
         cost += _LINE_COST * crossed
-        inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
-        allowed = inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0)
+        allowed = self._are_free(boxes)
+        if home is not None:
+            allowed &= home.allows(boxes)
+            cost[~home.holds(boxes)] += _AWAY_COST
         if not on_lines:
             allowed &= crossed == 0
         free = np.flatnonzero(allowed)

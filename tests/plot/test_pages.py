@@ -1,13 +1,17 @@
 """Figures at a journal's sizes, their annotations, and their names."""
 
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_hex, to_rgb
+from PIL import Image
 
-from pvclust_si import PvClust, PvClustWarning
+from pvclust_si import PvClust, PvClustWarning, save_figure
 from pvclust_si.cli import main
+from pvclust_si.cli.arguments import parser
 from pvclust_si.presentation.colors import SUPPORT_COLORS, choose_strips
 from pvclust_si.presentation.labels import shortened
 
@@ -67,11 +71,16 @@ def test_height_and_font_size(leukaemia, kind):
         leukaemia.plot(width_mm=89, height_mm=30)
 
 
-def test_what_is_left_out_is_said_and_is_not_the_picks(leukaemia):
+def test_what_is_left_out_is_told_to_the_user_and_is_not_the_picks(leukaemia, caplog):
     ax = leukaemia.plot(width_mm=89)
     labelled = {int(gid[3:]) for gid in by_gid(ax.texts) if gid and gid.startswith("si-")}
     assert set(leukaemia.pick().index) <= labelled
-    assert {f"{126 - len(labelled)} labels left out, supported last", "no room for names"} <= set(words(ax))
+    assert f"The values of {126 - len(labelled)} clusters are not shown" in caplog.text
+    assert "The names of the 128 leaves are not shown" in caplog.text
+    assert not [text for text in words(ax) if "room" in text or "left out" in text or "not shown" in text]
+    caplog.clear()
+    leukaemia.plot()
+    assert not caplog.text
 
 
 def test_the_compact_style_marks_what_passes_and_numbers_the_picks(leukaemia):
@@ -100,6 +109,64 @@ def test_a_value_is_beside_its_branch_or_tied_to_it(lung):
         near = box.padded(4.5)
         assert (near.x0 <= x <= near.x1 and near.y0 <= high and low <= near.y1) or f"tie-si-{id}" in ties
     assert 0 < sum(gid.startswith("tie-si") for gid in ties) < 20
+
+
+@pytest.mark.parametrize("width", [89, 183, None])
+@pytest.mark.parametrize("style", ["numbers", "compact"])
+def test_a_label_lies_on_its_own_cluster_or_is_tied_to_it(lung, style, width):
+    ax = lung.plot(width_mm=width, style=style)
+    ax.figure.set_dpi(300)
+    tree, ties = lung._result.tree, [line for line in ax.lines if (line.get_gid() or "").startswith("tie")]
+    boxes = {int(box.get_gid().split("-")[-1]): box.get_window_extent() for box in ax.patches}
+    labels = {}
+    for text in filter(lambda text: text.get_gid(), ax.texts):
+        kind, id = text.get_gid().split("-")
+        labels.setdefault((int(id), kind == "id" and style == "numbers"), []).append(text)
+    assert set(lung.pick().index) <= {id for id, _ in labels}
+    for (id, _), texts in labels.items():
+        extent = type(ax.bbox).union([text.get_window_extent() for text in texts])
+        middle, span = ax.transData.inverted().transform(extent.get_points().mean(axis=0))[0], tree.span(id)
+        is_tied = f"tie-{texts[0].get_gid()}" in by_gid(ties)
+        assert span.start - 0.6 <= middle <= span.stop - 0.4 or is_tied, id
+        assert not [other for other, box in boxes.items() if box.overlaps(extent) and not tree.holds(other, id)], id
+    assert {line.get_marker() for line in ties} <= {"None"}
+
+
+def test_where_there_is_room_the_numbers_stand_on_their_node(lung):
+    ax = lung.plot()
+    texts, stems = by_gid(ax.texts), ax.collections[0].get_segments()[73:]
+    for id in (31, 62, 71):
+        x, y = ax.transData.transform(stems[id - 1][0])
+        si, au, bp = (texts[f"{name}-{id}"].get_window_extent() for name in ("si", "au", "bp"))
+        assert si.x1 < x < au.x0 < bp.x0
+        assert all(0 < box.y0 - y < box.height for box in (si, au, bp))
+
+
+@pytest.mark.parametrize("legend", ["top", "right", "bottom", False])
+@pytest.mark.parametrize("kind", ["vertical", "horizontal", "heatmap"])
+def test_the_key_goes_where_it_is_told(leukaemia, kind, legend):
+    options = {"width_mm": 183, "style": "compact", "legend": legend}
+    drawn = leukaemia.plot_heatmap(**options) if kind == "heatmap" else leukaemia.plot(orientation=kind, **options)
+    drawn.figure.set_dpi(300)
+    assert_legible(drawn)
+    ax = drawn.figure.axes[0]
+    assert ("BCR/ABL" in words(drawn)) == (ax.get_legend() is not None) == bool(legend)
+    if legend:
+        key, tree = ax.get_legend().get_window_extent(), ax.bbox
+        assert {"right": key.x0 > tree.x1, "bottom": key.y1 < tree.y0, "top": tree.contains(key.x0 + 1, key.y0)}[legend]
+        swatches = dict(zip(ax.get_legend().get_texts(), ax.get_legend().legend_handles, strict=True))
+        assert [text.get_text() for text, each in swatches.items() if not each.get_visible()] == [
+            "SI (%)",
+            "#cluster id",
+        ]
+
+
+@pytest.mark.parametrize("panel", [True, False])
+def test_the_key_leaves_a_small_figure_its_tree(leukaemia, panel):
+    ax = leukaemia.plot(pyplot.subplots(2, 2)[1][0, 0]) if panel else leukaemia.plot(width_mm=89, height_mm=55)
+    bottom, top = ax.transData.transform([(0, 0), (0, leukaemia.linkage_[-1, 2])])[:, 1]
+    assert (top - bottom) / ax.figure.dpi * 25.4 > 12
+    assert {"lineage", "T", "SI (%)"} <= set(words(ax))
 
 
 def test_each_strip_has_colours_of_its_own_in_the_order_of_the_leaves(leukaemia):
@@ -166,7 +233,8 @@ def test_a_heatmap_of_clustered_genes_centres_the_genes():
     model = PvClust(genes="rows", scales="narrow", n_boot=2).fit(genes, groups={n: "ab"[n % 2] for n in genes.columns})
     figure = model.plot_heatmap(width_mm=183)
     assert np.allclose(figure.axes[1].images[0].get_array().mean(axis=0), 0)
-    assert {"20 samples", "value − gene's mean", "group"} <= set(words(figure))
+    assert {"20 samples", "group"} <= set(words(figure))
+    assert "value − gene's mean" in " ".join(words(figure))  # the key may break it into lines
     assert_legible(figure)
 
 
@@ -178,4 +246,25 @@ def test_the_command_line_has_the_same_options(leukaemia, tmp_path):
     for name in ("dendrogram", "heatmap"):
         text = (tmp_path / f"out/{name}.svg").read_text()
         assert all(part in text for part in ('width="518.7', ">Title<", "#123456", "collapsed"))
+    assert "heatmap: The names of the 500 rows are not shown." in (tmp_path / "out/captions.txt").read_text()
     assert "&&NHX" in (tmp_path / "out/tree.nwk").read_text()
+
+
+def test_every_option_of_the_figures_is_on_the_command_line():
+    (commands,) = parser()._subparsers._group_actions
+    flags = {action.dest for action in commands.choices["export"]._actions}
+    for method in (PvClust.plot, PvClust.plot_heatmap, save_figure):
+        assert set(inspect.signature(method).parameters) - flags <= {"self", "ax", "figure", "path"}
+
+
+def test_a_heatmap_for_a_journal_from_the_command_line(model, tmp_path):
+    model.save(tmp_path / "result.pvclust")
+    options = "--features 7,3 --gaps --vmin -1 --vmax 2 --cmap viridis --legend none --no-ids --leaf-colors s0=#abcdef "
+    options += "--formats svg,eps,tiff --dpi 200 --width-mm 127 --quiet"
+    assert main(["export", str(tmp_path), "--out", str(tmp_path / "out"), *options.split()]) == 0
+    text = (tmp_path / "out/heatmap.svg").read_text()
+    assert text.index(">7<") < text.index(">3<") and "#abcdef" in text and "SI (%)" not in text
+    assert (tmp_path / "out/heatmap.eps").read_bytes().startswith(b"%!PS-Adobe-3.0 EPSF")
+    with Image.open(tmp_path / "out/heatmap.tiff") as image:
+        assert (image.mode, image.info["compression"], image.width) == ("RGB", "tiff_lzw", pytest.approx(1000, abs=1))
+    assert not (tmp_path / "out/heatmap.png").exists()

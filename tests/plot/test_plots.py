@@ -112,7 +112,7 @@ def test_a_script_without_a_font_warns_once(model, tmp_path, monkeypatch):
 def test_heatmap_columns_follow_the_leaves():
     data = planted()
     model = PvClust(n_boot=10, random_state=0).fit(data, groups={n: "ab"[n % 2] for n in data.columns})
-    ax, side = model.plot_heatmap().axes[1:]
+    ax, side = model.plot_heatmap().axes[1:3]
     expected = (data - data.mean()).loc[[label.get_text() for label in ax.get_xticklabels()]].T
     assert np.allclose(np.sort(ax.images[0].get_array(), axis=0), np.sort(expected, axis=0))
     assert [label.get_text() for label in side.get_xticklabels()] == ["group"]
