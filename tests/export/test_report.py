@@ -214,3 +214,45 @@ def test_the_picks_that_an_outlier_would_hide(show):
     page = show(model)
     assert sorted(ids(page, ".box")) == sorted(model._result.boxed())
     assert "Picks among the rest: 3" in page.inner_text("#summary")
+
+
+def test_the_key_and_the_hits_need_no_scrolling_on_a_laptop(show, leukaemia):
+    page = show(leukaemia)
+    page.set_viewport_size({"width": 1366, "height": 650})  # what a browser leaves of 768
+    page.fill("#search", "BCR/ABL")
+    for selector in ("#key", "#hits", "circle.match", "#heat"):
+        box = page.locator(selector).first.bounding_box()
+        assert box["y"] + box["height"] <= 650, selector
+
+
+def test_the_downloaded_tree_has_its_key_and_no_advice(show, leukaemia):
+    page = show(leukaemia)
+    with page.expect_download() as download:
+        page.click("#download-tree")
+    root = ElementTree.parse(download.value.path())
+    texts = {each.text for each in root.findall(".//{*}text")}
+    assert {"BCR/ABL", "stable branch", "SI ≥ 0.95 (slack 0.2)"} <= texts
+    assert "Zoom in to see the names." not in texts
+    fills = [
+        {each.get("fill") for each in root.findall(f".//{{*}}rect[@class='{kind}']")} for kind in ("cell", "swatch")
+    ]
+    assert len(fills[0]) > 10 and fills[0] - {"none"} <= fills[1]
+
+
+def test_on_a_phone_the_details_open_on_the_screen(show, lung):
+    page = show(lung)
+    page.set_viewport_size({"width": 390, "height": 750})
+    page.click('.values[data-id="62"] text')
+    assert 0 < page.locator("#details h2").bounding_box()["y"] < 700
+    page.click("#close")
+    assert not page.locator("#details h2").count()
+
+
+def test_a_gene_is_found_and_drawn(show, leukaemia):
+    page, id = show(leukaemia), leukaemia.pick().index[0]
+    page.fill("#search", gene := leukaemia.markers(id).index[0])
+    assert page.is_visible("#feature") and gene in page.inner_text("#hits")
+    page.click(f"#hits button:text-is('cluster {id}')")
+    assert gene in page.inner_text("#markers")
+    page.fill("#search", "no such gene")
+    assert (page.inner_text("#found"), page.locator("#feature").count()) == ("no match", 0)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._types import Floats
 from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
 from ...presentation.colors import SUPPORT_COLORS, Strip, choose_strips, population_bars, ramp
 from ...presentation.labels import relabelled, shortened
 from ...presentation.wording import population_text
 from ...result import describe, wandering
-from ...result.heat import Heat
+from ...result.heat import Centred, Heat
 from ...result.populations import Populations
 from ...result.result import Result
 from ...scaling.fit import ScalingFit
@@ -25,6 +26,8 @@ _CURVE_POINTS = 20
 _LISTED = 10
 _HEAT_ROWS = 60
 _HEAT_STEPS = 16  # colours to either side of 0
+_SEARCHED_FEATURES = 25_000
+_SEARCHED_CELLS = 1_000_000  # a byte each
 _NAME_LENGTH = 28
 
 
@@ -129,7 +132,9 @@ def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
         found["wanderers"] = _wanderers(result, names)
     if result.run.matrix.values is not None:
         found["markers"] = {id: _marker_pairs(rows) for id, rows in describe.top_markers(result, _LISTED)}
-        found["heat"] = _heat(result)
+        heat = Heat.of(result, _HEAT_ROWS)
+        found["heat"] = _heat(result, heat)
+        found["features"] = _features(result, heat.limit)
     return found
 
 
@@ -167,11 +172,27 @@ def _wanderers(result: Result, names: list[str]) -> dict[int, list[tuple[str, bo
     return found
 
 
-def _heat(result: Result) -> dict[str, Any]:
-    heat = Heat.of(result, _HEAT_ROWS)
-    color_numbers = np.round(_HEAT_STEPS * (1 + np.clip(heat.values / heat.limit, -1, 1)))
+def _color_letters(values: Floats, limit: float) -> list[str]:
+    """A text for each row: "A" for the gradient's first colour, "B" for the next, and "@" for a missing cell."""
+    numbers = np.round(_HEAT_STEPS * (1 + np.clip(values / limit, -1, 1)))
+    codes = (ord("A") + np.nan_to_num(numbers, nan=-1)).astype(np.uint8)
+    return [row.tobytes().decode() for row in codes]
+
+
+def _features(result: Result, limit: float) -> dict[str, Any]:
+    """Those that the search can draw."""
+    centred = Centred(result)
+    rows = centred.most_variable(min(_SEARCHED_FEATURES, _SEARCHED_CELLS // len(result.names)))
     return {
-        "cells": np.nan_to_num(color_numbers, nan=-1).astype(int).tolist(),
+        "names": [result.run.matrix.feature_names[i] for i in rows],
+        "cells": _color_letters(centred.values[rows].filled(np.nan), limit),
+        "total": len(centred.values),
+    }
+
+
+def _heat(result: Result, heat: Heat) -> dict[str, Any]:
+    return {
+        "cells": _color_letters(heat.values, heat.limit),
         "names": [result.run.matrix.feature_names[i] for i in heat.features],
         "title": heat.rows_title,
         "key": {

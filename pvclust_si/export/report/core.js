@@ -11,7 +11,7 @@ const clusters = data.children.slice(0, -1).map((children, row) => ({
 const clusterAt = (node) => clusters[node - leafCount];
 const parents = [];
 data.children.forEach((children, row) => children.forEach((child) => { parents[child] = leafCount + row; }));
-const state = { ...data.decision, picked: [], selected: null, matches: [], view: [-1, leafCount], heat: !!data.heat };
+const state = { ...data.decision, picked: [], selected: null, matches: [], feature: null, view: [-1, leafCount], heat: !!data.heat };
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -21,6 +21,7 @@ function filled(element, attributes, children) {
 const html = (tag, attributes = {}, children = []) => filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, children = []) =>
   filled(document.createElementNS($("tree").namespaceURI, tag), attributes, children);
+const sized = (width, height) => ({ width, height, viewBox: `0 0 ${width} ${height}` });
 const tableRow = (cells, tag = "td") => html("tr", {}, cells.map((cell) => html(tag, {}, [cell])));
 const fixed = (value, digits = 3) => (value === null ? "–" : value.toFixed(digits));
 const members = (cluster, limit = Infinity) =>

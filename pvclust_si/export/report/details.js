@@ -24,6 +24,7 @@ function drawCurve({ observed, fitted, back }) {
 
 function drawDetails() {
   const cluster = state.selected;
+  $("details").classList.toggle("open", !!cluster);
   if (!cluster) {
     $("details").replaceChildren(html("p", { class: "muted" }, ["Click a branch or a row of the table."]));
     return;
@@ -35,8 +36,10 @@ function drawDetails() {
   const fit = cluster.curve
     ? [html("p", {}, [`Model ${cluster.model}; goodness of fit p = ${cluster.p_fit?.toPrecision(2) ?? "–"}`]), drawCurve(cluster.curve)]
     : [html("p", {}, ["No curve: the counts are constant, or nearly so."])];
+  const close = html("button", { id: "close", "aria-label": "Close the details" }, ["×"]);
+  close.addEventListener("click", () => select(null));
   $("details").replaceChildren(
-    html("h2", {}, [`Cluster ${cluster.id}: ${cluster.size} members`]),
+    close, html("h2", {}, [`Cluster ${cluster.id}: ${cluster.size} members`]),
     html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),
     html("p", {}, [STATUS[cluster.status], state.adjust ? ` Adjusted p = ${cluster.p_adjusted.toPrecision(2)}.` : ""]),
     ...explanations(cluster), html("h3", {}, ["The fit"]), ...fit,

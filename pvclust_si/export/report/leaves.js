@@ -1,47 +1,57 @@
-// What stands under the leaves: colour strips, the heatmap and the names; and the keys.
-const heatImage = data.heat && (() => {
-  const canvas = html("canvas", { width: leafCount, height: data.heat.cells.length }), pen = canvas.getContext("2d");
-  data.heat.cells.forEach((cells, row) => cells.forEach((cell, position) => {
-    pen.fillStyle = data.heat.key.gradient[cell] ?? "#999";
-    pen.fillRect(position, row, 1, 1);
-  }));
+// What stands under the leaves: colour strips, a feature that was searched for, the heatmap and the names.
+function imageOf(rows) {
+  const canvas = html("canvas", { width: leafCount, height: rows.length });
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  const colors = data.heat.key.gradient.map((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)));
+  const image = pen.createImageData(leafCount, rows.length), letters = rows.join("");
+  image.data.fill(255);
+  for (let i = 0; i < letters.length; i++) image.data.set(colors[letters.charCodeAt(i) - 65] ?? [153, 153, 153], 4 * i);
+  pen.putImageData(image, 0, 0);
   return canvas.toDataURL();
-})();
+}
+const heatImage = data.heat && imageOf(data.heat.cells);
 
-function drawHeat({ x, pitch, heatTop }) {
+function drawFeature({ x, pitch, heatTop }) {
+  if (!state.feature?.image) return [];
+  const box = { x: x(-0.5), y: heatTop - STRIP - 1, width: pitch * leafCount, height: STRIP - 2 };
+  return [svg("image", { ...box, id: "feature", class: "pixels", href: state.feature.image, preserveAspectRatio: "none" })];
+}
+
+function drawHeat({ x, pitch, heatTop, heatRow }) {
   if (!state.heat) return [];
   const box = { x: x(-0.5), width: pitch * leafCount };
   return [
-    svg("image", { ...box, id: "heat", y: heatTop, height: HEAT_ROW * data.heat.cells.length, href: heatImage, preserveAspectRatio: "none" }),
-    ...data.heat.names.map((name, row) => svg("rect", { ...box, y: heatTop + HEAT_ROW * row, height: HEAT_ROW, fill: "#fff", "fill-opacity": 0 }, [svg("title", {}, [name])])),
+    svg("image", { ...box, id: "heat", class: "pixels", y: heatTop, height: heatRow * data.heat.cells.length, href: heatImage, preserveAspectRatio: "none" }),
+    ...data.heat.names.map((name, row) => svg("rect", { ...box, y: heatTop + heatRow * row, height: heatRow, fill: "#fff", "fill-opacity": 0 }, [svg("title", {}, [name])])),
   ];
 }
 
 function drawLeaves({ x, base, pitch, shows, namesTop }) {
   const parts = [], matches = new Set(state.matches), top = namesTop + 12;
+  data.strips.forEach(({ colors }, row) => {
+    for (const { object, start, end } of runsOf(colors).filter(({ start, end }) => shows(start, end))) parts.push(svg("rect", {
+      class: "cell", x: x(start - 0.5), y: base + 7 + STRIP * (barRows + row), width: pitch * (end - start + 1), height: STRIP - 2, fill: colors[object] ?? "none",
+    }));
+  });
   data.order.forEach((object, position) => {
     if (!shows(position)) return;
-    data.strips.forEach(({ colors }, row) => parts.push(svg("rect", {
-      class: "cell", x: x(position - 0.5), y: base + 7 + STRIP * (barRows + row), width: pitch, height: STRIP - 2, fill: colors[object] ?? "none",
-    })));
-    if (matches.has(position)) parts.push(svg("circle", { cx: x(position), cy: top - 6, r: 3.5, class: "match" }));
+    if (matches.has(position)) parts.push(svg("circle", { cx: x(position), cy: base + 2, r: 3.5, class: "match" }));
     if (pitch >= 9) parts.push(svg("text", {
       transform: `translate(${x(position) + 3.5},${top}) rotate(-90)`, "text-anchor": "end",
       class: matches.has(position) ? "leaf match" : "leaf",
     }, [data.shortNames[object]]));
   });
-  if (pitch < 9) parts.push(svg("text", { x: MARGIN, y: top + 14, class: "muted" }, ["Zoom in to see the names."]));
+  if (pitch < 9) parts.push(svg("text", { x: MARGIN, y: top + 14, class: "muted advice" }, ["Zoom in to see the names."]));
   return parts;
 }
 
-function drawKeys() {
-  const swatch = (background, look) => html("i", { class: look, style: `background: ${background}` });
-  const line = ({ title, levels, gradient, ends, unlisted }, more = "") => html("p", {}, [
-    html("b", {}, [title]),
-    ...Object.entries(levels).map(([label, color]) => html("span", {}, [swatch(color, "swatch"), label])),
-    ...(gradient.length ? [html("span", {}, [ends[0], swatch(`linear-gradient(90deg, ${gradient})`, "swatch ramp"), ends[1]])] : []),
-    html("span", {}, [unlisted ? `and ${unlisted} more` : more]),
-  ]);
-  const strips = data.populations ? [data.populations.bars, ...data.strips] : data.strips;
-  $("group-key").replaceChildren(...strips.map((strip) => line(strip)), ...(state.heat ? [line(data.heat.key, `in ${data.heat.title}`)] : []));
+// Neighbouring leaves whose objects have the same label.
+function runsOf(labels) {
+  const runs = [];
+  data.order.forEach((object, position) => {
+    const last = runs.at(-1);
+    if (last && labels[last.object] === labels[object]) last.end = position;
+    else runs.push({ object, start: position, end: position });
+  });
+  return runs;
 }

@@ -9,7 +9,9 @@ function decide() {
     + (data.populations ? ` ${data.populations.summary}.` : "");
   $("methods").textContent = methodsText();
   drawHypotheses(data.bySlack[state.slack].hypotheses);
-  select(state.selected);
+  drawTable();
+  drawDetails();
+  drawFigure();
 }
 
 function select(cluster) {
@@ -48,10 +50,12 @@ function connectControls() {
     control[property] = state[name];
     control.addEventListener("input", () => {
       state[name] = id === "threshold" ? +control.value : control[property];
-      drawKeys();
       decide();
     });
   }
+  addEventListener("resize", () => matchMedia("print").matches || drawFigure());
+  addEventListener("beforeprint", () => drawFigure({ forPaper: true }));
+  addEventListener("afterprint", () => drawFigure());
   $("download-table").addEventListener("click", downloadTable);
   $("download-tree").addEventListener("click", downloadTree);
 }
@@ -75,5 +79,4 @@ connectSearch();
 connectPointer();
 connectKeyboard();
 connectTable();
-drawKeys();
 decide();

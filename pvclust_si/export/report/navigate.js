@@ -1,4 +1,4 @@
-// Moving about the tree and selecting in it: by pointer, by keyboard and by search.
+// Moving about the tree and selecting in it: by pointer and by keyboard.
 function showRange(centre, span) {
   span = Math.min(Math.max(span, 4), leafCount + 1);
   const from = Math.min(Math.max(centre - span / 2, -1), leafCount - span);
@@ -50,7 +50,6 @@ function connectPointer() {
     drag = null;
   });
   addEventListener("pointercancel", () => { drag = null; });
-  addEventListener("resize", drawTree);
 }
 
 function connectKeyboard() {
@@ -73,23 +72,4 @@ function connectKeyboard() {
     event.preventDefault();
     actions[event.key]();
   });
-}
-
-function connectSearch() {
-  let at = 0;
-  const texts = data.order.map((object) => [data.names, ...data.annotations].map((labels) => labels[object]?.toLowerCase() ?? ""));
-  const visit = (move) => {
-    const count = state.matches.length;
-    $("found").textContent = $("search").value ? (count ? `${(at % count) + 1} of ${count}` : "no match") : "";
-    if (count && move) showRange(state.matches[at % count], Math.min(state.view[1] - state.view[0], treeFrame().width / ROOMY));
-    else drawTree();
-  };
-  $("search").addEventListener("input", ({ target }) => {
-    // A whole label, such as "T", means that label, and not every name with that letter.
-    const query = target.value.toLowerCase(), whole = texts.some((each) => each.includes(query));
-    state.matches = texts.flatMap((each, position) => (query && each.some((text) => (whole ? text === query : text.includes(query))) ? position : []));
-    at = 0;
-    visit(state.matches.length <= 3);
-  });
-  $("search").addEventListener("keydown", ({ key }) => { if (key === "Enter") { at++; visit(true); } });
 }

@@ -1,13 +1,8 @@
 // The answer of the separation test: bars under the leaves, and its tables.
 function drawBars({ x, base, pitch, shows }) {
   if (!data.populations) return [];
-  const { labels, bars } = data.populations, runs = [];
-  data.order.forEach((object, position) => {
-    const last = runs.at(-1);
-    if (last && labels[last.object] === labels[object]) last.end = position;
-    else runs.push({ object, start: position, end: position });
-  });
-  return runs.filter(({ start, end }) => shows(start, end)).map(({ object, start, end }) => svg("rect", {
+  const { labels, bars } = data.populations;
+  return runsOf(labels).filter(({ start, end }) => shows(start, end)).map(({ object, start, end }) => svg("rect", {
     class: "bar", x: x(start - 0.3), y: base + 9, width: pitch * (end - start + 0.6), height: 7, rx: 2, fill: bars.colors[object],
   }, [svg("title", {}, [`Population ${labels[object]}`])]));
 }

@@ -1,5 +1,5 @@
 // The dendrogram. Only what is in view is drawn, and only labels that have room.
-const STRIP = 13, HEAT_ROW = 4, ROOMY = 14;
+const STRIP = 13, ROOMY = 14, PAPER_WIDTH = 700;
 const along = data.first.slice(0, leafCount);
 for (const [left, right] of data.children) along.push((along[left] + along[right]) / 2);
 const highest = data.heights.reduce((a, b) => Math.max(a, b)) || 1;
@@ -9,16 +9,20 @@ const widest = (texts) => texts.reduce((most, text) => Math.max(most, ruler.meas
 const clipped = (text, length) => ([...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
 const barRows = data.populations ? 1 : 0;
 const stripTitles = [...(data.populations ? ["population"] : []), ...data.strips.map(({ title }) => clipped(title, 14))];
-const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles)) + 14;
+const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles), data.features ? 48 : 0) + 14;
 const nameRoom = widest(data.shortNames) + 22;
 
 function treeFrame() {
-  const width = $("tree").parentNode.clientWidth - 2, [from, to] = state.view;
-  const pitch = (width - MARGIN - 10) / (to - from), base = width < 600 ? 280 : 380;
-  const heatTop = base + 8 + STRIP * stripTitles.length;
-  const namesTop = heatTop + (state.heat ? HEAT_ROW * data.heat.cells.length + 2 : 0);
+  const { width, room } = state.window, [from, to] = state.view;
+  const pitch = (width - MARGIN - 10) / (to - from);
+  const strips = 8 + STRIP * (stripTitles.length + (state.feature?.image ? 1 : 0)), names = pitch < 9 ? 34 : nameRoom;
+  // The tree and the heatmap share what the window has left, so that the names need no scrolling.
+  const free = room - strips - names, heatRows = state.heat ? data.heat.cells.length : 0;
+  const heatRow = Math.min(4, Math.max(2, Math.floor((0.4 * free) / heatRows)));
+  const base = Math.min(Math.max(free - heatRow * heatRows - 2, 190), width < 600 ? 280 : 380);
+  const heatTop = base + strips, namesTop = heatTop + heatRow * heatRows + 2;
   return {
-    width, pitch, base, heatTop, namesTop, height: namesTop + (pitch < 9 ? 34 : nameRoom),
+    width, pitch, base, heatTop, heatRow, namesTop, height: namesTop + names,
     x: (position) => MARGIN + (position - from) * pitch,
     y: (value) => base - (value / highest) * (base - 42),
     shows: (left, right = left) => right >= from && left <= to,
@@ -79,18 +83,32 @@ function drawValues({ x, y, shows, pitch, width }) {
 
 function drawTree() {
   const frame = treeFrame(), beside = (y, text) => svg("text", { x: MARGIN - 8, y: y + 3, "text-anchor": "end" }, [text]);
-  filled($("tree"), { width: frame.width, height: frame.height }, []).replaceChildren(
+  filled($("tree"), sized(frame.width, frame.height), []).replaceChildren(
     svg("g", {}, drawBoxes(frame)), svg("g", {}, drawBranches(frame)), svg("g", {}, drawValues(frame)),
-    svg("g", {}, drawHeat(frame)), svg("g", {}, drawBars(frame)), svg("g", {}, drawLeaves(frame)),
+    svg("g", {}, [...drawFeature(frame), ...drawHeat(frame)]), svg("g", {}, drawBars(frame)), svg("g", {}, drawLeaves(frame)),
     svg("rect", { width: MARGIN - 6, height: frame.height, fill: "white" }),
     ...ticks(0, highest).map((value) => beside(frame.y(value), value)),
     ...stripTitles.map((title, row) => beside(frame.base + 6 + STRIP * (row + 0.5), title)),
+    ...(state.feature?.image ? [beside(frame.heatTop - 2 - STRIP / 2, clipped(state.feature.name, 9))] : []),
   );
 }
 
+// Measuring makes the browser lay the page out, so it is not done for each zoom.
+function drawFigure({ forPaper = false } = {}) {
+  const width = forPaper ? PAPER_WIDTH : $("tree").parentNode.clientWidth - 2;
+  drawKey(width);
+  const top = $("tree").getBoundingClientRect().top + scrollY;
+  state.window = { width, room: forPaper ? 700 : innerHeight - (width < 600 ? 0 : top) - 4 };
+  drawTree();
+}
+
 function downloadTree() {
-  const copy = $("tree").cloneNode(true);
-  copy.querySelectorAll(".branch").forEach((target) => target.remove());
+  const [key, tree] = ["key", "tree"].map((id) => $(id).cloneNode(true));
+  const height = (part) => +part.getAttribute("height");
+  tree.setAttribute("y", height(key));
+  const whole = sized(state.window.width, height(key) + height(tree));
+  const copy = svg("svg", whole, [svg("rect", { width: "100%", height: "100%", fill: "white" }), key, tree]);
+  copy.querySelectorAll(".branch, .advice").forEach((each) => each.remove());
   const colors = SUPPORTS.map((name) => `.${name} { fill: ${data.colors[name]}; color: ${data.colors[name]}; }`);
   copy.prepend(svg("style", {}, [[$("style").textContent, ...colors].join("\n")]));
   download("tree.svg", "image/svg+xml", new XMLSerializer().serializeToString(copy));
