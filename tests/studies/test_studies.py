@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from studies import approximate, calibration, depth, groups, picks, planar, spheres, three_tissues
+from studies import approximate, calibration, depth, groups, picks, planar, separation, spheres, three_tissues
 
 from ..plain import DATA
 
@@ -82,3 +82,14 @@ def test_the_depth_study_runs_at_a_small_size():
 
 def test_the_study_of_normal_replicates_runs_at_a_small_size():
     assert approximate.agreement(2, 1, np.random.default_rng(0).normal(size=(128, 200))).count("correlation") == 9
+
+
+@pytest.mark.parametrize("study", [separation.gaussian, separation.others, separation.power])
+def test_the_studies_of_separation_run_at_a_small_size(study, monkeypatch):
+    for name in ("GAUSSIAN", "OTHERS", "SEVERAL"):
+        monkeypatch.setattr(separation, name, getattr(separation, name)[-1:])
+    assert "±" in study(2, 1).splitlines()[-1]
+
+
+def test_the_study_of_the_strongest_clusters_runs_at_a_small_size():
+    assert "kept, of 3" in picks.strongest(1, 5, 1)
