@@ -3,6 +3,7 @@ PYTHON ?= python3
 OUT ?= results/lung
 RUN := .venv/bin
 DEV := .venv-test/bin
+DOCS := .venv-manual/bin
 
 .PHONY: lung test test-versions benchmark studies notebooks manual gallery
 
@@ -33,8 +34,8 @@ benchmark: $(DEV)/.installed
 studies: $(DEV)/.installed
 	$(DEV)/python -m studies $(or $(PARTS),all)
 
-manual: $(DEV)/.installed
-	$(DEV)/python -m manual
+manual: $(DOCS)/.installed
+	$(DOCS)/python -m manual
 
 gallery: $(DEV)/.installed
 	$(DEV)/python -m manual gallery
@@ -44,6 +45,7 @@ notebooks: $(DEV)/.installed
 
 $(RUN)/.installed: EXTRA := fast
 $(DEV)/.installed: EXTRA := test
+$(DOCS)/.installed: EXTRA := manual
 %/bin/.installed: pyproject.toml
 	$(PYTHON) -m venv $*
 	$*/bin/python -m pip install --quiet --editable ".[$(EXTRA)]"

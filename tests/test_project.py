@@ -14,7 +14,6 @@ import pytest
 from nbclient import NotebookClient
 
 from manual import reference
-from manual.__main__ import build_site
 from pvclust_si import __version__
 from pvclust_si.cli import main
 
@@ -59,11 +58,8 @@ def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch)
     assert not result.failed
 
 
-def test_the_reference_is_up_to_date_and_the_site_builds(tmp_path):
+def test_the_reference_is_up_to_date():
     assert (ROOT / "docs/reference.md").read_text("utf-8") == reference.page(), "run make manual"
-    build_site(tmp_path)
-    assert {page.stem for page in ROOT.glob("docs/*.md")} == {page.stem for page in tmp_path.glob("docs/*.html")}
-    assert "effective_features" in (tmp_path / "search/search_index.json").read_text("utf-8")
 
 
 def test_the_citation_and_the_changelog_are_of_this_version():

@@ -7,10 +7,11 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+from manual.__main__ import build_site
 from pvclust_si import PvClust, PvClustWarning, read_matrix
 from pvclust_si.export.methods import methods_parts
 
-from ..plain import AWKWARD_NAMES, DATA, planted
+from ..plain import AWKWARD_NAMES, DATA, ROOT, planted
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = [
@@ -256,3 +257,16 @@ def test_a_gene_is_found_and_drawn(show, leukaemia):
     assert gene in page.inner_text("#markers")
     page.fill("#search", "no such gene")
     assert (page.inner_text("#found"), page.locator("#feature").count()) == ("no match", 0)
+
+
+def test_the_manuals_search_works_from_disk(browser, tmp_path):
+    build_site(tmp_path)
+    assert {page.stem for page in ROOT.glob("docs/*.md")} == {page.stem for page in tmp_path.glob("docs/*.html")}
+    page = browser.new_context(offline=True).new_page()
+    page.goto((tmp_path / "docs/values.html").as_uri())
+    page.click("text=Search >> visible=true")
+    page.fill("#mkdocs-search-query", "Brainerd")
+    page.click("#mkdocs-search-results a")
+    assert page.url.endswith("docs/python.html#recipes-from-other-fields")
+    page.goto((tmp_path / "notebooks/lung.html").as_uri())
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 3
