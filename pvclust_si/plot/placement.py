@@ -92,7 +92,14 @@ class Placer:
 
     def _are_free(self, boxes: Floats) -> Bools:
         inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
-        return inside & (_overlaps(boxes, self.taken, _GAP / 2) == 0)
+        # Two numbers side by side must not read as one.
+        return inside & (_overlaps(boxes + np.array([-_GAP, 0, _GAP, 0]), self.taken, _GAP / 2) == 0)
+
+    def _tie_crossings(self, boxes: Floats, node: Floats) -> Floats:
+        """Whether a line from the node to each box would run through another label."""
+        ends = np.clip(node, boxes[:, :2], boxes[:, 2:])
+        points = [node + share * (ends - node) for share in (0.3, 0.5, 0.7)]
+        return np.max([_overlaps(np.hstack([each, each]), self.taken, 0) for each in points], axis=0)
 
     def take_if_clear(self, boxes: Floats, home: Home) -> bool:
         """All of these very places, or none."""
@@ -100,7 +107,7 @@ class Placer:
         is_home = home.holds(whole).all() and home.allows(whole).all()
         if not is_home or not self._are_free(whole).all() or _overlaps(boxes, self.lines, _GAP / 2).any():
             return False
-        self.taken = np.vstack([self.taken, whole + np.array([-_GAP, 0, _GAP, 0])])  # two rows must not read as one
+        self.taken = np.vstack([self.taken, whole])
         return True
 
     def place(
@@ -125,6 +132,7 @@ class Placer:
         if home is not None:
             allowed &= home.allows(boxes)
             cost[~home.holds(boxes)] += _AWAY_COST
+            cost += _LINE_COST * self._tie_crossings(boxes, home.node)
         if not on_lines:
             allowed &= crossed == 0
         free = np.flatnonzero(allowed)
