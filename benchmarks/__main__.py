@@ -20,7 +20,7 @@ from .measure import Rows, best, in_a_process, kernel, ours, r_each, shape_text
 from .one_fit import GENES, TYPES, matrix
 from .report import report
 
-# For each data set: R's distance and replicates a scale, the rounds, and our settings that are held against it.
+# For each data set: R's distance and replicates at each scale, the rounds, and our settings that are held against it.
 _CASES: list[tuple[str, str, int, int, list[dict[str, Any]]]] = [
     ("lung", "correlation", 10, 3, [{"n_boot": 2000}, {"metric": "spearman", "n_boot": 100}]),
     ("lung", "euclidean", 10, 1, [{"metric": "euclidean", "n_boot": 2000}]),

@@ -13,7 +13,7 @@ import pandas as pd
 from .measure import Rows, best, ours, r_each, shape_text
 from .one_fit import matrix
 
-# The data, its distance, and the replicates a scale for R and for us: enough for a second or more.
+# The data, its distance, and the replicates at each scale for R and for us: enough for a second or more.
 _UNDER_WARD = [
     *(
         (data, metric, theirs, n_boot)

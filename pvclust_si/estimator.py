@@ -125,7 +125,7 @@ class PvClust(Configurable, Questions, Outputs):
         return self.fit(X, y, **fit_params).labels_
 
     def extend(self, n_boot: int) -> Self:
-        """Add ``n_boot`` replicates a scale. The counts are exactly those of one longer run.
+        """Add ``n_boot`` replicates at each scale. The counts are exactly those of one longer run.
 
         Examples
         --------

@@ -26,7 +26,7 @@ def about_the_counts(result: Result) -> Iterator[str]:
     tol = result.settings.tol
     if tol is not None and result.largest_error > tol:
         yield (
-            f"tol={tol:g} was not reached: after {result.run.n_boot:,} replicates a scale, the largest "
+            f"tol={tol:g} was not reached: after {result.run.n_boot:,} replicates at each scale, the largest "
             f"se_si is {result.largest_error:.2g}. Raise n_boot, or call extend."
         )
     yield from picks_of_like_depth(result)

@@ -119,7 +119,7 @@ class Checkpoint:
         return max((int(tally.done.sum()) for tally in self._completed), default=0)
 
     def furthest(self, start: Tally, total: int) -> Tally:
-        """The best point from which to reach ``total`` replicates a scale."""
+        """The best point from which to reach ``total`` replicates at each scale."""
         usable = [tally for tally in self._completed if tally.done.max() <= total]
         return max([start, *usable], key=lambda tally: int(tally.done.sum()))
 
