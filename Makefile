@@ -5,7 +5,7 @@ RUN := .venv/bin
 DEV := .venv-test/bin
 DOCS := .venv-manual/bin
 
-.PHONY: lung test test-versions benchmark studies notebooks manual gallery
+.PHONY: lung test test-examples test-versions benchmark studies notebooks manual gallery
 
 lung: $(RUN)/.installed
 	$(RUN)/pvclust-si lung --out "$(OUT)" --force
@@ -14,7 +14,11 @@ test: $(DEV)/.installed
 	$(DEV)/ruff check .
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
-	$(DEV)/pytest -q -n 2 --dist loadgroup
+	$(DEV)/python -m compileall -q pvclust_si
+	$(DEV)/pytest -q -n 2 --dist loadgroup -m "not examples"
+
+test-examples: $(DEV)/.installed
+	$(DEV)/pytest -q -n 2 -m examples
 
 # The tests that need only the base install, on the lowest stated versions and on the newest.
 CORE := -q -n 2 -m "not extras" --ignore tests/bootstrap/test_dask.py \

@@ -1,5 +1,6 @@
 """The shapes and settings of public scripts that call R's pvclust, and the whole command on a small table."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,8 @@ from statistics import geometric_mean, median
 from typing import Any
 
 import pandas as pd
+
+import pvclust_si
 
 from .measure import Rows, best, ours, r_each, shape_text
 from .one_fit import matrix
@@ -66,6 +69,7 @@ def tuned() -> Rows:
 
 def command() -> Rows:
     yield "`pvclust-si fit` on 12 × 500, s", "importing pandas, SciPy's hierarchy and pyplot, s", "ratio"
+    compileall.compile_dir(Path(pvclust_si.__file__).parent, quiet=1)  # as pip does, and has done for the libraries
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "table.csv")
         pd.DataFrame(matrix("12x500")).add_prefix("g").rename(index="s{}".format).to_csv(file)

@@ -125,7 +125,7 @@ def test_a_usage_error_is_one_line(capsys):
 
 @pytest.mark.parametrize(("fault", "status"), [(KeyboardInterrupt, 130), (OSError(28, "No space left"), 1)])
 def test_the_same_command_resumes_after_a_fault_in_the_figures(fault, status, tmp_path, monkeypatch, counted):
-    def failing(*given):
+    def failing(*given, **named):
         raise fault
 
     command = (tmp_path / "out", "--checkpoint", tmp_path / "c")

@@ -28,6 +28,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebook_runs_and_has_its_figures(path, tmp_path, monkeypatch):
     def figures(notebook):
@@ -67,6 +68,7 @@ def test_the_citation_and_the_changelog_are_of_this_version():
     assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples_run(page, tmp_path):
     shutil.copytree(DATA / "inputs", tmp_path / "tests/data/inputs")
@@ -78,6 +80,7 @@ def test_python_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr.decode()
 
 
+@pytest.mark.examples
 @each_page
 def test_commands_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     shutil.copytree(DATA / "inputs", tmp_path / "tests/data/inputs")

@@ -1,3 +1,5 @@
+import re
+
 import joblib
 import numpy as np
 import pytest
@@ -106,8 +108,12 @@ def test_a_few_dominant_features_are_warned_of(metric):
 
 def test_a_long_exact_run_names_the_faster_way(monkeypatch):
     monkeypatch.setattr("pvclust_si.analysis.steps.observe_tree", None)
-    with pytest.raises(PvClustWarning, match=r"roughly \d+ minutes.*--approximate"):
+    with (
+        pytest.warns(PvClustWarning) as said,
+        pytest.raises(TypeError),
+    ):  # which ends the run where the wait would begin
         PvClust(n_boot=10_000).fit(planted(60, 20_000))
+    assert re.search(r"roughly \d+ minutes.*--approximate", " ".join(str(each.message) for each in said))
 
 
 def test_the_errors_include_what_the_scales_share():

@@ -130,5 +130,8 @@ def test_a_stopped_command_says_one_line_and_leaves_nothing_behind(name, moment,
         finally:
             if group_members(process.pid):
                 os.killpg(process.pid, signal.SIGKILL)
+    if moment == "workers":
+        of_the_wait, said = said.split("\n", 1)
+        assert of_the_wait.startswith("warning: Clustering 73 rows will take")
     assert (process.returncode, said) == (130, "interrupted: --checkpoint makes a run resumable.\n")
     assert not any(shared.iterdir())

@@ -164,7 +164,7 @@ def test_a_bar_marks_each_population(draw):
     spans = [path.vertices[:2, 0].round().tolist() for path in bars.get_paths()]
     assert spans == [[0, 7], [8, 15], [16, 23]]
     assert len(set(map(tuple, bars.get_facecolors()))) == 3
-    assert "Bars: separate populations" in [text.get_text() for text in ax.texts]
+    assert "Bars: separate populations" in " ".join(text.get_text() for text in ax.texts)
 
 
 def test_the_figure_of_a_row_shows_its_gap():

@@ -36,6 +36,7 @@ def test_spheres_reach_their_limits(shape, sign, curvature):
         assert spheres.rejection(shape, 1000, curvature, test) / 100 == pytest.approx(limit, abs=1 / 1000)
 
 
+@pytest.mark.examples
 def test_three_tissues_and_calibration_run_at_a_small_size():
     rates = three_tissues.table(datasets=3, n_boot=30, n_jobs=1)
     assert set(rates["cluster"]) == {"{1,2}", "{1,3}"}
@@ -67,6 +68,7 @@ def test_the_planted_cluster_has_its_stated_correlation(correlated):
         (three_tissues.by_replicates, 2),
     ],
 )
+@pytest.mark.examples
 def test_the_studies_of_picks_run_at_a_small_size(study, rows):
     assert sum("±" in line for line in study(2, 5, 1).splitlines()) == rows
 
@@ -76,20 +78,24 @@ def test_a_cluster_one_move_outside_the_allowance_is_false():
     assert [picks.is_true(frozenset(range(10)), truth, slack) for slack in (0.2, 0.3)] == [False, True]
 
 
+@pytest.mark.examples
 def test_the_depth_study_runs_at_a_small_size():
     assert depth.table(1, 2, 1).count("normalize") == 4
 
 
+@pytest.mark.examples
 def test_the_study_of_normal_replicates_runs_at_a_small_size():
     assert approximate.agreement(2, 1, np.random.default_rng(0).normal(size=(128, 200))).count("correlation") == 9
 
 
 @pytest.mark.parametrize("study", [separation.gaussian, separation.others, separation.power])
+@pytest.mark.examples
 def test_the_studies_of_separation_run_at_a_small_size(study, monkeypatch):
     for name in ("GAUSSIAN", "OTHERS", "SEVERAL"):
         monkeypatch.setattr(separation, name, getattr(separation, name)[-1:])
     assert "±" in study(2, 1).splitlines()[-1]
 
 
+@pytest.mark.examples
 def test_the_study_of_the_strongest_clusters_runs_at_a_small_size():
     assert "kept, of 3" in picks.strongest(1, 5, 1)
