@@ -88,6 +88,20 @@ def test_the_table_sorts(show, lung):
         assert sizes == sorted(sizes, reverse=not ascending)
 
 
+def test_the_tables_cells_follow_the_controls(show, lung):
+    page = show(lung)
+
+    def column(name):
+        position = page.locator("#clusters th").all_text_contents().index(name) + 1
+        return [float(text) for text in page.locator(f"#clusters td:nth-child({position})").all_text_contents()]
+
+    page.select_option("#slack", "0.2")
+    assert column("si") == pytest.approx(list(lung.refit(slack=0.2).table_["si"]), abs=1e-3)
+    page.select_option("#adjust", "bh")
+    adjusted = lung.refit(slack=0.2, adjust="bh").table_["p_adjusted"]
+    assert column("p_adjusted") == pytest.approx(list(adjusted), rel=0.05)  # two digits are shown
+
+
 def test_methods_and_warnings(show):
     with pytest.warns(PvClustWarning):
         model = PvClust("euclidean", n_boot=20, center=True, random_state=4321).fit(planted(6, 30))

@@ -16,20 +16,34 @@ function sortTable() {
     else heading.removeAttribute("aria-sort");
   }
   const sorted = [...clusters].sort((a, b) => sign * ((a[name] > b[name]) - (a[name] < b[name])));
-  filled($("clusters").tBodies[0], {}, sorted.map((cluster) => rows.get(cluster)));
+  const body = $("clusters").tBodies[0], inOrder = sorted.map((cluster) => rows.get(cluster));
+  const isSorted = body.rows.length === inOrder.length && [...body.rows].every((row, i) => row === inOrder[i]);
+  if (!isSorted) filled(body, {}, inOrder);
 }
 
-function fillTable() {
+function buildTable() {
   const headings = tableRow([...columns().map((name) => html("button", {}, [name])), "members"], "th");
   columns().forEach((name, i) => headings.children[i].addEventListener("click", () => {
     sorting = { name, sign: sorting.name === name ? -sorting.sign : -1 };
     sortTable();
   }));
   for (const [cluster, row] of rows) {
-    const cells = [...columns().map((name) => cellText(cluster, name)), members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "")];
-    row.replaceChildren(...tableRow(cells).children);
+    const firstMembers = members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "");
+    row.replaceChildren(...tableRow([...columns().map(() => ""), firstMembers]).children);
   }
   $("clusters").replaceChildren(html("thead", {}, [headings]), html("tbody"));
+}
+
+// Only text that has changed is written: new cells for a thousand clusters would take half a second to lay out.
+function fillTable() {
+  const names = columns();
+  if ($("clusters").tHead?.rows[0].cells.length !== names.length + 1) buildTable();
+  for (const [cluster, row] of rows) {
+    names.forEach((name, i) => {
+      const shown = row.childNodes[i].firstChild, text = String(cellText(cluster, name));
+      if (shown.data !== text) shown.data = text;
+    });
+  }
   sortTable();
 }
 
