@@ -1,34 +1,57 @@
 """Whether two of a replicate's distances are equal.
 
-Sorting them all would cost as much as the tree. Tied data nearly always shows it in its first few distances. Otherwise
-digests of 32 bits are sorted, which is over twice as fast, and only the distances that share a digest are compared.
+Sorting them all would cost more than the tree. Tied data nearly always shows it in its first few distances. Otherwise
+they go through a hash table, in which equal distances must meet.
 """
 
 import numpy as np
 
+from .._steps import slices
 from .._types import Bools, Floats
 
 _GLANCE = 128
+_CHUNK = 2**15  # distances whose table stays in the cache
+_MOST_BITS = 24  # of a slot's number
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio: a product's high bits depend on every bit
 
 
 def has_ties(distances: Floats) -> Bools:
     """For each row of (replicates, pairs), which holds no NaN and no −0."""
-    tied = _has_repeats(distances[:, :_GLANCE])
-    if distances.shape[1] <= _GLANCE or tied.all():
-        return tied
-    halves = np.ascontiguousarray(distances, dtype=float).view(np.uint32)
-    digests = halves[:, ::2] ^ halves[:, 1::2]
-    ordered = np.sort(digests, axis=1)
-    repeats = ordered[:, 1:] == ordered[:, :-1]
-    for row in np.flatnonzero(repeats.any(axis=1) & ~tied):
-        # A table by the last 16 bits finds the suspects in one pass, and a few more, which do no harm.
-        is_suspect = np.zeros(2**16, bool)
-        is_suspect[ordered[row, 1:][repeats[row]].astype(np.uint16)] = True
-        suspects = distances[row, is_suspect.take(digests[row].astype(np.uint16))]
-        tied[row] = _has_repeats(suspects[None])[0]
+    n_replicates, n_pairs = distances.shape
+    first_few = np.sort(distances[:, :_GLANCE], axis=1)
+    tied = (first_few[:, 1:] == first_few[:, :-1]).any(axis=1)
+    if n_pairs > _GLANCE:
+        for some in slices(n_replicates, max(1, _CHUNK // n_pairs)):
+            if not tied[some].all():
+                tied[some] = _meet_in_a_table(np.ascontiguousarray(distances[some], dtype=float))
     return tied
 
 
-def _has_repeats(rows: Floats) -> Bools:
-    ordered = np.sort(rows, axis=1)
-    return (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
+def _meet_in_a_table(rows: Floats) -> Bools:
+    """Each distance writes its position into the slot that its bits name, and one of the writers is left there.
+
+    The others compare themselves with that winner, and then compete again without it. So two equal distances stay
+    together until one of them wins. Each row has slots of its own, at least eight for each distance.
+    """
+    n_rows, n_pairs = rows.shape
+    bits = min(_MOST_BITS, (8 * n_pairs).bit_length())
+    hashes = rows.view(np.uint64) * _GOLDEN
+    hashes >>= np.uint64(64 - bits)
+    slots = hashes.view(np.int64)
+    slots[1:] += np.arange(1, n_rows)[:, None] << bits
+    slots = slots.ravel()
+
+    values = rows.ravel()
+    positions = np.arange(values.size, dtype=np.min_scalar_type(values.size))
+    table = np.empty(n_rows << bits, positions.dtype)  # only slots that were written are read
+    tied = np.zeros(n_rows, bool)
+    while len(positions) and not tied.all():
+        table[slots] = positions
+        winners = table.take(slots)
+        losers = np.flatnonzero(winners != positions)
+        positions = positions[losers]
+        is_equal = values[positions] == values[winners[losers]]
+        tied[positions[is_equal] // n_pairs] = True
+        positions = positions[~is_equal]
+        slots = slots[losers[~is_equal]]
+    return tied

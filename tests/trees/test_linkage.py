@@ -44,6 +44,10 @@ def test_a_single_tie_is_found_anywhere_and_none_is_invented(n_pairs):
     assert list(has_ties(distances)) == [len(set(row)) < n_pairs for row in distances] == [True, False] * 6
 
 
+def test_a_distance_that_recurs_in_another_replicate_is_no_tie():
+    assert not has_ties(np.tile(np.random.default_rng(0).random(2000), (12, 1))).any()
+
+
 def first_pair_merges(square, update):
     """The whole square is searched at each step."""
     square, sizes, merges = square + np.diag([np.inf] * len(square)), np.ones(len(square)), []
