@@ -141,7 +141,7 @@ def test_the_printed_command_repeats_the_run(name, tmp_path, monkeypatch, capsys
     assert 'width="518.74' in (folder / "heatmap.svg").read_text()  # 183 mm, in points
     assert not load(folder).center
     said = capsys.readouterr()
-    assert not re.search("kept as data|detection limit", said.err)
+    assert not re.search("kept as data|detection limit|not detected|the rest set aside", said.err)
     first = {path.name: path.read_bytes() for path in folder.glob("*.csv")}
     assert main(shlex.split(re.search(r"^  pvclust-si (.*)", said.out, re.M)[1])) == 0
     assert {path.name: path.read_bytes() for path in folder.glob("*.csv")} == first

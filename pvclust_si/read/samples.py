@@ -89,14 +89,12 @@ def guessed(headings: Sequence[str], notes: list[str]) -> list[int] | None:
     # Such a measure is part of no other, so a sample called "raw_1" or "total" cannot split its block.
     whole = "lfq" in best.lower() or best == "Intensity *"
     columns = matching([best], headings) if whole else list(blocks[best].values())
-    examples = f", such as {listing(others, 4)}" if others else ""
-    note = (
-        f"The {len(columns)} columns {best!r} were read as the samples, and the rest set aside. "
-        f"To choose others{examples}, give samples (--samples)."
-    )
-    if "intensity" in best.lower():
-        note += " If 0 means not detected, give na_values=[0] (--na 0)."
-    notes.append(note)
+    if len(headings) - len(columns) > 1:  # one more column is the names
+        examples = f", such as {listing(others, 4)}" if others else ""
+        notes.append(
+            f"The {len(columns)} columns {best!r} were read as the samples, and the rest set aside. "
+            f"To choose others{examples}, give samples (--samples)."
+        )
     return columns
 
 
