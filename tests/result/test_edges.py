@@ -78,6 +78,18 @@ def test_three_donors_get_students_values(in_blocks, fitting):
     assert (intervals["si_high"] < 1).all()
 
 
+def test_students_bound_holds_for_a_flat_boundary_and_not_for_a_concave_one():
+    scales = 9 ** np.linspace(-1, 1, 13)
+    psi = np.array([7.5 + 0 * scales, 3.3 + 0.3 * scales])
+    counts = np.round(1000 * stats.norm.cdf(psi / np.sqrt(scales)))
+    options = FitOptions.checked(["poly.2"], "best", 2, "ml")
+    flat, concave = ScalingFit.of(counts, np.full(13, 1000), scales, options, tails=Tails(np.full(2, 2.0))).table().si
+    student = stats.t(2)
+    assert flat == pytest.approx(1 - 2 * student.sf(least_distance(counts[0], 1000, scales)))
+    assert 2 * student.sf(least_distance(counts[1], 1000, scales)) < 0.05  # the bound would have passed it
+    assert concave < 0.95
+
+
 def test_students_errors_and_intervals_match_the_spread_between_runs():
     scales, n_runs = 9 ** np.linspace(-1, 1, 13), 400
     counts = np.random.default_rng(0).binomial(
