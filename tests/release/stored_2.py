@@ -20,6 +20,9 @@ SHORT, LONG = 40, 600
 GAPS = tissues(12, 90)
 COUNTS = libraries()
 CELLS, SHEET = cells()
+# A checkpoint knows its input to the last bit, which NumPy's log1p rounds differently on different processors.
+with np.load(FOLDER / "cells.npz") as as_written:
+    CELLS[:] = as_written["values"]
 PREPARED = {"cluster": "columns", "top": 80, "center": True}
 BY_DONOR = {"groups": SHEET, "groupby": "type", "blocks": "donor"}
 LISTED = {"groupby": SHEET["type"].tolist(), "blocks": SHEET["donor"].tolist()}
