@@ -69,7 +69,7 @@ def _one(case: Case, setting: str, number: int) -> dict[str, Any]:
     rng = np.random.default_rng([29, *case.name.encode(), number])
     sample = case.simulate(rng)
     # The test needs only the tree, so the bootstrap is the least that fits.
-    model = PvClust(*SETTINGS[setting], n_boot=1, scales=[0.1, 0.2, 0.3], models="poly.1", random_state=rng)
+    model = PvClust(*SETTINGS[setting], n_boot=1, scales=[0.04, 0.06, 0.08], models="poly.1", random_state=rng)
     with warnings.catch_warnings(action="ignore", category=PvClustWarning):
         found = model.fit(sample.values).separation()
     outcome = {"split": found.labels.max() > 0, "p_normal": found.table["p_normal"].get(0, 1.0)}
