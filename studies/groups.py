@@ -61,7 +61,7 @@ def _summary(results: list[list[dict[str, Any]]], keys: list[str]) -> str:
     return markdown(pd.DataFrame(rows))
 
 
-def cells(trees: int = 200, n_boot: int = 1000, n_jobs: int = -1) -> str:
+def cells(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1) -> str:
     tasks = [
         (design, i, n_boot) for design in (*RANDOM, TYPES) for i in range(trees if design in RANDOM else trees // 2)
     ]
@@ -96,7 +96,7 @@ def _one_of_donors(aligned: bool, donors: int, number: int, n_boot: int) -> list
     return rows
 
 
-def donors(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1, kinds: tuple[bool, ...] = (False, True)) -> str:
+def donors(trees: int = 60, n_boot: int = 1000, n_jobs: int = -1, kinds: tuple[bool, ...] = (False, True)) -> str:
     tasks = [(aligned, count, i, n_boot) for aligned in kinds for count in (3, 5, 10, 20) for i in range(trees)]
     return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donor effects", "donors", "distance", "resampled"])
 
