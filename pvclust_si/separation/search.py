@@ -118,7 +118,7 @@ class Search:
             twins=pairs,
             cluster_id=int(candidates.ids[best]),
             gap=float(candidates.gaps[best]),
-            p_normal=float(p_normal[best]),
+            p_normal=float(p_normal.min()),  # the set's exact test. Another shape of null may have chosen `best`
             p_gap=float(p_gap[best]),
             level=level,
             draws=n_draws,
