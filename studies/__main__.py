@@ -20,6 +20,7 @@ _TABLES: dict[str, Callable[..., str]] = {
     "cells": groups.cells,
     "donors": groups.donors,
     "fence": groups.fence,
+    "off-the-fence": groups.off_the_fence,
     "separation-gaussian": separation.gaussian,
     "separation-others": separation.others,
     "separation-power": separation.power,

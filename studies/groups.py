@@ -114,16 +114,16 @@ FENCES: dict[str, tuple[bool, Callable[[int], tuple[int, int, int]]]] = {
 _UNITS = (3, 4, 6, 10, 20)
 
 
-def _one_on_the_fence(design: str, count: int, number: int, n_boot: int) -> bool:
-    """A type exactly midway between two others, and each unit's own version of it. Any cluster is false."""
+def _one_on_the_fence(design: str, count: int, number: int, n_boot: int, lean: float = 0) -> bool:
+    """Whether three types in a row give a pick. Any cluster is false, unless the middle type has a ``lean``."""
     rng = np.random.default_rng([23, *design.encode(), count, number])
     has_donors, units_of = FENCES[design]
     units = units_of(count)
     group = np.repeat(np.arange(3), units)
     unit = np.concatenate([np.arange(each) for each in units])
-    values = np.outer(group - 1, rng.standard_normal(_FENCE_GENES)) + 0.4 * rng.standard_normal(
-        (len(group), _FENCE_GENES)
-    )
+    places = np.array([-1, lean, 1])
+    values = np.outer(places[group], rng.standard_normal(_FENCE_GENES))
+    values += 0.4 * rng.standard_normal(values.shape)
     if has_donors:  # who also shift all their types alike
         values += 0.4 * rng.standard_normal((max(units), _FENCE_GENES))[unit]
     if "missing" in design:
@@ -139,5 +139,17 @@ def fence(trees: int = 250, n_boot: int = 1000, n_jobs: int = -1) -> str:
         for count in _UNITS:
             tasks = [(design, count, number, n_boot) for number in range(trees)]
             row[str(count)] = rate(pd.Series(in_parallel(_one_on_the_fence, tasks, n_jobs)))
+        rows.append(row)
+    return markdown(pd.DataFrame(rows))
+
+
+def off_the_fence(trees: int = 50, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    """How often a true cluster is found, as the middle type moves towards a neighbour."""
+    rows = []
+    for lean in (0.1, 0.2, 0.4):
+        row = {"share of the way to its neighbour": str(lean)}
+        for count in (3, 4, 6, 10):
+            tasks = [("donors", count, number, n_boot, lean) for number in range(trees)]
+            row[str(count)] = rate(pd.Series(in_parallel(_one_on_the_fence, tasks, n_jobs)), digits=0)
         rows.append(row)
     return markdown(pd.DataFrame(rows))

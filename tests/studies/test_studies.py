@@ -64,6 +64,7 @@ def test_the_planted_cluster_has_its_stated_correlation(correlated):
         (groups.donors, 24),
         (groups.cells, 12),
         (groups.fence, 7),
+        (groups.off_the_fence, 3),
         (approximate.errors, 2),
         (three_tissues.by_replicates, 2),
     ],
