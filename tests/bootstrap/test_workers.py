@@ -31,7 +31,9 @@ class Spy:
         self.data, self.parent = np.zeros(10_000), os.getpid()
 
     def count(self, scale, start, stop):
-        away, threads = os.getpid() != self.parent, max(pool["num_threads"] for pool in threadpool_info())
+        away = os.getpid() != self.parent
+        # SciPy's Matrix Market reader has a pool too, once some earlier test has loaded it.
+        threads = max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
         return {"away": away, "mapped": isinstance(self.data, np.memmap), "threads": threads}
 
 
