@@ -30,7 +30,7 @@ _UNDER_WARD = [
     ),
     ("60x200 binary", "binary", 20, 1000),
     ("150x40 five-point", "euclidean", 5, 500),
-    ("3000x24", "euclidean", 1, 10),
+    ("3000x24", "euclidean", 10, 10),
 ]
 _TUNED: list[tuple[str, str, int, dict[str, Any]]] = [
     ("50x1000", "euclidean", 10, {}),
