@@ -68,7 +68,8 @@ SEVERAL = [
 def _one(case: Case, setting: str, number: int) -> dict[str, Any]:
     rng = np.random.default_rng([29, *case.name.encode(), number])
     sample = case.simulate(rng)
-    # The test needs only the tree, so the bootstrap is the least that fits.
+    # The test needs only the tree, so the bootstrap is the least that fits. The replicates are large, since a small
+    # one of three features may draw only one of them, and then has no correlation.
     model = PvClust(*SETTINGS[setting], n_boot=1, scales=[0.04, 0.06, 0.08], models="poly.1", random_state=rng)
     with warnings.catch_warnings(action="ignore", category=PvClustWarning):
         found = model.fit(sample.values).separation()

@@ -31,7 +31,7 @@ def _meet_in_a_table(rows: Floats) -> Bools:
     """Each distance writes its position into the slot that its bits name, and one of the writers is left there.
 
     The others compare themselves with that winner, and then compete again without it. So two equal distances stay
-    together until one of them wins. Each row has slots of its own, at least eight for each distance.
+    together until one of them wins. Each row has slots of its own: eight or more a distance, up to a cap.
     """
     n_rows, n_pairs = rows.shape
     bits = min(_MOST_BITS, (8 * n_pairs).bit_length())
