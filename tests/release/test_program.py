@@ -3,10 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from . import program, program_2
+from . import program, program_2, program_3
 
 ANSWERS = json.loads(Path(__file__).with_name("answers.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers_2.json").read_text())
+ANSWERS_3 = json.loads(Path(__file__).with_name("answers_3.json").read_text())
 
 
 def assert_kept(now, then, where):
@@ -21,8 +22,10 @@ def assert_kept(now, then, where):
         assert len(now) == len(then), where
         for ours, theirs in zip(now, then, strict=True):
             assert_kept(ours, theirs, where)
+    elif isinstance(then, float):
+        assert now == pytest.approx(then, rel=1e-6, abs=1e-9, nan_ok=True), where
     else:
-        assert now == (pytest.approx(then, rel=1e-6, abs=1e-9, nan_ok=True) if isinstance(then, float) else then), where
+        assert now == then, where
 
 
 @pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
@@ -31,13 +34,18 @@ def test_a_program_for_the_release_gets_the_same_answers(part):
 
 
 def as_case(part):
-    marks = [pytest.mark.extras] if part is program_2.with_extras else []
+    marks = [pytest.mark.extras] if part.__name__ == "with_extras" else []
     return pytest.param(part, id=part.__name__, marks=marks)
 
 
 @pytest.mark.parametrize("part", [as_case(part) for part in program_2.PARTS])
 def test_a_program_for_the_second_release_gets_the_same_answers(part):
     assert_kept(program.answers(part), ANSWERS_2[part.__name__], part.__name__)
+
+
+@pytest.mark.parametrize("part", [as_case(part) for part in program_3.PARTS])
+def test_a_program_for_the_third_release_gets_the_same_answers(part):
+    assert_kept(program.answers(part), ANSWERS_3[part.__name__], part.__name__)
 
 
 def then_and_now(part):
