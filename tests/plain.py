@@ -22,68 +22,140 @@ AWKWARD_NAMES = [
 def planted(p=12, n=60, strength=1.0, seed=0):
     """Objects s0, s1 … in groups of four."""
     rng = np.random.default_rng(seed)
-    values = strength * rng.normal(size=(p, n))[np.arange(p) // 4] + rng.normal(size=(p, n))
+    group = np.arange(p) // 4
+    profiles = strength * rng.normal(size=(p, n))
+    values = profiles[group] + rng.normal(size=(p, n))
     return pd.DataFrame(values, index=[f"s{i}" for i in range(p)])
 
 
-def pair_distance(x, y, metric, power):
-    shared = ~np.isnan(x + y)
-    scale_up, x, y = len(x) / max(shared.sum(), 1), x[shared], y[shared]
+# Distances. Each function takes two objects, cut down to the features that both have.
+
+
+def pearson(x, y):
+    if np.ptp(x) == 0 or np.ptp(y) == 0:
+        return np.nan
+    return np.corrcoef(x - x[0], y - y[0])[0, 1]  # the shift spares the digits that a large offset would cost
+
+
+def hellinger(x, y):
+    return np.linalg.norm(np.sqrt(x / x.sum()) - np.sqrt(y / y.sum()))
+
+
+def ruzicka(x, y):
+    return 1 - np.minimum(x, y).sum() / np.maximum(x, y).sum()
+
+
+def scipys(name, **options):
+    return lambda x, y: pdist([x, y], name, **options)[0]
+
+
+POWER = 3  # of Minkowski's distance in the tests
+OF_A_PAIR = {
+    "correlation": lambda x, y: 1 - pearson(x, y),
+    "abscor": lambda x, y: 1 - abs(pearson(x, y)),
+    "uncentered": scipys("cosine"),
+    "spearman": lambda x, y: 1 - pearson(stats.rankdata(x), stats.rankdata(y)),
+    "euclidean": scipys("euclidean"),
+    "sqeuclidean": scipys("sqeuclidean"),
+    "manhattan": scipys("cityblock"),
+    "minkowski": scipys("minkowski", p=POWER),
+    "maximum": scipys("chebyshev"),
+    "canberra": scipys("canberra"),
+    "binary": lambda x, y: scipys("jaccard")(x != 0, y != 0),
+    "braycurtis": scipys("braycurtis"),
+    "hamming": scipys("hamming"),
+    "hellinger": hellinger,
+    "ruzicka": ruzicka,
+    "gower": lambda x, y: np.abs(x - y).mean(),
+    "dice": scipys("dice"),
+    "rogerstanimoto": scipys("rogerstanimoto"),
+    "russellrao": scipys("russellrao"),
+    "sokalsneath": scipys("sokalsneath"),
+    "yule": scipys("yule"),
+    "seuclidean": scipys("euclidean"),
+    "jensenshannon": scipys("jensenshannon"),
+}
+# These are a root of a sum, which is scaled up from the shared features to all of them, as in R.
+ROOTS = {"euclidean": 2, "sqeuclidean": 1, "manhattan": 1, "canberra": 1, "minkowski": POWER}
+
+
+def scaled(values, metric):
+    """Two distances scale each feature once, by the whole data, before any is drawn."""
+    if metric == "seuclidean":
+        return (values - values[0]) / values.std(axis=0, ddof=1)
+    if metric == "gower":
+        lowest = np.nanmin(values, axis=0)
+        ranges = np.nanmax(values, axis=0) - lowest
+        return (values - lowest) / np.where(ranges > 0, ranges, 1)
+    return values
+
+
+def pair_distance(x, y, metric):
+    shared = ~np.isnan(x) & ~np.isnan(y)
     if not shared.any():
         return np.nan
-    if metric in ("correlation", "abscor", "spearman"):
-        if np.ptp(x) == 0 or np.ptp(y) == 0:
-            return np.nan
-        r = np.corrcoef(*(map(stats.rankdata, (x, y)) if metric == "spearman" else (x - x[0], y - y[0])))[0, 1]
-        return 1 - (abs(r) if metric == "abscor" else r)
-    name = {"manhattan": "cityblock", "maximum": "chebyshev", "binary": "jaccard"}.get(metric, metric)
-    root = {"euclidean": 2, "sqeuclidean": 1, "manhattan": 1, "canberra": 1, "minkowski": power}.get(metric)
-    return pdist([x, y], name, **{"p": power} if metric == "minkowski" else {})[0] * (
-        scale_up ** (1 / root) if root else 1
-    )
+    distance = OF_A_PAIR[metric](x[shared], y[shared])
+    if metric in ROOTS:
+        distance *= (len(x) / shared.sum()) ** (1 / ROOTS[metric])
+    return distance
 
 
-def distances(values, metric, power=2):
+def distances(values, metric):
+    if metric == "uncentered":  # which, as in R, leaves out every incomplete feature
+        values = values[:, ~np.isnan(values).any(axis=0)]
     with np.errstate(all="ignore"):
-        if metric == "uncentered":
-            return pdist(values[:, ~np.isnan(values).any(axis=0)], "cosine")
-        return np.array([pair_distance(x, y, metric, power) for x, y in combinations(values, 2)])
+        return np.array([pair_distance(x, y, metric) for x, y in combinations(values, 2)])
+
+
+# Trees and counts.
 
 
 def clusters(tree):
-    sets = [frozenset([i]) for i in range(len(tree) + 1)]
+    """In the order of their ids, without the single objects and the root."""
+    n_objects = len(tree) + 1
+    sets = [frozenset([i]) for i in range(n_objects)]
     for left, right in tree[:, :2].astype(int):
         sets.append(sets[left] | sets[right])
-    return sets[len(tree) + 1 : -1]
+    return sets[n_objects:-1]
 
 
 def matches(groups, trees):
     """Each group's moves in each tree, and how often each object was among them."""
-    moves, moved = np.zeros((len(trees), len(groups)), int), np.zeros((len(groups), trees.shape[1] + 1), int)
-    for t, tree in enumerate(trees):
+    n_objects = trees.shape[1] + 1
+    moves = np.zeros((len(trees), len(groups)), int)
+    moved = np.zeros((len(groups), n_objects), int)
+    for tree_number, tree in enumerate(trees):
+        # Of equally good matches, the largest counts; and of those the last to be merged.
         candidates = sorted(clusters(tree), key=len)[::-1]
-        for g, group in enumerate(groups):
+        for group_number, group in enumerate(groups):
             best = min(candidates, key=lambda other: len(group ^ other))
-            moves[t, g] = len(group ^ best)
-            moved[g, list(group ^ best if group & best else group)] += 1
+            moves[tree_number, group_number] = len(group ^ best)
+            # A match that shares nothing with the group says nothing of its own members.
+            movers = group ^ best if group & best else group
+            moved[group_number, list(movers)] += 1
     return moves, moved
 
 
 def counts(values, model, groups, distance):
     """Copy the drawn features, cluster and compare sets, one replicate at a time."""
-    found, valid = np.zeros((len(groups), len(model.sizes_)), int), np.zeros(len(model.sizes_), int)
+    n_features = values.shape[1]
+    found = np.zeros((len(groups), len(model.sizes_)), int)
+    valid = np.zeros(len(model.sizes_), int)
     for scale, size in enumerate(model.sizes_):
         for number in range(model.n_boot_):
-            d = distance(values[:, Draws(model.seed_, size, number).indices(1, values.shape[1], size)[0]])
-            if np.isfinite(d).all():
-                seen = set(clusters(linkage(np.maximum(d, 0), model.method)))
-                found[:, scale] += [group in seen for group in groups]
-                valid[scale] += 1
+            drawn = Draws(model.seed_, size, number).indices(1, n_features, size)[0]
+            between = distance(values[:, drawn])
+            if not np.isfinite(between).all():
+                continue
+            tree = linkage(np.maximum(between, 0), model.method)  # rounding may leave a distance just under 0
+            seen = set(clusters(tree))
+            found[:, scale] += [group in seen for group in groups]
+            valid[scale] += 1
     return found, valid
 
 
 def assert_same_rates(ours, theirs, n_ours, n_theirs):
     """Fisher's exact test of every count, with a chance of 1e-4 that any of them fails by luck."""
     null = stats.hypergeom(n_ours + n_theirs, ours + theirs, n_ours)
-    p = 2 * np.minimum(null.cdf(ours), null.sf(ours - 1))
-    assert p.min() > 1e-4 / p.size
+    two_sided = 2 * np.minimum(null.cdf(ours), null.sf(ours - 1))
+    assert two_sided.min() > 1e-4 / two_sided.size

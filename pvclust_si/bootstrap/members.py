@@ -7,7 +7,8 @@ import numpy as np
 
 from .._types import Bools, Floats
 from ..distances.base import Distance, Moments
-from ..distances.profiles import CORRECTED, Members, corrected_distances
+from ..distances.definitions import definition_of
+from ..distances.profiles import Members, corrected_distances
 from ..distances.scratch import Scratch
 from .draws import Draws
 from .normal import SHARED, Normal, batch_for
@@ -15,7 +16,7 @@ from .normal import SHARED, Normal, batch_for
 
 @dataclass(frozen=True)
 class NormalMembers(Normal):
-    """``metric`` is one of ``CORRECTED``, or else a function from the profiles to their distance."""
+    """``metric`` names one that allows for noisy means, or else is a function from the profiles to their distance."""
 
     members: Members
     means: Floats  # of the members' sums, before any centring
@@ -40,7 +41,7 @@ class NormalMembers(Normal):
             profiles=profiles,
             present=None if present.all() else present,
             noise=members.noise(means, centred=metric in ("correlation", "abscor")),
-            metric=str(metric) if metric in CORRECTED else plain,
+            metric=str(metric) if definition_of(metric).allows_for_noisy_means else plain,
             nominal=nominal,
         )
 

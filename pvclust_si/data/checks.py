@@ -8,7 +8,6 @@ import pandas as pd
 
 from .._names import numbered
 from .._types import Bools, Floats
-from ..distances.names import NEED_VARIANCE
 from ..errors import listing
 from ..settings import Settings
 from .orientation import Orientation, along
@@ -25,7 +24,10 @@ def check_shape(shape: tuple[int, int], orientation: Orientation, settings: Sett
     elif settings.top is not None:
         n = min(n, settings.top)
     if p < 3:
-        raise ValueError(f"Clustering needs at least 3 objects, but the data has {p} {settings.cluster}.")
+        raise ValueError(
+            f"Clustering needs at least 3 objects, but the data has {p} {settings.cluster} (n_samples = {p}): "
+            "check which way it is clustered."
+        )
     if p > settings.max_objects:
         hint = (
             'A genes × samples table probably wants cluster="columns" (--cluster columns).'
@@ -37,7 +39,10 @@ def check_shape(shape: tuple[int, int], orientation: Orientation, settings: Sett
             "Otherwise keep fewer objects, or raise max_objects (--max-objects)."
         )
     if n < 2:
-        raise ValueError(f"Resampling needs at least 2 features, but the data has {n} {settings.resampled}.")
+        raise ValueError(
+            f"The data has {n} feature(s) (shape={shape}) while a minimum of 2 is required. "
+            f"The features are the {settings.resampled}: check which way the data is clustered."
+        )
 
 
 def usable_features(frame: pd.DataFrame, settings: Settings, notes: list[str]) -> Bools:
@@ -51,7 +56,7 @@ def usable_features(frame: pd.DataFrame, settings: Settings, notes: list[str]) -
             f"{missing.sum():,} cells are missing, the first for object {frame.index[i]!r}, feature "
             f"{frame.columns[j]!r}: fill them in, or use missing='pairwise' or 'complete'."
         )
-    if incomplete.any() and (settings.missing == "complete" or settings.distance == "uncentered"):
+    if incomplete.any() and (settings.missing == "complete" or settings.definition.drops_incomplete_features):
         rule = "missing='complete'" if settings.missing == "complete" else f"The {settings.metric_name} distance"
         if (~incomplete).sum() < 2:
             raise ValueError(
@@ -78,7 +83,7 @@ def check_objects(values: Floats, names: Sequence[str], settings: Settings) -> N
     if 0 < largest < _SMALLEST:
         raise ValueError(f"The largest value is {largest:g}, too small to tell distances from 0: rescale the data.")
     constant = highest == lowest
-    if constant.any() and settings.distance in NEED_VARIANCE:
+    if constant.any() and settings.definition.needs_variance:
         raise ValueError(
             f"A constant object has no correlation: remove {listing(np.array(names)[constant])}, "
             "or use a metric such as 'euclidean'."

@@ -5,10 +5,9 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from . import formulas, sums
 from .base import MANY_OBJECTS, Distance
-from .correlation import Correlation
+from .definitions import Takes, definition_of
 from .direct import Direct, Metric, UsersFunction, scipy_metric
 from .maximum import Maximum
-from .spearman import Spearman
 
 
 def make_distance(
@@ -28,29 +27,27 @@ def make_distance(
             "The metric 'mahalanobis' cannot be resampled: a replicate repeats features, which makes their covariance "
             "singular. Use 'seuclidean', or whiten the data yourself and use 'euclidean'."
         )
+    definition = definition_of(metric)
     missing = np.isnan(values)
-    if metric in ("hellinger", "ruzicka") and (values < 0).any():
+    if definition.takes is Takes.ABUNDANCES and (values < 0).any():
         raise ValueError(f"The metric {metric!r} is for abundances, but some values are negative: do not centre them.")
+
+    # Where a parameter, or the shape of the data, changes how a distance is computed.
     if metric == "gower":
         values = _scaled_to_their_range(values, categorical)
-    if metric in ("correlation", "abscor"):
-        return Correlation(values, absolute=metric == "abscor")
-    if metric == "uncentered":  # a feature of zeros adds nothing to a cosine, which drops the incomplete ones
-        return Correlation(np.where(missing.any(axis=0), 0, values), centred=False)
-    if metric == "spearman":
-        return Spearman(values)
-    if metric == "maximum" or (metric == "minkowski" and power == np.inf):
-        return Maximum(values)
     if metric == "minkowski":
-        return sums.SumDistance(values, formulas.minkowski(power=power, root=power))
+        return Maximum(values) if power == np.inf else sums.SumDistance(values, formulas.minkowski(power, root=power))
     if metric == "canberra" and convention == "r":
         return sums.SumDistance(values, formulas.R_CANBERRA)
     if metric in ("euclidean", "sqeuclidean") and len(values) >= MANY_OBJECTS and not missing.any():
         return sums.GramEuclidean(values, squared=metric == "sqeuclidean")
-    if metric in formulas.FORMULAS:
-        return sums.SumDistance(values, formulas.FORMULAS[metric])
-    if metric in formulas.BOOLEAN_FORMULAS and (missing | (values == 0) | (values == 1)).all():
-        return sums.SumDistance(values, formulas.BOOLEAN_FORMULAS[metric])
+
+    if definition.engine:
+        return definition.engine(values)
+    formula_holds = definition.takes is not Takes.ZEROS_AND_ONES or (missing | (values == 0) | (values == 1)).all()
+    if definition.formula and formula_holds:
+        return sums.SumDistance(values, definition.formula)
+
     if missing.any():
         raise ValueError(f"The metric {metric!r} has no rule for missing cells: use missing='complete'.")
     if metric == "seuclidean":

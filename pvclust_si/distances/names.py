@@ -6,47 +6,22 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ..errors import listing, suggestion
+from .definitions import DEFINITIONS
 from .direct import Metric
 
-_USUAL = (
-    *("correlation", "abscor", "uncentered", "spearman", "euclidean", "sqeuclidean", "manhattan", "minkowski"),
-    *("maximum", "canberra", "binary", "braycurtis", "hamming", "hellinger", "ruzicka", "gower"),
-)
-_OTHERS = (
-    *("seuclidean", "jensenshannon", "mahalanobis"),
-    *("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"),
-)
-# Names in their own right, which figures and the methods paragraph keep.
-_SYNONYMS = {
-    "pearson": "correlation",
-    "cosine": "uncentered",
-    "cityblock": "manhattan",
-    "chebyshev": "maximum",
-    "jaccard": "binary",
+_SYNONYMS = {synonym: name for name, each in DEFINITIONS.items() for synonym in each.synonyms}
+_WHOLE = (*DEFINITIONS, *_SYNONYMS, "mahalanobis")  # the last is known only to be refused for the right reason
+_SPELLINGS = {
+    spelling: name
+    for each in DEFINITIONS.values()
+    for name, spellings in {each.name: each.spellings, **each.synonyms}.items()
+    for spelling in spellings.split()
 }
-_SHORT = {
-    "correlation": "co",
-    "uncentered": "uncentred",
-    "euclidean": "e eu l2 euclidian",
-    "sqeuclidean": "squaredeuclidean",
-    "manhattan": "l1",
-    "cityblock": "c cb cblock",
-    "minkowski": "m mi pnorm",
-    "chebyshev": "ch chebychev",
-    "jaccard": "j ja",
-    "hamming": "h ha matching",
-    "seuclidean": "s se",
-    "jensenshannon": "js",
-    "ruzicka": "ružička soergel",
-}
-_SPELLINGS = {short: name for name, shorts in _SHORT.items() for short in shorts.split()}
-_WHOLE = (*_USUAL, *_OTHERS, *_SYNONYMS)
-PRESENCE_ONLY = ("binary", "dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
+
 NOT_RESAMPLED = (
     "A distance or correlation matrix cannot be resampled, only the features behind it: pass the objects × features "
     "table, with the metric's name or a function that computes the distances."
 )
-NEED_VARIANCE = ("correlation", "abscor", "spearman")
 
 
 def full_name(metric: object) -> str:
@@ -62,7 +37,7 @@ def full_name(metric: object) -> str:
         if _scipy_knows(folded):
             return folded
     raise ValueError(
-        f"Unknown metric {metric!r}: choose one of {listing(_USUAL, 20)}, another metric of SciPy's pdist, "
+        f"Unknown metric {metric!r}: choose one of {listing(DEFINITIONS, 30)}, another metric of SciPy's pdist, "
         f"or a function from the matrix to distances.{suggestion(metric, _WHOLE)}"
     )
 

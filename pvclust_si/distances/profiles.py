@@ -19,7 +19,6 @@ from scipy import sparse
 
 from .._types import Bools, Floats, Ints
 
-CORRECTED = ("correlation", "abscor", "uncentered", "euclidean", "sqeuclidean")
 _LEAST_LENGTH = 0.05
 _CHUNK = 2**12
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._types import Floats
 from .base import CANCELLED, MomentDistance, Moments
-from .formulas import FORMULAS, Formula
+from .formulas import Formula, minkowski
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
 from .scratch import Scratch
@@ -81,7 +81,7 @@ class GramEuclidean(SumDistance):
     """Euclidean distance among many complete objects, as |x|² + |y|² − 2x·y."""
 
     def __init__(self, values: Floats, *, squared: bool) -> None:
-        super().__init__(values, FORMULAS["sqeuclidean" if squared else "euclidean"])
+        super().__init__(values, minkowski(power=2, root=1 if squared else 2))
         self.squared = squared
         self.batch_size = 1
         self.by_feature = np.ascontiguousarray((values - np.median(values, axis=0)).T)

@@ -2,6 +2,7 @@
 
 from typing import Any, NoReturn
 
+from ..distances.definitions import Definition, definition_of
 from ..distances.direct import Metric
 from ..distances.names import canonical_metric, full_name
 from ..scaling.options import FitOptions
@@ -49,6 +50,10 @@ class Settings(Parameters):
     def distance(self) -> str | Metric:
         """The metric under our own name for it."""
         return canonical_metric(self.metric)
+
+    @property
+    def definition(self) -> Definition:
+        return definition_of(self.distance)
 
     @property
     def metric_name(self) -> str:

@@ -9,7 +9,8 @@ from scipy import stats
 from pvclust_si import PvClust, PvClustWarning, load
 from pvclust_si.bootstrap import normal
 from pvclust_si.bootstrap.draws import Draws
-from pvclust_si.distances import base, formulas, make_distance
+from pvclust_si.distances import base, make_distance
+from pvclust_si.distances.definitions import DEFINITIONS, Takes
 from pvclust_si.distances.scratch import Scratch
 from pvclust_si.export.methods import methods_parts
 
@@ -18,7 +19,8 @@ from ..plain import planted
 
 WIDE = planted(8, 2400, 0.22)
 GAPS = WIDE.mask(planted(8, 2400, seed=1) > 2.5)
-SUMS = ["correlation", "abscor", "uncentered", "minkowski", *formulas.FORMULAS]
+WITH_A_FORMULA = [name for name, each in DEFINITIONS.items() if each.formula and each.takes is not Takes.ZEROS_AND_ONES]
+SUMS = ["correlation", "abscor", "uncentered", *WITH_A_FORMULA]
 
 
 def approximate(**params):

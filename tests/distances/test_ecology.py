@@ -6,36 +6,12 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial import distance
 
 from pvclust_si import PvClust, load
-from pvclust_si.distances import make_distance
-from pvclust_si.distances.direct import Direct
 
 from ..plain import planted
-from .test_distances import assert_fast_is_plain
-
-
-def over_shared(function):
-    return lambda values: distance.pdist(values, lambda x, y: function(*(z[~np.isnan(x + y)] for z in (x, y))))
-
-
-PLAIN = {
-    "hellinger": lambda x, y: np.linalg.norm(np.sqrt(x / x.sum()) - np.sqrt(y / y.sum())),
-    "ruzicka": lambda x, y: 1 - np.minimum(x, y).sum() / np.maximum(x, y).sum(),
-}
 
 
 def quick(metric, **params):
     return PvClust(metric, n_boot=10, random_state=0, **params)
-
-
-@pytest.mark.parametrize("missing", [0, 0.05])
-@pytest.mark.parametrize("metric", PLAIN)
-def test_abundance_distances(metric, missing):
-    rng = np.random.default_rng(0)
-    values = np.where(rng.random((6, 70)) < missing, np.nan, rng.poisson(3, (6, 70)))
-    assert_fast_is_plain(values, metric, rng, over_shared(PLAIN[metric]))
-    assert not isinstance(make_distance(values, metric), Direct)
-    with pytest.raises(ValueError, match="negative"):
-        make_distance(values - 1, metric)
 
 
 def test_gower_with_categories_and_the_ranges_of_the_whole_data(tmp_path):
