@@ -32,6 +32,12 @@ def about_the_counts(result: Result) -> Iterator[str]:
     yield from picks_of_like_depth(result)
 
 
+def about_the_run(result: Result) -> Iterator[str]:
+    yield from about_the_counts(result)
+    if au_misleads(result):
+        yield AU_BIAS
+
+
 def about_the_populations(found: Populations) -> Iterator[str]:
     for row, verdict in enumerate(found.verdicts):
         if verdict.gradient:
@@ -43,11 +49,8 @@ def about_the_populations(found: Populations) -> Iterator[str]:
 
 def all_warnings(result: Result) -> list[str]:
     """From the reading of the file to the present decision."""
-    matrix = result.run.matrix
-    warnings = [*matrix.reading, *matrix.notes, *about_the_settings(result.settings), *about_the_counts(result)]
-    if au_misleads(result):
-        warnings.append(AU_BIAS)
-    return warnings
+    run = result.run
+    return [*run.matrix.reading, *run.advice.notes, *about_the_settings(result.settings), *about_the_run(result)]
 
 
 def _void_replicates(run: Run) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """What to say before the wait: about data that can be clustered, but was probably not meant to be, or not this way."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,16 +9,16 @@ from ..bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from ..data.matrix import Matrix
 from ..data.table import Table
 from ..distances.base import Distance
-from ..distances.names import NOT_RESAMPLED, PRESENCE_ONLY
+from ..distances.names import NOT_RESAMPLED
 from ..errors import warn
-from ..result.run import FEW_UNITS
+from ..result.run import FEW_UNITS, Advice
 from ..settings import Settings
 from ..trees.tree import Tree
 from . import depth, groups, speed
 from .findings import Findings
 from .samples import Guess, guess_samples
 
-_USUAL_K = 4
+_USUAL_K = 4  # terms. Whoever gives more has most likely taken k for the number of clusters
 
 
 class Adviser:
@@ -32,7 +31,7 @@ class Adviser:
         self.kept: list[str] = []
         self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values, table.names)
         self.features = self.findings.by_sample(table.orientation.objects)  # those that will be resampled
-        ignores_depth = settings.distance in PRESENCE_ONLY
+        ignores_depth = settings.definition.is_presence_only
         self.depths = None if ignores_depth else self.findings.depths(self._libraries)
 
     @property
@@ -46,12 +45,12 @@ class Adviser:
         corner = str(self.table.values.index.name or "") if self.table.is_dense else ""
         return guess_samples(self.findings, by_format=self.table.samples_by_format, by_sheet=None, corner=corner)
 
-    def on_the_data(self, n_jobs: int | None) -> None:
+    def on_the_data(self, of_the_preparation: list[str], n_jobs: int | None) -> None:
         for note in about_the_settings(self.settings):  # a later refit may change these, so they are not kept
             warn(note)
         self._say(self._symmetric())
         self._say(depth.unequal_depths(self.depths, self.settings))
-        self._say(self.matrix.notes)
+        self._say(of_the_preparation)
         self._say(self._prepared_the_wrong_side())
         self._say(self._abundances_ignored())
         self._say(groups.about_the_groups(self.matrix, self.settings))
@@ -69,10 +68,9 @@ class Adviser:
     def on_the_tree(self, tree: Tree) -> None:
         self._say(_flat_tree(tree))
 
-    def advised_matrix(self) -> Matrix:
-        """With all that was said, and the depths by which the picks will be judged."""
+    def advice(self) -> Advice:
         objects_are_libraries = self._libraries == self.table.orientation.objects and not self.matrix.grouping
-        return replace(self.matrix, notes=tuple(self.kept), depths=self.depths if objects_are_libraries else None)
+        return Advice(notes=tuple(self.kept), depths=self.depths if objects_are_libraries else None)
 
     def _say(self, notes: Iterable[str]) -> None:
         for note in notes:
@@ -86,7 +84,7 @@ class Adviser:
         return self._samples.is_sure and self._samples.axis != orientation.objects
 
     def _zeros_among_intensities(self) -> Iterator[str]:
-        if self.findings.zero_means_undetected and self.settings.distance not in PRESENCE_ONLY:
+        if self.findings.zero_means_undetected and not self.settings.definition.is_presence_only:
             yield (
                 f"{self.findings.share_of_zeros:.0%} of the cells are 0, among intensities of 1,000 and more. "
                 "If 0 means not detected, samples will cluster by their detection limit: read it as missing, with "
@@ -148,7 +146,7 @@ class Adviser:
 
     def _abundances_ignored(self) -> Iterator[str]:
         values = self.matrix.data("resampling")
-        if self.settings.distance not in PRESENCE_ONLY or ((values == 0) | (values == 1) | np.isnan(values)).all():
+        if not self.settings.definition.is_presence_only or ((values == 0) | (values == 1) | np.isnan(values)).all():
             return
         worse = ": with no zero in the data, all distances are 0" if values.all() else ""
         yield (

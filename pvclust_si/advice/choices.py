@@ -6,17 +6,17 @@ from typing import Any
 
 from .._steps import ceil_div
 from ..data.orientation import other_axis
-from ..distances.names import PRESENCE_ONLY, canonical_metric
+from ..distances.definitions import definition_of
+from ..distances.names import canonical_metric
 from ..result.run import FEW_UNITS
 from .findings import Findings
 from .kinds import COMPONENTS, SPECTRA, Kind, kind_of_data
 from .samples import Guess
 
-_TOP = 500
-_WIDE = 1000
-_VERY_WIDE = 5000
-_FEW_REPLICATES = 100
-_ON_RAW_VALUES = (*PRESENCE_ONLY, "braycurtis", "hellinger", "ruzicka", "canberra", "jensenshannon", "gower")
+_TOP = 500  # genes. On labelled cancer studies, 1,000 or 2,000 did no better
+_WIDE = 2 * _TOP  # with fewer genes, ``top`` would hardly choose
+_VERY_WIDE = 5000  # features, from which normal replicates are both close to exact ones and several times as fast
+_FEW_REPLICATES = 100  # where the supports will not be used
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class _Chooser:
         clashing: set[str] = set()
         if "metric" in self.given:
             clashing.add("method")
-            if canonical_metric(self.given["metric"]) in _ON_RAW_VALUES:
+            if definition_of(canonical_metric(self.given["metric"])).wants_raw_values:
                 clashing.update(("log2", "center", "standardize"))
                 if params.get("normalize") == "thin":
                     params["normalize"] = "proportions"
@@ -97,7 +97,7 @@ class _Chooser:
             clashing.update(("normalize", "log2"))
         if self.given.get("center") or self.given.get("standardize"):
             clashing.add("standardize")
-            if params.get("metric") in _ON_RAW_VALUES:
+            if definition_of(params.get("metric")).wants_raw_values:
                 clashing.add("metric")
         if self.findings.has_gaps and params.get("normalize") == "proportions":  # which needs every cell
             clashing.add("normalize")

@@ -11,7 +11,9 @@ from ..result.result import Result
 from ..settings import Settings
 from ..trees.tree import Tree
 
-UNEQUAL_DEPTH = 1.5
+UNEQUAL_DEPTH = 1.5  # the deepest library over the shallowest. Smaller differences are everywhere
+_NEARLY_ALL = 0.95  # of the pairs of a member and another library
+_UNLIKELY = 0.01  # the share of the sets of that size that are bands
 _THIN = "normalize='thin' (--normalize thin)"
 
 
@@ -26,7 +28,7 @@ def unequal_depths(depths: Floats | None, settings: Settings) -> Iterator[str]:
 
 
 def picks_of_like_depth(result: Result) -> Iterator[str]:
-    depths = result.run.matrix.depths
+    depths = result.run.advice.depths
     if depths is None or result.settings.normalize == "thin":
         return
     tree = result.tree
@@ -57,13 +59,13 @@ def explained_by_depth(depths: Floats, members: Ints) -> bool:
 
     share_deeper = n_shallower.mean() / len(outside)  # of all pairs of a member and another
     ratio = (np.median(inside) + 1) / (np.median(outside) + 1)
-    if max(share_deeper, 1 - share_deeper) >= 0.95 and max(ratio, 1 / ratio) >= UNEQUAL_DEPTH:
+    if max(share_deeper, 1 - share_deeper) >= _NEARLY_ALL and max(ratio, 1 / ratio) >= UNEQUAL_DEPTH:
         return True
 
     is_band = n_shallower[0] == n_shallower[-1] and 0 < n_shallower[0] < len(outside)
     depths_differ = outside[-1] >= UNEQUAL_DEPTH * outside[0]
     n_bands = len(outside) + 1
-    is_unlikely = 100 * n_bands < comb(len(depths), len(inside))  # under 1 % of the sets of this size are bands
+    is_unlikely = n_bands / comb(len(depths), len(inside)) < _UNLIKELY
     return bool(is_band and depths_differ and is_unlikely)
 
 

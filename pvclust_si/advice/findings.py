@@ -10,7 +10,18 @@ from scipy import sparse
 from .._types import Floats
 from ..data.orientation import along, other_axis, with_rows
 
-_LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
+LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
+MOST_TRAITS = 60  # nobody measures more, each in a unit of its own
+MIXED_UNITS = 10  # the ratio of spreads from which lines are in different units
+_INTENSE = 1000  # a spectrometer's least reading, and a median that no logged value or trait has
+_BEYOND_LOGS = 100
+_LONG_TAIL = 3  # the 99th percentile over the median. Logged values stay under 2
+_SOME_ZEROS = 0.005  # of the cells: more than a stray one
+_UNCORRELATED = 0.01  # scores are so exactly, but for rounding
+_LEAST_FOR_RUNS = 20  # features
+_ALIKE = 0.6  # the median correlation of neighbours. Sorted genes stay under it
+_FADING = 1.5  # times as unlike at the fifth neighbour as at the first
+_FADED = 0.1
 _GLANCE = 2**20  # cells, from which the spread of the values is judged
 _COMPONENT = re.compile(r"(x_)?(pc|pca|prin|comp|component|dim|axis|harmony)[._ ]?\d+", re.IGNORECASE)
 
@@ -61,17 +72,17 @@ class Findings:
 
     @property
     def is_counts(self) -> bool:
-        return self.is_whole and self.largest > _LARGEST_CODE and not self.is_large
+        return self.is_whole and self.largest > LARGEST_CODE and not self.is_large
 
     @cached_property
     def is_large(self) -> bool:
         """Whether hardly any positive value is under 1,000, as with a spectrometer's intensities but never counts."""
         positive = self.cells[self.cells > 0]
-        return not self.is_signed and len(positive) > 0 and bool(np.quantile(positive, 0.001) >= 1000)
+        return not self.is_signed and len(positive) > 0 and bool(np.quantile(positive, 0.001) >= _INTENSE)
 
     @property
     def zero_means_undetected(self) -> bool:
-        return self.is_large and self.share_of_zeros >= 0.005
+        return self.is_large and self.share_of_zeros >= _SOME_ZEROS
 
     @cached_property
     def is_skewed(self) -> bool:
@@ -80,7 +91,7 @@ class Findings:
         if self.is_signed or not len(positive):
             return False
         middle, high = np.quantile(positive, [0.5, 0.99])
-        return bool(high > 100 and (high > 3 * middle or middle > 1000))
+        return bool(high > _BEYOND_LOGS and (high > _LONG_TAIL * middle or middle > _INTENSE))
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -138,12 +149,12 @@ class Features:
         if not (np.diff(spreads) <= 0).all() or not spreads[0] > spreads[2] > 1e-8 * spreads[0]:
             return False
         first = self.values[:, spreads > 1e-3 * spreads[0]]
-        return bool(np.abs(np.triu(np.corrcoef(first.T), 1)).max() < 0.01)
+        return bool(np.abs(np.triu(np.corrcoef(first.T), 1)).max() < _UNCORRELATED)
 
     @cached_property
     def run_length(self) -> int | None:
         """If neighbouring features are alike, as along a spectrum or in time: a run in which that likeness fades."""
-        if self.count < 20:
+        if self.count < _LEAST_FOR_RUNS:
             return None
         # Each feature's own level and spread go, and then each sample's level, which all its features share.
         centred = self._glance - self._glance.mean(axis=0)
@@ -151,17 +162,17 @@ class Features:
         residuals = (scaled - scaled.mean(axis=1, keepdims=True)).filled(0)
         lengths = np.linalg.norm(residuals, axis=0)
         units = residuals[:, lengths > 0] / lengths[lengths > 0]
-        if units.shape[1] < 20:
+        if units.shape[1] < _LEAST_FOR_RUNS:
             return None
 
         def likeness(lag: int) -> float:
             return float(np.median(np.sum(units[:, lag:] * units[:, :-lag], axis=0)))
 
         # Features that are merely sorted into groups are as like their fifth neighbour as their first.
-        if likeness(1) < 0.6 or 1 - likeness(5) < 1.5 * (1 - likeness(1)) + 1e-6:
+        if likeness(1) < _ALIKE or 1 - likeness(5) < _FADING * (1 - likeness(1)) + 1e-6:
             return None
         longest = units.shape[1] // 2
-        return next((lag for lag in range(2, longest) if likeness(lag) < 0.1), longest)
+        return next((lag for lag in range(2, longest) if likeness(lag) < _FADED), longest)
 
 
 def _is_symmetric(square: Floats) -> bool:

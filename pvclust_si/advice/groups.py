@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..data.matrix import Matrix
-from ..distances.profiles import CORRECTED
 from ..errors import listing
 from ..result.run import FEW_MEMBERS
 from ..settings import Settings
 
-_UNEQUAL = 3
+_UNEQUAL = 3  # times the members, from which the noise of two means differs by a factor of √3
 
 
 def about_the_groups(matrix: Matrix, settings: Settings) -> Iterator[str]:
@@ -32,7 +31,7 @@ def about_the_groups(matrix: Matrix, settings: Settings) -> Iterator[str]:
             f"There are only 2 {grouping.unit}s in {listing(np.array(matrix.names)[small])}, too few to show how a "
             f"mean varies. A cluster that rests on them has the status 'few', and is not picked: {remedy}."
         )
-    if settings.distance not in CORRECTED and max(grouping.sizes) > _UNEQUAL * min(grouping.sizes):
+    if not settings.definition.allows_for_noisy_means and max(grouping.sizes) > _UNEQUAL * min(grouping.sizes):
         yield (
             f"The groups have from {min(grouping.sizes):,} to {max(grouping.sizes):,} members, and under the "
             f"{settings.metric_name} distance large groups look alike for having less noise: use correlation, cosine "

@@ -6,11 +6,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .findings import Features, Findings
+from .findings import LARGEST_CODE, MIXED_UNITS, MOST_TRAITS, Features, Findings
 
-_FEW_FEATURES = 30
-_MOST_TRAITS = 60
-_MANY_TAXA = 2000
+_FEW_FEATURES = 30  # fewer are hardly ever genes
+_MANY_ZEROS = 0.3  # of the cells. Bulk sequencing has fewer
+_HIGHEST_LOG = 50  # no instrument reads 2⁵⁰
+_MANY_TAXA = 2000  # more features are genes, however many zeros they have
 
 
 class Kind(NamedTuple):
@@ -24,12 +25,12 @@ def _is_sparse_counts(data: Findings, features: Features) -> bool:
     if not data.is_whole or data.is_large:
         return False
     few_with_zeros = data.is_counts and data.share_of_zeros > 0 and features.count < _FEW_FEATURES
-    return few_with_zeros or (data.share_of_zeros >= 0.3 and features.count < _MANY_TAXA)
+    return few_with_zeros or (data.share_of_zeros >= _MANY_ZEROS and features.count < _MANY_TAXA)
 
 
 def _is_traits(data: Findings, features: Features) -> bool:
     """Few genes in one unit differ in level, but far less in spread, than traits do."""
-    in_mixed_units = features.count <= _MOST_TRAITS and features.scale_ratio > 10
+    in_mixed_units = features.count <= MOST_TRAITS and features.scale_ratio > MIXED_UNITS
     return features.count < _FEW_FEATURES or in_mixed_units
 
 
@@ -79,7 +80,7 @@ KINDS = (
         {"normalize": "proportions", "metric": "braycurtis"},
         _is_sparse_counts,
     ),
-    Kind("ratings", "whole numbers up to 10", WARD, lambda data, _: data.is_whole and data.largest <= 10),
+    Kind("ratings", "whole numbers up to 10", WARD, lambda data, _: data.is_whole and data.largest <= LARGEST_CODE),
     SPECTRA,
     Kind(
         "sequencing counts",
@@ -89,12 +90,12 @@ KINDS = (
     ),
     Kind(
         "traits in mixed units",
-        f"under {_FEW_FEATURES} features, or up to {_MOST_TRAITS} whose spreads differ tenfold",
+        f"under {_FEW_FEATURES} features, or up to {MOST_TRAITS} whose spreads differ tenfold",
         {"standardize": True, **WARD},
         _is_traits,
     ),
     Kind("unlogged intensities", "positive, and skewed far past 100", LOGGED, lambda data, _: data.is_skewed),
-    Kind("logged intensities", "no value above 50", {"center": True}, lambda data, _: data.largest <= 50),
+    Kind("logged intensities", "no value above 50", {"center": True}, lambda data, _: data.largest <= _HIGHEST_LOG),
 )
 
 

@@ -4,14 +4,15 @@ import re
 from dataclasses import dataclass
 
 from ..data.orientation import along, other_axis
-from .findings import Findings
+from .findings import MIXED_UNITS, MOST_TRAITS, Findings
 
 AXES = ("rows", "columns")
 _OF_GENES = re.compile(r"gene|probe|transcript|protein|peptide|feature|target|otu|asv|snp|id.?ref|ensembl|entrez", re.I)
 _OF_SAMPLES = re.compile(r"sample|patient|subject|person|individual|cell|tissue|site|station|plot", re.I)
-_MANY_GENES = 200
-_MOST_TRAITS = 60
-_MIXED_UNITS = 10  # the ratio of spreads from which lines are in different units
+_MANY_GENES = 200  # fewer lines may as well be samples
+_DEEP_COUNT = 1000  # reads of one gene, which no count of people's answers reaches
+_PEOPLE_A_QUESTION = 20  # with more lines of codes to a column, they are markers
+_MEASURED_ALIKE = 4  # the ratio of spreads up to which columns may be samples
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ def guess_samples(findings: Findings, *, by_format: str | None, by_sheet: str | 
         features = findings.by_sample(axis)
         if features.are_components:
             return Guess(axis, f"the {other_axis(axis)} are principal components")
-        differ = features.scale_ratio > max(_MIXED_UNITS, 2 * findings.by_sample(other_axis(axis)).scale_ratio)
-        if features.count <= _MOST_TRAITS and differ:
+        differ = features.scale_ratio > max(MIXED_UNITS, 2 * findings.by_sample(other_axis(axis)).scale_ratio)
+        if features.count <= MOST_TRAITS and differ:
             return Guess(axis, f"the {other_axis(axis)} differ in scale, as features do")
     if along(long, shape) >= max(_MANY_GENES, 3 * along(short, shape)) and _could_be_genes(findings, long):
         return Guess(short, f"there are {along(long, shape):,} {long} and only {along(short, shape):,} {short}")
@@ -51,10 +52,10 @@ def _could_be_genes(findings: Findings, long: str) -> bool:
     """Many rows may as well be many people, if the columns are a few measures or answers of unlike sizes."""
     if long == "columns":
         return True
-    if findings.is_counts and findings.largest > 1000:  # libraries may differ much in depth
+    if findings.is_counts and findings.largest > _DEEP_COUNT:  # libraries may differ much in depth
         return True
     columns = findings.by_sample("rows")
     is_codes = findings.is_whole and not findings.is_counts and not findings.is_large
-    if is_codes and len(columns.values) < 20 * columns.count:
+    if is_codes and len(columns.values) < _PEOPLE_A_QUESTION * columns.count:
         return False
-    return columns.scale_ratio < 4
+    return columns.scale_ratio < _MEASURED_ALIKE

@@ -11,11 +11,11 @@ from ..distances.base import Distance, MomentDistance
 from ..settings import Settings
 
 _LEAST_TERMS = 100  # with fewer, a sum is too far from normal
-_MANY_OBJECTS = 200
-_OBJECTS_A_FEATURE = 20
-_A_MINUTE = 60
-_LONG_SECONDS = 120
-_LEAST_GAIN = 3
+_MANY_OBJECTS = 200  # a smaller tree is done before a warning could help
+_OBJECTS_A_FEATURE = 20  # as genes outnumber samples
+_A_MINUTE = 60  # nobody needs to be told of a shorter wait
+_LONG_SECONDS = 120  # from which an approximation is worth a mention
+_LEAST_GAIN = 3  # times as fast: well beyond the error of our estimate
 
 
 def _seconds(settings: Settings, n_objects: int, n_features: int) -> float:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._names import numbered, respelled
-from .._types import SHEET_FROM_A_FILE, Floats, Ints
+from .._reading import Reading
+from .._types import Floats, Ints
 from ..errors import check_integer, listing
 
 Labels = tuple[str | None, ...]
@@ -69,7 +70,8 @@ def kind_of(labels: Labels) -> Literal["categories", "numbers", "ids"]:
     most_codes = _MOST_CODES if (values == values.round()).all() else 2
     if not isinstance(labels, Categories) and np.isfinite(values).all() and n_distinct > most_codes:
         return "numbers"
-    return "ids" if n_distinct > max(3, 0.9 * len(given)) else "categories"
+    are_nearly_all_distinct = n_distinct > max(3, 0.9 * len(given))  # ids may repeat for a few twins
+    return "ids" if are_nearly_all_distinct else "categories"
 
 
 def as_sheet(given: Any, objects: Sequence[str]) -> pd.DataFrame | None:
@@ -110,7 +112,7 @@ def align_annotations(
     titles = numbered([str(title) for title in sheet.columns])
     rows = sheet.index.get_indexer(names).tolist()  # −1 where a name has none
     for title, (_, column) in zip(titles, sheet.items(), strict=True):
-        labels = labels_of(column, is_from_a_file=SHEET_FROM_A_FILE in sheet.attrs)
+        labels = labels_of(column, is_from_a_file=Reading.of(sheet).cells_are_text)
         aligned[title] = type(labels)(labels[row] if row >= 0 else None for row in rows)
         notes += _about_spellings(title, aligned[title])
     return (aligned, {}) if of_objects else ({}, aligned)

@@ -17,15 +17,16 @@ from .prepared import prepared_dense
 from .table import Table
 
 
-def build_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
+def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[str]) -> Matrix:
+    """What the user should know of these steps is added to ``notes``."""
     inputs = _lined_up(inputs, table, settings)
     if inputs.groupby is not None:
-        return grouped_matrix(table, inputs, settings)
+        return grouped_matrix(table, inputs, settings, notes)
     if settings.resample == "members":
         raise ValueError("resample='members' needs groups: pass groupby to fit (--groupby).")
 
     prepared = prepared_dense(table, settings)
-    notes = list(prepared.notes)
+    notes += prepared.notes
     values = read_only(prepared.values)
     names = checks.unique_names([table.object_names[i] for i in prepared.objects], notes)
     features = tuple(table.feature_names[i] for i in prepared.features)
@@ -42,9 +43,8 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
         n_missing=int(np.isnan(values).sum()),
         made_up_names=table.has_made_up_names(table.orientation.objects),
         thinned_as_given=table.thin_as_given,
-        reading=table.reading_notes,
+        reading=tuple(table.reading.notes),
         preparation=tuple(prepared.steps),
-        notes=tuple(notes),
         object_annotations=of_objects,
         feature_annotations=of_features,
         n_columns=table.values.shape[1],
@@ -75,7 +75,7 @@ def _lined_up(inputs: Inputs, table: Table, settings: Settings) -> Inputs:
 
 def _add_those_of_the_file(table: Table, sides: list[tuple[Annotations, Sequence[str]]]) -> None:
     """Each goes to the first side whose names it knows. An annotation that the user gave keeps its place."""
-    for title, by_name in table.annotations.items():
+    for title, by_name in table.reading.annotations.items():
         for annotations, names in sides:
             if not by_name.keys().isdisjoint(names):
                 column = pd.Series([by_name.get(name) for name in names], name=title, dtype=object)

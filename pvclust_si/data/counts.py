@@ -9,7 +9,10 @@ from scipy.special import gammaln
 
 from .._types import Bools, Floats
 
-MIN_READS = 10
+MIN_READS = 10  # in all samples together. A gene with fewer is only noise
+_LEAST_WHOLE_GENES = 5  # for a median
+_TYPICAL_SHARE = 0.05  # of the genes. If fewer have no zero, those are only the most abundant
+_SHALLOW = 5  # times fewer reads than the median sample
 _THINNING_SEED = 20171102
 _LEAST_DISPERSION = 1e-8
 _NEARLY_POISSON = 1e-4
@@ -23,7 +26,7 @@ def size_factors(counts: Floats) -> tuple[Floats, str]:
     That needs genes with no zero. Where those are few they are not typical either, and the totals serve.
     """
     whole = counts.all(axis=1)
-    if whole.sum() < max(5, 0.05 * len(counts)):
+    if whole.sum() < max(_LEAST_WHOLE_GENES, _TYPICAL_SHARE * len(counts)):
         logs = np.log(counts.sum(axis=0))
         return np.exp(logs - logs.mean()), "size factors from the totals"
     logs = np.log(counts[whole])
@@ -48,7 +51,7 @@ def shallow(factors: Floats) -> Bools:
     lowest_quarter = ordered[: max(1, len(factors) // 4)]
     next_deeper = ordered[1 : len(lowest_quarter) + 1]
     deepest_below_a_gap = lowest_quarter[next_deeper > 2 * lowest_quarter].max(initial=0)
-    return (factors <= deepest_below_a_gap) | (factors < typical / 5)
+    return (factors <= deepest_below_a_gap) | (factors < typical / _SHALLOW)
 
 
 def stabilised(counts: Floats, factors: Floats) -> Floats:

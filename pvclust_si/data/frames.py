@@ -41,6 +41,8 @@ def tabular(data: Any) -> Any:
         data = _from_polars(data.collect() if hasattr(data, "collect") else data)
     elif not hasattr(data, "shape"):
         data = np.array(data, dtype=object)
+    if isinstance(data, np.ndarray) and data.dtype.kind == "c":
+        raise ValueError("Complex data not supported: give its real part, or its absolute values.")
     if len(data.shape) != 2:
         raise ValueError(f"The data must be a table with rows of equal length, but has shape {data.shape}.")
     return data

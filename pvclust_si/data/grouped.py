@@ -9,7 +9,6 @@ from scipy import sparse
 
 from .._steps import slices
 from .._types import Floats, Ints
-from ..distances.names import PRESENCE_ONLY
 from ..distances.profiles import Members
 from ..errors import check_cells, listing
 from ..settings import Settings
@@ -28,7 +27,7 @@ from .table import Table
 _MEMBERS_AT_ONCE = 2**14
 
 
-def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
+def grouped_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[str]) -> Matrix:
     labels = one_label_each("groupby", inputs.groupby, table.object_names, settings.cluster)
     group, names = _group_codes(labels)
     _check_shape(names, table, settings)
@@ -68,7 +67,7 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
     if _is_centred(values, sizes) or (n_missing and was_centred and not table.orientation.genes_are_objects):
         members = replace(members, centre=sizes / sizes.sum())
 
-    notes = list(prepared.notes)
+    notes += prepared.notes
     features = tuple(table.feature_names[i] for i in prepared.features)
     annotations = summarised_by_group(inputs.annotations, table.object_names, group, names, title)
     of_objects, of_features = align_annotations(annotations, names, features, notes)
@@ -79,9 +78,8 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings) -> Matrix:
         feature_names=features,
         n_missing=n_missing if grouping.n_units else int(np.isnan(values).sum()),
         thinned_as_given=table.thin_as_given,
-        reading=table.reading_notes,
+        reading=tuple(table.reading.notes),
         preparation=tuple(prepared.steps),
-        notes=tuple(notes),
         object_annotations=of_objects,
         feature_annotations=of_features,
         n_columns=table.values.shape[1],
@@ -166,7 +164,7 @@ def _is_centred(means: Floats, sizes: Ints) -> bool:
 def _check_settings(settings: Settings) -> None:
     if settings.effective_features:
         raise ValueError("effective_features is for resampled features, and with groupby the members are resampled.")
-    if settings.distance in (*PRESENCE_ONLY, "hamming"):
+    if not settings.definition.suits_means:
         raise ValueError(
             f"The {settings.metric_name} distance does not suit means, which vary by degrees: use another."
         )

@@ -44,7 +44,6 @@ class Matrix:
     object_annotations: Annotations
     feature_annotations: Annotations
     objects_are_genes: bool | None = None
-    depths: Floats | None = None  # the objects' totals, if they are libraries of counts
 
     # Where it came from
     source: str | None = None  # the name of the input's file
@@ -53,7 +52,6 @@ class Matrix:
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
     thinned_as_given: bool = False  # in the order of the input, as version 0.2.0 did, and not that of the names
-    notes: tuple[str, ...]  # the warnings since
 
     # For each feature
     positions: Ints | None = None  # its place in the input

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import SHEET_FROM_A_FILE, Ints
+from .._reading import Reading
+from .._types import Ints
 from .annotations import Labels, as_sheet, kind_of, label_text, labels_of, numbers_of
 
 
@@ -21,7 +22,7 @@ def summarised_by_group(
         sheet = sheet[~sheet.index.duplicated()].reindex(list(members))
     summary = {}
     for name, column in sheet.items():
-        labels = labels_of(column, is_from_a_file=SHEET_FROM_A_FILE in sheet.attrs)
+        labels = labels_of(column, is_from_a_file=Reading.of(sheet).cells_are_text)
         kind = kind_of(labels)
         only_repeats_the_names = name == title and sheet.shape[1] > 1
         if kind == "numbers":

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from .._names import folded
-from .._types import READ_ANNOTATIONS, READ_GENES, READ_SAMPLES, READING_NOTES, Bools
+from .._reading import Reading, axis_of
+from .._types import Bools
 from ..settings import Settings
 from . import checks
 from .frames import Named, as_frame, coded, names_of, tabular
@@ -20,14 +21,13 @@ from .sparse import in_memory, is_sparse
 class Table:
     """``values`` is a DataFrame of floats. Only the members of groups may be a sparse array instead.
 
-    ``categorical`` marks the features whose values are codes, for Gower's distance. ``attrs`` is what ``read_matrix``
-    found beside the numbers.
+    ``categorical`` marks the features whose values are codes, for Gower's distance.
     """
 
     values: Any
     names: tuple[list[str], list[str]]
     orientation: Orientation
-    attrs: dict[Any, Any]
+    reading: Reading
     categorical: Bools | None = None
     made_up_rows: bool = False  # whether their names are only their positions
     made_up_columns: bool = False
@@ -53,19 +53,10 @@ class Table:
     def n_genes(self) -> int:
         return len(along(self.orientation.genes, self.names))
 
-    @property
-    def reading_notes(self) -> tuple[str, ...]:
-        return tuple(self.attrs.get(READING_NOTES, ()))
-
-    @property
-    def annotations(self) -> dict[str, dict[str, str]]:
-        """Those that the file itself held, as {title: {name: label}}."""
-        return self.attrs.get(READ_ANNOTATIONS, {})
-
 
 def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False) -> Table:
     data = tabular(inputs.data)
-    attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
+    reading = Reading.of(data)
     orientation = _orientation(data, settings, of_groups=inputs.groupby is not None)
     categorical = None
     if inputs.groupby is None:
@@ -77,7 +68,7 @@ def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False)
         values=in_memory(data) if stays_sparse else as_frame(data),
         names=names_of(data),
         orientation=orientation,
-        attrs=attrs,
+        reading=reading,
         categorical=categorical,
         made_up_rows=not isinstance(inputs.data, pd.DataFrame | Named) and not _has_row_names(data),
         made_up_columns=not isinstance(data, pd.DataFrame | Named),
@@ -100,30 +91,18 @@ def _orientation(data: Any, settings: Settings, *, of_groups: bool) -> Orientati
 
 def known_genes(data: Any) -> str | None:
     """An AnnData's variables; also in a table read from one."""
-    return "columns" if isinstance(data, Named) else _marked_axis(data, READ_GENES)
+    return "columns" if isinstance(data, Named) else axis_of(Reading.of(data).genes, data)
 
 
 def known_samples(data: Any) -> str | None:
     """Where the container or the file's format has them."""
     genes = known_genes(data)
-    return other_axis(genes) if genes else _marked_axis(data, READ_SAMPLES)
-
-
-def _marked_axis(data: Any, key: str) -> str | None:
-    """The reader noted an axis by its length and its first names, since the table may have been turned since."""
-    if not isinstance(data, pd.DataFrame) or key not in data.attrs:
-        return None
-    count, first_names = data.attrs[key]
-
-    def evidence(axis: pd.Index) -> tuple[int, bool]:
-        return axis.isin(first_names).sum(), len(axis) == count
-
-    return "rows" if evidence(data.index) > evidence(data.columns) else "columns"
+    return other_axis(genes) if genes else axis_of(Reading.of(data).samples, data)
 
 
 def samples_named_by(inputs: Inputs, names: tuple[list[str], list[str]]) -> str | None:
     """The axis that the labels fit: those given to ``fit``, or else those that the file held."""
-    in_the_file = getattr(inputs.data, "attrs", {}).get(READ_ANNOTATIONS, {})
+    in_the_file = Reading.of(inputs.data).annotations
     labels = next(
         (each for each in (inputs.groupby, inputs.annotations, *in_the_file.values()) if each is not None), ()
     )

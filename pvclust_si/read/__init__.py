@@ -11,7 +11,8 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._types import READING_NOTES, PathLike
+from .._reading import landmarks, note_on
+from .._types import PathLike
 from ..errors import several, warn
 from .body import Body
 from .cells import MISSING, NumberStyle
@@ -24,7 +25,6 @@ from .long import long_hint, pivoted
 from .options import MAX_BYTES, ReadOptions
 from .parquet import PARQUET, parquet_lines
 from .records import Line, Records, numbered_lines
-from .samples import mark
 from .source import decode, read_content
 from .workbook import XLSX, workbook_lines
 
@@ -119,7 +119,7 @@ def read_matrix(
     frame = _as_asked(frame, options)
     notes += doubts(frame, kept=options.keep)
     if notes:
-        frame.attrs[READING_NOTES] = notes
+        note_on(frame, notes=notes)
     for note in notes:
         warn(note)
     return frame
@@ -189,5 +189,5 @@ def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
     # 4. In both, the block of samples, the decimal mark, the names, and the columns and rows to set aside.
     frame = Body(records, layout, options, style, notes).frame()
     if layout.samples_axis:
-        mark(frame, layout.samples_axis)
+        note_on(frame, samples=landmarks(frame.index if layout.samples_axis == "rows" else frame.columns))
     return frame

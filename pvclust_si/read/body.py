@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._names import numbered
-from .._types import READ_ANNOTATIONS, Floats
+from .._reading import note_on
+from .._types import Floats
 from ..errors import check_cells, listing, suggestion
 from . import samples
 from .cells import NumberStyle, is_no_label, is_number, is_whole
@@ -17,6 +18,9 @@ from .options import ReadOptions
 from .parse import parse
 from .records import Records
 
+_LEAST_RISING = 8  # values, which chance would put in order once in 40,000 times
+_MANY_BLANKS = 0.02  # of the cells: more than a few lost measurements
+_SMALL_COUNT = 100  # where the least count is larger, zeros were not to be expected
 _NO_PROTEINS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
 
 
@@ -135,7 +139,7 @@ class Body:
             return True
         if not first.whole or not first.cells.is_unique or annotates(first.heading) or len(first.values) < 3:
             return False
-        rising = len(first.values) >= 8 and (np.diff(first.values) > 0).all()
+        rising = len(first.values) >= _LEAST_RISING and (np.diff(first.values) > 0).all()
         if rising or not any(column.whole for column in others):
             self.notes.append(
                 f"Column {first.label} holds distinct whole numbers and was read as the rows' names. "
@@ -147,21 +151,34 @@ class Body:
 
     def frame(self) -> pd.DataFrame:
         names = self._names_column()
-        data: list[int] = []
+        data = self._data_columns(names)
+        values = np.stack([self.columns[j].filled(self.options.blank) for j in data]).T
+        self._note_empty_rows(values)
+        self._note_blanks_for_zeros(data, values)
+
+        headings = [self.headings[j] or str(number) for number, j in enumerate(data, 1)]
+        frame = pd.DataFrame(values, index=self._index(names), columns=headings, copy=False)
+        annotations = self._annotations(frame, data, names)
+        if annotations:
+            note_on(frame, annotations=annotations)
+        return self._without_bookkeeping(frame)
+
+    def _data_columns(self, names: int | None) -> list[int]:
+        """It notes those that are set aside."""
+        data = []
         aside: dict[str, list[str]] = {}
         for j in self._wanted:
-            column = self.columns[j]
             if j == names or j in self.dropped:
                 continue
-            if j not in self.kept and (self._annotates(j) or column.is_text):
-                reason = "text" if column.is_text else "annotations, by their headings"
-                aside.setdefault(reason, []).append(column.heading or str(j + 1))
-            elif j not in self.kept and not column.text.any() and np.isnan(column.filled(self.options.blank)).all():
-                if column.heading or self.layout.header is None:
-                    aside.setdefault("empty", []).append(column.heading or str(j + 1))
-            elif column.heading or self.layout.header is None or len(column.numbers) or column.text.any():
+            reason = self._why_no_data(j)
+            if reason == "empty" and self._lacks_a_heading(j):  # a delimiter at the end of each line
+                continue
+            if reason and j not in self.kept:
+                aside.setdefault(reason, []).append(self.headings[j] or str(j + 1))
+            else:
                 self._check_data(j)
                 data.append(j)
+
         if not data:
             raise ValueError(
                 "no column holds only numbers. Check the delimiter and the decimal mark (sep, decimal), "
@@ -171,17 +188,26 @@ class Body:
             self.notes.append(
                 f"Set aside as {reason}: {listing(headings, 20)}. To use a column as data, list it in keep (--keep)."
             )
-        values = np.stack([self.columns[j].filled(self.options.blank) for j in data]).T
-        self._doubt(data, values)
-        index = pd.Index([str(row) for row in range(1, len(values) + 1)])
-        if names is not None:
-            index = pd.Index(self._texts(names), name=self.headings[names] or None)
-        columns = [self.headings[j] or str(number) for number, j in enumerate(data, 1)]
-        frame = pd.DataFrame(values, index=index, columns=columns, copy=False)
-        annotations = self._annotations(frame, data, names)
-        if annotations:
-            frame.attrs[READ_ANNOTATIONS] = annotations
-        return self._without_bookkeeping(frame)
+        return data
+
+    def _why_no_data(self, j: int) -> str | None:
+        column = self.columns[j]
+        if column.is_text:
+            return "text"
+        if self._annotates(j) and j not in self.kept:
+            return "annotations, by their headings"
+        if column.text.any() or len(column.numbers):
+            return None
+        blanks_are_numbers = not np.isnan(column.filled(self.options.blank)).all()
+        return None if blanks_are_numbers and not self._lacks_a_heading(j) else "empty"
+
+    def _lacks_a_heading(self, j: int) -> bool:
+        return self.layout.header is not None and not self.headings[j]
+
+    def _index(self, names: int | None) -> pd.Index:
+        if names is None:
+            return pd.Index([str(row) for row in range(1, len(self.layout.rows) + 1)])
+        return pd.Index(self._texts(names), name=self.headings[names] or None)
 
     def _texts(self, j: int) -> list[str]:
         cells = self.columns[j].cells
@@ -229,27 +255,35 @@ class Body:
                 f"{self._place(bad[0], j)}: {cell!r} is not a finite number. Correct it, declare it missing "
                 "(na_values, --na), or drop the column (drop, --drop)."
             )
-        if self.layout.header is not None and not column.heading and j not in self.kept:
+        if self._lacks_a_heading(j) and j not in self.kept:
             raise ValueError(
                 f"column {j + 1} holds numbers but has no heading, so the header may be shifted. "
                 "Name the column, or list its number in keep or drop (--keep, --drop)."
             )
 
-    def _doubt(self, data: list[int], values: Floats) -> None:
-        """Point out what was read as data but may be none."""
-        missing = np.isnan(values)
-        empty = np.flatnonzero(missing.all(axis=1))
+    def _note_empty_rows(self, values: Floats) -> None:
+        empty = np.flatnonzero(np.isnan(values).all(axis=1))
         if len(empty):
             lines = listing(self.records.numbers[self.layout.rows[row]] for row in empty).replace("'", "")
             self.notes.append(
                 f"Rows with no values were kept (line {lines}). To leave one out, list it in skip (--skip)."
             )
-        if self.options.blank is None and missing.mean() > 0.02 and (np.fmin.reduce(values, axis=None) > 0):
-            row, column = np.argwhere(missing)[0]
-            counts = np.nanmin(values) < 100 and (missing | (values == values.round())).all()
-            shares = np.ptp(np.nansum(values, axis=0)) < 1e-3 * np.nansum(values[:, 0])
-            if (counts or shares) and not self.records.cells(self.layout.rows[row])[data[column]]:
-                self.notes.append(
-                    f"{missing.mean():.0%} of the cells are empty and were read as missing, and no cell is 0. "
-                    "If an empty cell means zero, give blank=0 (--blank 0)."
-                )
+
+    def _note_blanks_for_zeros(self, data: list[int], values: Floats) -> None:
+        """Some programs write counts or shares of 0 as empty cells."""
+        missing = np.isnan(values)
+        if (
+            self.options.blank is not None
+            or missing.mean() <= _MANY_BLANKS
+            or not np.fmin.reduce(values, axis=None) > 0
+        ):
+            return
+        are_counts = np.nanmin(values) < _SMALL_COUNT and (missing | (values == values.round())).all()
+        are_shares = np.ptp(np.nansum(values, axis=0)) < 1e-3 * np.nansum(values[:, 0])  # equal, but for rounding
+        row, column = np.argwhere(missing)[0]
+        is_blank = not self.records.cells(self.layout.rows[row])[data[column]]  # and not NA
+        if (are_counts or are_shares) and is_blank:
+            self.notes.append(
+                f"{missing.mean():.0%} of the cells are empty and were read as missing, and no cell is 0. "
+                "If an empty cell means zero, give blank=0 (--blank 0)."
+            )

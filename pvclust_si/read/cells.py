@@ -22,7 +22,7 @@ _FLOAT = re.compile(rf"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|inf|infin
 _EITHER_WAY = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand and more, or just over one
 _MARK = re.compile("[.,]")
 _WHOLE = re.compile(r"[-+−]?[0-9]+")
-_ENOUGH = 5
+_ENOUGH = 5  # cells such as 1,234 or 1.234, from which the pattern is no chance
 
 
 def is_number(cell: str) -> bool:

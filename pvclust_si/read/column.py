@@ -10,7 +10,7 @@ from .._types import Bools, Floats
 from .cells import NumberStyle
 from .headings import names_rows
 
-_MOSTLY_TEXT = 0.2
+_MOSTLY_TEXT = 0.2  # share of numbers, under which they are names that happen to be numbers
 
 
 @dataclass

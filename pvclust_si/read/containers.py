@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import READ_GENES
+from .._reading import Reading, landmarks, note_on
 from ..errors import listing
 from . import samples
 from .hdf5 import HDF5, read_hdf5
@@ -32,8 +32,8 @@ def read_container(content: bytes, options: ReadOptions, path: Any, notes: list[
     if found is None:
         return None
     frame = found.read(content, options, path, notes)
-    if READ_GENES not in frame.attrs:
-        samples.mark(frame, "columns")
+    if Reading.of(frame).genes is None:
+        note_on(frame, samples=landmarks(frame.columns))
     headings = list(frame.columns)
     wanted = samples.matching(options.samples, headings) if options.samples else list(range(len(headings)))
     dropped = set(samples.matching([str(key) for key in options.drop if key not in frame.index], headings))
@@ -68,7 +68,7 @@ def _matrix_market(content: bytes, options: ReadOptions, path: Any, notes: list[
         if all(names is None or len(names) == count for names, count in ((rows, n_rows), (columns, n_columns))):
             frame = pd.DataFrame(values, index=rows or _numbers(n_rows), columns=columns or _numbers(n_columns))
             if columns is genes and genes is not None:
-                frame.attrs[READ_GENES] = len(genes), genes[:20]
+                note_on(frame, genes=landmarks(genes))
             return frame
     counts = [f"{len(names):,} {kind}" for kind, names in (("features", genes), ("barcodes", cells)) if names]
     raise ValueError(

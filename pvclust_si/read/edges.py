@@ -10,8 +10,10 @@ import pandas as pd
 from .._types import Floats
 from .headings import describes_a_place_or_peak, is_covariate
 
-_WIDEST_EDGE = 6
-_LEAST_FELLOWS = 5
+_WIDEST_EDGE = 6  # lines: as many as featureCounts or PLINK put before the data
+_LEAST_FELLOWS = 5  # with fewer, no pattern of names or range of values is established
+_LEAST_WHOLE = 8  # values. Fewer may all be whole by chance
+_SELDOM_WHOLE = 0.2  # of the fellows' values: twice what one decimal gives
 
 
 def odd_edges(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -50,5 +52,6 @@ def _unlike(line: Floats, fellows: Floats) -> bool:
     if len(line) < 3 or not len(fellows):
         return False
     low, high = np.quantile(fellows, [0.01, 0.99])
-    alone_is_whole = len(line) >= 8 and line.any() and (line % 1 == 0).all() and np.mean(fellows % 1 == 0) < 0.2
+    is_whole = len(line) >= _LEAST_WHOLE and line.any() and (line % 1 == 0).all()
+    alone_is_whole = is_whole and np.mean(fellows % 1 == 0) < _SELDOM_WHOLE
     return bool(alone_is_whole or not low <= np.median(line) <= high)

@@ -13,7 +13,7 @@ from .records import Line, Records
 from .samples import matching, preference
 
 Table = tuple[Records, Layout]
-_HEAD_LINES = 5000
+_HEAD_LINES = 5000  # in which a format's mark is looked for
 _GEO_FAMILY = "this GEO SOFT file has a table for each sample. Use the series matrix file of the same study."
 _VCF = "this is a VCF file. Convert it with `plink --vcf FILE --recode A`, and read the .raw file that this writes."
 

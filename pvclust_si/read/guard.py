@@ -11,7 +11,14 @@ from .edges import odd_edges
 
 _SENTINELS = (-999, -9999)
 _GLANCE = 2**17  # cells, from which a line's size is judged
-_FAR = 30
+_FAR = 30  # times the size of the next line. Neighbours in rank differ far less, even among genes
+_MOST_ODD = 10  # lines. More are a kind of data, and no bookkeeping
+_LEAST_LINES = 4  # with fewer, there is no "rest" to be unlike
+_FILLED = 0.8  # of its cells. A line with fewer may be constant for want of values
+_TOO_LONG_FOR_CHANCE = 10  # times as many cells as there are lines
+_REPEAT = 0.3  # the chance with which a small count repeats its value, at most
+_RARE_VALUE = 0.02  # of all cells. A commoner one is a floor, such as 0
+_UNEXPECTED = 0.01  # lines that chance would make constant
 
 
 def doubts(frame: pd.DataFrame, kept: Collection[object]) -> list[str]:
@@ -22,7 +29,7 @@ def doubts(frame: pd.DataFrame, kept: Collection[object]) -> list[str]:
     sides = zip(("Row", "Column"), (values, values.T), frame.axes, odd_edges(frame), strict=True)
     for kind, lines, names, at_the_edge in sides:
         found = {"unlike the rest by name and by scale": at_the_edge}
-        if len(lines) >= 4 and lines.shape[1] >= 3:
+        if len(lines) >= _LEAST_LINES and lines.shape[1] >= 3:
             cells_a_line = max(8, _GLANCE // len(lines))
             glance = lines[:, :: max(1, lines.shape[1] // cells_a_line)]
             found["constant beside the rest"] = list(names[_constant(lines, glance)])
@@ -49,16 +56,15 @@ def _is_constant(lines: Floats) -> Bools:
 def _constant(lines: Floats, glance: Floats) -> Ints:
     """Constant lines, but not those that chance or a floor explains, such as genes without reads."""
     found = np.flatnonzero(_is_constant(glance))
-    is_filled = (~np.isnan(lines[found])).sum(axis=1) >= max(3, 0.8 * lines.shape[1])
+    is_filled = (~np.isnan(lines[found])).sum(axis=1) >= max(3, _FILLED * lines.shape[1])
     found = found[_is_constant(lines[found]) & is_filled]
-    if not len(found) or lines.shape[1] >= 10 * len(lines):
+    if not len(found) or lines.shape[1] >= _TOO_LONG_FOR_CHANCE * len(lines):
         return found
     others = np.sort(np.delete(glance, found, axis=0)[:: max(1, glance.size // _GLANCE)], axis=None)
     value = np.fmax.reduce(lines[found], axis=1)
     share = (np.searchsorted(others, value, "right") - np.searchsorted(others, value)) / max(len(others), 1)
-    # Counts repeat their value with a chance of up to 0.3 or so.
-    expected = len(lines) * share * 0.3 ** (lines.shape[1] - 1)
-    return found[(share < 0.02) & (expected < 0.01)]
+    expected = len(lines) * share * _REPEAT ** (lines.shape[1] - 1)
+    return found[(share < _RARE_VALUE) & (expected < _UNEXPECTED)]
 
 
 def _sizes(lines: Floats) -> Floats:
@@ -68,9 +74,9 @@ def _sizes(lines: Floats) -> Floats:
 def _out_of_scale(lines: Floats, glance: Floats) -> Ints:
     """A few lines beyond a wide gap in size, or one that is the sum of the rest. Genes differ much, but by degrees."""
     sizes = _sizes(glance)
-    few = min(10, len(lines) // 3)
+    few = min(_MOST_ODD, len(lines) // 3)
     order = np.argsort(-sizes)[: np.count_nonzero(sizes)]
-    if len(order) < 4:
+    if len(order) < _LEAST_LINES:
         return order[:0]
     if np.allclose(2 * glance[order[0]], np.nansum(glance, axis=0), rtol=1e-3):
         return order[:1]

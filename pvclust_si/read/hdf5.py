@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import READ_GENES
+from .._reading import landmarks, note_on
 from ..errors import import_extra, listing
 from .options import MAX_BYTES, ReadOptions
 from .source import check_dense, check_size, is_compressed, read_content
@@ -91,7 +91,7 @@ def _h5ad(file: Any, content: bytes, options: ReadOptions) -> pd.DataFrame:
         values = old.layers[options.layer] if options.layer else old.X
     values = values.toarray() if hasattr(values, "toarray") else values
     frame = pd.DataFrame(values, list(map(str, rows)), list(map(str, columns)), dtype=float)
-    frame.attrs[READ_GENES] = len(columns), list(frame.columns[:20])
+    note_on(frame, genes=landmarks(frame.columns))
     return frame
 
 

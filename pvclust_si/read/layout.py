@@ -135,36 +135,60 @@ def _annotation_rows(records: Records, rows: list[int], shape: Shape, options: R
 
 
 def _is_header(records: Records, at: int, shape: Shape) -> bool:
+    """From the plainest sign to the faintest. Where the line could be either, it raises."""
     cells = records.filled(at)
     line = records.numbers[at]
-    numbers, texts = shape.kinds(cells)
-    if (not cells[0] and 0 not in shape.numeric) or names_rows(cells[0]) or (texts and texts >= numbers):
+    if _has_headings_of_text(cells, shape):
         return True
-    if texts:
-        column = next(j for j in shape.numeric if j < len(cells) and shape.style.is_text(cells[j]))
-        raise ValueError(
-            f"line {line}, column {column + 1} holds {cells[column]!r} among numbers, so the line is neither "
-            f"clearly a header nor clearly data. {_HEADER_REMEDY}"
-        )
+    _check_no_text_among_numbers(cells, line, shape)
+
+    # From here on, the line has only numbers where the rows have them.
     labels = [cells[j] for j in shape.numeric if j < len(cells)]
-    numbered_rows = all(is_whole(row[0]) for row in shape.rows if row[0])
-    short = records.widths[at] == shape.raw_width - 1 and all(map(is_number, cells))
-    if short or (not cells[0] and numbered_rows and len(set(labels)) == len(labels)):
+    lacks_the_names_cell = records.widths[at] == shape.raw_width - 1 and all(map(is_number, cells))  # as R writes it
+    rows_are_numbered = all(is_whole(row[0]) for row in shape.rows if row[0])
+    has_an_empty_corner = not cells[0] and rows_are_numbered and len(set(labels)) == len(labels)  # as pandas does
+    if lacks_the_names_cell or has_an_empty_corner or _numbers_the_columns(labels, line, shape):
         return True
-    if len(labels) > 2 and all(map(is_whole, labels)):
-        steps = np.diff([int(label.replace("−", "-")) for label in labels])
-        later = [row[j] for row in shape.rows[1:] for j in shape.numeric if j < len(row) and is_number(row[j])]
-        stands_out = sum(map(is_whole, later)) < len(later) / 2
-        if (steps == 1).all() and labels[0] in ("0", "1") and stands_out:
-            return True
-        if (stands_out and len(set(labels)) == len(labels)) or (steps == 1).all():
-            raise ValueError(f"line {line} could be data, or a header of numbers. {_HEADER_REMEDY}")
+    _check_no_header_above(records, at, shape)
+    return False
+
+
+def _has_headings_of_text(cells: list[str], shape: Shape) -> bool:
+    numbers, texts = shape.kinds(cells)
+    has_no_name = not cells[0] and 0 not in shape.numeric
+    return has_no_name or names_rows(cells[0]) or texts >= max(numbers, 1)
+
+
+def _check_no_text_among_numbers(cells: list[str], line: int, shape: Shape) -> None:
+    for j in shape.numeric:
+        if j < len(cells) and shape.style.is_text(cells[j]):
+            raise ValueError(
+                f"line {line}, column {j + 1} holds {cells[j]!r} among numbers, so the line is neither "
+                f"clearly a header nor clearly data. {_HEADER_REMEDY}"
+            )
+
+
+def _numbers_the_columns(labels: list[str], line: int, shape: Shape) -> bool:
+    """Whether the line runs 0, 1, 2 … or 1, 2, 3 … above fractions. With only a part of those signs, it raises."""
+    if len(labels) <= 2 or not all(map(is_whole, labels)):
+        return False
+    counts_up = (np.diff([int(label.replace("−", "-")) for label in labels]) == 1).all()
+    later = [row[j] for row in shape.rows[1:] for j in shape.numeric if j < len(row) and is_number(row[j])]
+    stands_out = sum(map(is_whole, later)) < len(later) / 2
+    if counts_up and labels[0] in ("0", "1") and stands_out:
+        return True
+    if counts_up or (stands_out and len(set(labels)) == len(labels)):
+        raise ValueError(f"line {line} could be data, or a header of numbers. {_HEADER_REMEDY}")
+    return False
+
+
+def _check_no_header_above(records: Records, at: int, shape: Shape) -> None:
+    """A title has one cell. A line with more, just above the data, is a header of the wrong width."""
     if any(sum(map(bool, records.cells(i))) > 1 for i in range(at)):
         raise ValueError(
             f"line {records.numbers[at - 1]} has {len(records.filled(at - 1))} cells, but the rows below it have "
             f"{shape.width}. Make the header match the rows, or check the delimiter (sep, --sep). {_HEADER_REMEDY}"
         )
-    return False
 
 
 def _header_in_comment(records: Records, at: int, shape: Shape, notes: list[str]) -> list[str] | None:

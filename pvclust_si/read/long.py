@@ -7,6 +7,12 @@ from .cells import NumberStyle, is_number
 from .layout import Layout
 from .records import Records, join_cells
 
+_WIDEST = 12  # columns: a long table has its two names, a value or two, and a few annotations
+_LEAST_LINES = 12  # fewer may cross by chance
+_LEAST_NAMES = 3  # on each side. Two are more likely a label, such as sex
+_LEAST_FILLED = 2 / 3  # of the crossings. Two columns of unrelated names fill hardly any
+_MOST_REPEATS = 3  # lines for a crossing, as of technical replicates. With more, the columns are labels
+
 
 def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle) -> tuple[Records, Layout]:
     """The wide table, with its rows and columns in the order of their first lines."""
@@ -38,15 +44,16 @@ def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle) -> tupl
 
 def long_hint(records: Records, layout: Layout) -> list[str]:
     """A note, if two columns of names cross, beside two columns of numbers. Beside only one, it is an error."""
-    if layout.header is None or layout.width > 12 or len(layout.rows) < 12:
+    if layout.header is None or layout.width > _WIDEST or len(layout.rows) < _LEAST_LINES:
         return []
     columns = list(zip(*(records.cells(i) for i in layout.rows[:2000]), strict=False))
     numeric = [j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > len(cells) / 2]
     for first, second in combinations([j for j in range(len(columns)) if j not in numeric], 2):
         n_cells = len(set(columns[first])) * len(set(columns[second]))
         n_filled = len(set(zip(columns[first], columns[second], strict=True)))
-        both_repeat = min(len(set(columns[first])), len(set(columns[second]))) >= 3 and n_cells < 1.5 * n_filled
-        if both_repeat and 3 * n_filled >= len(columns[first]) and 1 <= len(numeric) <= 2:
+        n_names = min(len(set(columns[first])), len(set(columns[second])))
+        both_repeat = n_names >= _LEAST_NAMES and n_filled > _LEAST_FILLED * n_cells
+        if both_repeat and _MOST_REPEATS * n_filled >= len(columns[first]) and 1 <= len(numeric) <= 2:
             long = tuple(layout.header[j] for j in (first, second, numeric[-1]))
             hint = f"table is long, with one value a line: give long={long} (--long {','.join(long)})."
             if len(numeric) == 1:

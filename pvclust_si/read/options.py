@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ..errors import check_choice, check_integer
 
@@ -44,3 +44,6 @@ class ReadOptions:
         if self.long is not None and len(set(self.long)) != 3:
             raise ValueError(f"long must be three headings, of the rows, the columns and the values, not {self.long}.")
         check_integer("max_bytes", self.max_bytes)
+
+
+READING = tuple(field.name for field in fields(ReadOptions))

@@ -14,7 +14,7 @@ from .records import Records, spread
 
 # Before 3.1, pandas' usual parser can miss the 16th digit, and its exact one is three times slower.
 _EXACT_PARSER = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
-_EXACT_UP_TO_CELLS = 1_000_000
+_EXACT_UP_TO_CELLS = 1_000_000  # beyond which the wait would be felt
 
 
 class _LineStream(io.TextIOBase):

@@ -13,7 +13,9 @@ Line = tuple[int, str]
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|REF!|VALUE!|NUM!|DIV/0!)")
-_MAX_CELL_LINES = 50
+_MAX_CELL_LINES = 50  # a quoted cell that runs on for longer is a stray quote
+_SOME_ROWS = 0.2  # of the sample: more than the titles, in which any mark may stand between numbers
+_NEARLY_AS_MANY = 0.6  # of the best delimiter's rows. The order then decides, since a comma may be the decimal mark
 
 
 def numbered_lines(text: str, skip: Sequence[int]) -> list[Line]:
@@ -61,8 +63,8 @@ def _guess_delimiter(lines: list[Line]) -> str:
     found = {sep: [numbers(text, sep) for text in sample] for sep in DELIMITERS}
     for needed in (2, 1):
         rows = {sep: sum(count >= needed for count in counts) for sep, counts in found.items()}
-        if max(rows.values()) > 0.2 * len(sample):
-            return next(sep for sep in DELIMITERS if rows[sep] >= 0.6 * max(rows.values()))
+        if max(rows.values()) > _SOME_ROWS * len(sample):
+            return next(sep for sep in DELIMITERS if rows[sep] >= _NEARLY_AS_MANY * max(rows.values()))
     return max(DELIMITERS[:-1], key=lambda sep: sum(sep in text for text in sample))
 
 

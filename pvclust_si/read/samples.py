@@ -4,9 +4,6 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-import pandas as pd
-
-from .._types import READ_SAMPLES
 from ..errors import listing, suggestion
 
 _MEASURE = (
@@ -96,9 +93,3 @@ def guessed(headings: Sequence[str], notes: list[str]) -> list[int] | None:
             f"To choose others{examples}, give samples (--samples)."
         )
     return columns
-
-
-def mark(frame: pd.DataFrame, axis: str) -> None:
-    """Note which axis the format declares to hold the samples."""
-    names = frame.index if axis == "rows" else frame.columns
-    frame.attrs[READ_SAMPLES] = len(names), list(names[:20])

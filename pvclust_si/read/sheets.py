@@ -7,7 +7,8 @@ from contextlib import suppress
 import pandas as pd
 
 from .._names import folded, numbered, respelled
-from .._types import SHEET_FROM_A_FILE, PathLike
+from .._reading import note_on
+from .._types import PathLike
 from ..errors import listing, warn
 from . import file_named, text_lines
 from .cells import MISSING, is_no_label, is_number, number_style
@@ -49,7 +50,7 @@ def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
     sheet = pd.DataFrame(labels, index=names, columns=numbered(titles), dtype=object)
     for title in sheet:
         sheet[title] = _with_decimal_points(sheet[title])
-    sheet.attrs[SHEET_FROM_A_FILE] = True
+    note_on(sheet, cells_are_text=True)
     return sheet
 
 

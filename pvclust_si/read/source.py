@@ -121,7 +121,9 @@ def _marked_encoding(content: bytes) -> str | None:
     # Without a mark, UTF-16 shows in the zero half of each digit.
     even = content[:4000:2].count(0)
     odd = content[1:4000:2].count(0)
-    if max(even, odd) > len(content[:4000]) / 4 and min(even, odd) < max(even, odd) / 10:
+    has_many_zeros = max(even, odd) > len(content[:4000]) / 4  # in half of the characters, or more
+    are_on_one_side = min(even, odd) < max(even, odd) / 10  # unlike those of a binary file
+    if has_many_zeros and are_on_one_side:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -138,7 +140,8 @@ def _decode_legacy(content: bytes, notes: list[str]) -> str:
     sample = b" ".join(words)
     encoding = "cp1252"
     # Detectors confuse the Latin code pages on a few accents, but tell other scripts well.
-    if sum(byte > 127 for byte in sample) > 0.6 * len(sample) and max(map(len, words)) > 2:
+    is_another_script = sum(byte > 127 for byte in sample) > 0.6 * len(sample)  # a Latin word is mostly ASCII
+    if is_another_script and max(map(len, words)) > 2:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import gaussian_filter1d
 
 from pvclust_si import PvClust, PvClustWarning, load_leukaemia, load_lung, read_matrix
+from pvclust_si._reading import Reading
 
 from ..plain import DATA, ROOT, planted
 
@@ -118,7 +119,7 @@ def test_ordinary_files_are_read_and_fitted_in_silence(path, params):
 
 @pytest.mark.parametrize("path", sorted((DATA / "inputs").rglob("*.expected.csv")), ids=lambda path: path.name)
 def test_every_clean_table_is_read_in_silence(path):
-    assert not read_matrix(path).attrs.get("pvclust_si_notes")
+    assert not Reading.of(read_matrix(path)).notes
 
 
 def test_depth_is_not_mentioned_where_only_presence_counts():

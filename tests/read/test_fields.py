@@ -1,5 +1,6 @@
 """Tables from other fields than gene expression."""
 
+import io
 from io import StringIO
 
 import numpy as np
@@ -85,3 +86,10 @@ def test_a_long_table():
 def test_refusals(text, message):
     with pytest.raises(ValueError, match=message):
         read_matrix(StringIO(text))
+
+
+@pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
+@pytest.mark.parametrize("mark", ["NMR_METABOLITE_DATA", "NMR_BINNED_DATA"])
+def test_mwtab_from_nmr(mark):
+    text = (FIELDS / "workbench_mwtab.txt").read_text("utf-8").replace("MS_METABOLITE_DATA", mark)
+    assert_as_expected(read_matrix(io.StringIO(text)), "workbench_mwtab.txt")

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from pvclust_si import PvClust, PvClustWarning, read_matrix
+from pvclust_si._reading import Reading
 
 from ..plain import ROOT
 from .test_read import BODY, CLEAN, HEAD, INPUTS, assert_clean, read
@@ -131,7 +132,7 @@ def test_rows_of_annotations_become_groups(text):
 
 def test_a_column_of_labels_becomes_a_group_and_keep_overrides():
     frame = read(CLEAN.T.assign(Label=[0, 0, 0, 1, 1, 1]).to_csv())[0]
-    assert (frame.shape, frame.attrs["pvclust_si_groups"]["Label"]["treated_1"]) == ((6, 40), "1")
+    assert (frame.shape, Reading.of(frame).annotations["Label"]["treated_1"]) == ((6, 40), "1")
     assert len(layout("metaboanalyst_numeric_label.csv", keep=["Label"])[0]) == 41
     assert len(layout("star_merged.tsv", keep=["N_unmapped"])[0]) == 41
     assert len(read(f"{HEAD}\nAge,3,4,5,6,7,8\n{BODY}")[0]) == 41
