@@ -1,27 +1,22 @@
 """``auto``: a fit whose options follow from the data."""
 
 import os
-import warnings
-from dataclasses import fields
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .analysis.automatic import choices_for, merged, without
-from .data.frames import as_frame, names_of, tabular
+from .analysis.automatic import Options, Plan, plan_for, without
+from .data.frames import Named, as_frame, from_library, tabular
 from .data.inputs import Inputs
-from .errors import PvClustWarning, several
 from .estimator import PvClust
 from .presentation.console import say
-from .read import read_matrix
-from .read.edges import odd_edges
-from .read.options import ReadOptions
-from .read.sheets import read_sheet
+from .read.options import READING
 from .settings.parameters import DECLARED, check_names
+from .sources import Files, with_sheet
 
-READING = tuple(field.name for field in fields(ReadOptions))
-_OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep")
+OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep")
 
 
 def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
@@ -45,73 +40,77 @@ def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
     """
     is_path = isinstance(X, str | os.PathLike)
     of_reader = READING if is_path else ()
-    check_names(params, [*DECLARED, *_OF_FIT, *of_reader])
-    reading = _part(params, of_reader)
-    arguments = _part(params, [name for name in _OF_FIT if name not in of_reader])
-    data = read_quietly(X, reading) if is_path else X
-    if isinstance(groups, os.PathLike) or (isinstance(groups, str) and os.path.isfile(groups)):
-        rows, columns = names_of(tabular(Inputs(data=data).resolved().data))
-        groups = read_sheet(groups, {*rows, *columns})
+    of_fit = [name for name in OF_FIT if name not in of_reader]
+    check_names(params, [*DECLARED, *of_fit, *of_reader])
+    files = Files()
 
-    choices = choices_for(Inputs(data=data, annotations=groups, **arguments), params, odd_lines(data, reading))
-    chosen = merged(choices)
-    if is_path:
-        reading = with_more(reading, chosen)
-        data = read_matrix(X, **reading)
-        data_text = f"read_matrix({_arguments(os.fspath(X), **reading)})"
-    else:
-        data, data_text = _cleaned(X, chosen)
-    arguments |= _part(chosen, ["blocks"])
-    model = PvClust(**_part(chosen | params, DECLARED))
+    def inputs_under(options: Options) -> Inputs:
+        data = files.table(X, _part(options, of_reader)) if is_path else X
+        inputs = with_sheet(Inputs(data=data, annotations=groups, **_part(options, of_fit)), files)
+        return inputs if is_path else _as_the_reader_would(inputs, options)
+
+    plan = plan_for(inputs_under, params)
+    model = PvClust(**_part(plan.options, DECLARED))
     if params.get("verbose", True):
-        for choice in choices:
-            say(f"{choice.reason}: {_arguments(**choice.params)}" if choice.params else f"{choice.reason}.")
-        named = arguments if groups is None else {"groups": groups} | arguments
-        say(f"To repeat this run:\n  {model!r}.fit({', '.join([data_text, *map(_argument, named.items())])})")
-    return model.fit(data, groups=groups, **arguments)
+        say("\n".join(plan.reasons(lambda chosen: _arguments(**chosen))))
+        say(f"To repeat this run:\n  {model!r}.fit({_arguments_of_fit(X, groups, plan)})")
+    return model._fit(inputs_under(plan.options))
 
 
-def read_quietly(path: Any, reading: dict[str, Any]) -> pd.DataFrame:
-    """For a first look. What the choices do not settle is said when the file is read for the run."""
-    with warnings.catch_warnings(action="ignore", category=PvClustWarning):
-        return read_matrix(path, **reading)
+def _as_the_reader_would(inputs: Inputs, options: Options) -> Inputs:
+    """Apply the two options of the reader that may be chosen, to data that is in no file."""
+    if "drop" in options:
+        inputs = replace(inputs, data=without(inputs.data, options["drop"]))
+    if "na_values" not in options:
+        return inputs
+    inputs = inputs.resolved()
+    data = tabular(inputs.data)
+    frame = data if isinstance(data, pd.DataFrame) else as_frame(data)
+    frame = frame.replace(0, np.nan)
+    has_names = isinstance(data, pd.DataFrame | Named)
+    return replace(inputs, data=frame if has_names else frame.to_numpy(), layer=None, use_rep=None)
 
 
-def odd_lines(data: Any, reading: dict[str, Any]) -> tuple[list[str], list[str]]:
-    if not isinstance(data, pd.DataFrame):
-        return [], []
-    wanted = {*reading.get("keep", ()), *reading.get("samples", ())}
-    rows, columns = odd_edges(as_frame(data))
-    return [name for name in rows if name not in wanted], [name for name in columns if name not in wanted]
+def _arguments_of_fit(data: Any, groups: Any, plan: Plan) -> str:
+    named = _part(plan.options, OF_FIT)
+    if isinstance(data, str | os.PathLike):
+        first = f"read_matrix({_arguments(os.fspath(data), **_part(plan.options, READING))})"
+        named.pop("layer", None)
+    else:
+        first = "X"
+        if "drop" in plan.chosen:
+            first += f".drop(index={plan.chosen['drop']}, columns={plan.chosen['drop']}, errors='ignore')"
+        if "na_values" in plan.chosen:
+            first = _code_for_zeros_as_missing(first, data, named)
+
+    if groups is not None:
+        named = {"groups": os.fspath(groups) if isinstance(groups, os.PathLike) else groups} | named
+    # A large value stands as its own name.
+    rest = [f"{name}={value!r}" if isinstance(value, str | int) else f"{name}={name}" for name, value in named.items()]
+    return ", ".join([first, *rest])
 
 
-def with_more(reading: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
-    """The reader's lists add up."""
-    return reading | {name: [*several(reading.get(name, ())), *chosen[name]] for name in READING if name in chosen}
+def _code_for_zeros_as_missing(code: str, data: Any, named: Options) -> str:
+    """It takes from ``named`` the arguments that the code has applied."""
+    if isinstance(data, pd.DataFrame):
+        return f"{code}.replace(0, float('nan'))"
+    if from_library(data, "polars"):
+        return f"{code}.with_columns(polars.selectors.numeric().replace(0, None))"
+    if not from_library(data, "anndata"):
+        return f"numpy.ma.masked_equal({code}{'.toarray()' if hasattr(data, 'toarray') else ''}, 0)"
+
+    use_rep = named.pop("use_rep", None)
+    if use_rep == "raw":
+        code += ".raw.to_adata()"
+    elif use_rep not in (None, "X"):
+        code = f"anndata.AnnData({code}.obsm[{use_rep!r}], obs={code}.obs)"
+    values = f"{code}.to_df({named.pop('layer', None)!r}).replace(0, float('nan'))"
+    return f"anndata.AnnData({values}, obs={code}.obs, var={code}.var)"
 
 
-def _cleaned(data: Any, chosen: dict[str, Any]) -> tuple[Any, str]:
-    """What the reader's options would have done, and the code that does it."""
-    text = "X"
-    if "drop" in chosen:
-        data = without(data, chosen["drop"])
-        text += f".drop(index={chosen['drop']}, columns={chosen['drop']}, errors='ignore')"
-    if "na_values" in chosen and isinstance(data, pd.DataFrame):
-        return data.replace(0, np.nan), f"{text}.replace(0, float('nan'))"
-    if "na_values" in chosen and isinstance(data, np.ndarray):
-        return np.where(data == 0, np.nan, data), "numpy.where(X == 0, numpy.nan, X)"
-    return data, text
-
-
-def _part(params: dict[str, Any], names: Any) -> dict[str, Any]:
+def _part(params: Options, names: Any) -> Options:
     return {name: params[name] for name in names if name in params}
 
 
 def _arguments(*positional: Any, **named: Any) -> str:
     return ", ".join([*map(repr, positional), *(f"{name}={value!r}" for name, value in named.items())])
-
-
-def _argument(item: tuple[str, Any]) -> str:
-    """A large value stands as its own name."""
-    name, value = item
-    return f"{name}={value!r}" if isinstance(value, str | int) else f"{name}={name}"

@@ -25,12 +25,12 @@ MAY_IMPORT = {
     "store": {"settings", "data", "result", *COMPUTING},
     "advice": {"settings", "data", "result", *COMPUTING},
     "presentation": {"data", "result"},
-    "analysis": {"separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
+    "analysis": {"read", "separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
     "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
     "r": {"read", "settings", "data", "distances", "result", "trees", "scaling", "store"},
     "plot": {"separation", "data", "result", "trees", "scaling", "store", "presentation"},
 }
-WIRING = {"automatic", "estimator", "fitted", "datasets", "cli", "__init__", "__main__"}
+WIRING = {"automatic", "estimator", "fitted", "datasets", "sources", "cli", "__init__", "__main__"}
 
 
 def imports():
@@ -72,3 +72,9 @@ def test_the_lowest_versions_tested_are_the_lowest_stated():
     assert [re.sub(r"(\.0)+$", "", line) for line in pinned] == [
         re.sub(r"(\.0)+$", "", line.replace(">=", "==")) for line in stated
     ]
+
+
+def test_the_command_works_on_results_and_never_reaches_into_a_model():
+    for name, imported in imports().items():
+        if name.startswith("pvclust_si.cli."):
+            assert not {other.split(".")[1] for other in imported} & {"estimator", "fitted", "automatic"}, name

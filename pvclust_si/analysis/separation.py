@@ -6,9 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .._progress import progress
 from .._types import Floats
+from ..advice.after import about_the_populations
 from ..bootstrap.draws import Draws
 from ..bootstrap.tasks import one_thread
 from ..bootstrap.workers import n_workers
+from ..errors import warn
 from ..result.populations import Populations
 from ..result.result import Result
 from ..separation.search import Search
@@ -63,4 +65,7 @@ def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool)
             uniforms=uniforms,
             in_parallel=in_parallel,
         )
-        return Populations(result=result, space=space, verdicts=tuple(search.verdicts()), alpha=alpha)
+        found = Populations(result=result, space=space, verdicts=tuple(search.verdicts()), alpha=alpha)
+    for note in about_the_populations(found):
+        warn(note)
+    return found

@@ -1,6 +1,6 @@
 """The steps of an analysis, from a user's data to a result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,10 +18,12 @@ from ..data.inputs import Inputs
 from ..data.matrix import Matrix
 from ..data.table import table_of
 from ..distances.base import Distance
+from ..errors import listing
 from ..presentation.console import say
 from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings
+from ..settings.parameters import DECLARED, EXECUTION, REFITTABLE, check_names, names_of
 from ..store.checkpoint import Checkpoint, was_thinned_as_given
 from .announcement import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
@@ -41,6 +43,12 @@ class Execution:
     random_state: Any = None
     verbose: bool = False
 
+    @classmethod
+    def among(cls, params: Mapping[str, Any]) -> "Execution":
+        """Those of these parameters that are its own, checked."""
+        own = [name for name in names_of(EXECUTION) if name in params]
+        return cls(**{name: DECLARED[name].rule.check(name, params[name]) for name in own})
+
 
 def analyse(inputs: Inputs, settings: Settings, execution: Execution, check: Check = None) -> Result:
     """Algorithm 1 of Terada and Shimodaira (2017), for every cluster of a tree at once."""
@@ -55,13 +63,14 @@ def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Ru
     inputs = inputs.resolved()
     thin_as_given = settings.normalize == "thin" and was_thinned_as_given(execution.checkpoint)
     table = table_of(inputs, settings, thin_as_given=thin_as_given)
-    matrix = build_matrix(table, inputs, settings)
+    notes: list[str] = []
+    matrix = build_matrix(table, inputs, settings, notes)
     hypotheses = matrix.hypotheses(inputs.hypotheses)
     seed = resolve_seed(execution.random_state)
     sizes = choose_sizes(matrix, settings)
 
     adviser = Adviser(table, matrix, settings)
-    adviser.on_the_data(execution.n_jobs)
+    adviser.on_the_data(notes, execution.n_jobs)
     distance = distance_of(matrix, settings)
     adviser.on_the_distance(distance, execution.n_jobs)
     tree = observe_tree(distance, matrix, settings)
@@ -69,7 +78,8 @@ def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Ru
 
     run = Run(
         settings=settings,
-        matrix=adviser.advised_matrix(),
+        matrix=matrix,
+        advice=adviser.advice(),
         tree=tree,
         hypotheses=hypotheses,
         seed=seed,
@@ -122,6 +132,19 @@ def count_clusters(
         tally = workers.run(job, start, total, execution.n_jobs, execution.verbose, checkpoint.record)
     checkpoint.keep(tally)
     return replace(run, n_boot=total, counters=tally.sums)
+
+
+def refitted(result: Result, params: dict[str, Any], execution: Execution) -> Result:
+    """The same counts under other parameters of the fit or of the decision."""
+    check_names(params)
+    fixed = params.keys() - set(REFITTABLE)
+    if fixed:
+        raise ValueError(
+            f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. refit takes {listing(REFITTABLE)}."
+        )
+    if result.settings.changed(**params).slack:
+        result = with_near_matches(result, execution)
+    return result.changed(**params)
 
 
 def with_near_matches(result: Result, execution: Execution) -> Result:

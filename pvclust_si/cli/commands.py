@@ -2,20 +2,21 @@
 
 import logging
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import joblib
 
+from ..advice.after import about_the_run, all_warnings
+from ..analysis.steps import Execution, analyse, refitted
 from ..bootstrap.dask import SILENCE_SECONDS
 from ..data.inputs import Inputs
 from ..datasets import load_lung
 from ..errors import import_extra, warn
-from ..estimator import PvClust, load
-from ..read.sheets import read_sheet
 from ..settings import Settings
 from ..settings.parameters import DECLARED, REFITTABLE
+from ..settings.r_names import R_DEFAULTS
+from ..sources import Files, open_result
 from .arguments import given
 from .automatic import explicit
 from .inputs import read_inputs, with_sheets
@@ -31,50 +32,57 @@ _LUNG = {
 }
 
 
-def _model(args: Namespace) -> PvClust:
-    params: dict[str, Any] = {"n_jobs": -1, "verbose": not args.quiet} | given(args, DECLARED)
-    model = PvClust.r_compatible(**params) if getattr(args, "r_compatible", False) else PvClust(**params)
-    Settings(**model.get_params())  # a mistyped option should not wait for a large file
-    return model
+def _settings(args: Namespace) -> Settings:
+    return Settings(**(R_DEFAULTS if getattr(args, "r_compatible", False) else {}) | given(args, DECLARED))
+
+
+def _execution(args: Namespace) -> Execution:
+    return Execution.among({"n_jobs": -1, "verbose": not args.quiet} | vars(args))
 
 
 def auto(args: Namespace) -> None:
-    _model(args)
-    fit(explicit(args))
+    _settings(args)  # a mistyped option should not wait for a large file
+    files = Files()
+    fit(explicit(args, files), files)
 
 
-def fit(args: Namespace) -> None:
-    model = _model(args)
-    outputs = Outputs(args)
-    outputs.check_questions(model, of_groups="groupby" in args)
-    _run(model, read_inputs(args), args, outputs)
+def fit(args: Namespace, files: Files | None = None) -> None:
+    _run(args, lambda: read_inputs(args, files or Files()))
 
 
 def lung(args: Namespace) -> None:
     args = Namespace(**_LUNG | vars(args))
-    model = _model(args)
-    outputs = Outputs(args)
-    outputs.check_questions(model, of_groups=False)
-    _run(model, with_sheets(Inputs(data=load_lung(), source="the lung data"), args), args, outputs)
+    _run(args, lambda: with_sheets(Inputs(data=load_lung(), source="the lung data"), args, Files()))
 
 
 def export(args: Namespace) -> None:
-    loaded = load(args.file).set_params(n_jobs=-1, verbose=not args.quiet)
-    outputs = Outputs(args)
-    model = loaded.refit(**given(args, REFITTABLE))
-    outputs.check_questions(model, of_groups=model._current().run.matrix.grouping is not None)
+    result = open_result(args.file)
+    outputs = Outputs(args, _execution(args))
+    result = refitted(result, given(args, REFITTABLE), _execution(args))
+    matrix = result.run.matrix
+    outputs.check_questions(result.settings, of_groups=matrix.grouping is not None)
     if "groups" in args:
-        matrix = model._current().run.matrix
-        model = model._with_annotations(read_sheet(args.groups, {*matrix.names, *matrix.feature_names}))
-    outputs.check_matrix(model._current().run.matrix)
-    for message in model.warnings_:
+        result = result.with_annotations(Files().sheet(args.groups, {*matrix.names, *matrix.feature_names}))
+    outputs.check_matrix(result.run.matrix)
+
+    for message in all_warnings(result):
         warn(message)
-    outputs.write(model)
+    outputs.write(result)
 
 
-def _run(model: PvClust, inputs: Inputs, args: Namespace, outputs: Outputs) -> None:
+def _run(args: Namespace, read: Callable[[], Inputs]) -> None:
+    """All that can be refused is, before the file is read, or else before the first replicate."""
+    settings = _settings(args)
+    execution = _execution(args)
+    outputs = Outputs(args, execution)
+    outputs.check_questions(settings, of_groups="groupby" in args)
+    inputs = read()
+
     with _backend(getattr(args, "dask", None)):
-        outputs.write(model._fit(inputs, check=outputs.check_matrix))
+        result = analyse(inputs, settings, execution, check=outputs.check_matrix)
+        for message in about_the_run(result):
+            warn(message)
+        outputs.write(result)
 
 
 @contextmanager

@@ -1,8 +1,7 @@
 """The files that a command names → what ``fit`` is given."""
 
-import io
 from argparse import Namespace
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +10,10 @@ import pandas as pd
 from ..data.inputs import Inputs
 from ..errors import listing, warn
 from ..presentation.console import say
-from ..read import read_matrix
 from ..read.hdf5 import open_h5ad
-from ..read.options import ReadOptions
-from ..read.sheets import read_sheet
+from ..read.options import READING
 from ..settings.rules import words
+from ..sources import Files, known_names
 from .arguments import given
 
 
@@ -23,8 +21,8 @@ def _is_file(name: str) -> bool:
     return Path(name).expanduser().exists()
 
 
-def read_inputs(args: Namespace) -> Inputs:
-    reading = given(args, (field.name for field in fields(ReadOptions)))
+def read_inputs(args: Namespace, files: Files) -> Inputs:
+    reading = given(args, READING)
     source = "standard input" if args.file == "-" else Path(args.file).name
     adata = None
     if _names_columns(args):
@@ -36,41 +34,42 @@ def read_inputs(args: Namespace) -> Inputs:
         if others:
             option = others[0].replace("_", "-")
             raise ValueError(f"--{option} does not go with the columns of an h5ad file: leave it out.")
-        return with_sheets(Inputs(data=adata, source=source, **given(args, ("layer", "use_rep"))), args)
-    source_of_bytes = io.BytesIO(args.stream.getvalue()) if "stream" in args else args.file
-    data = read_matrix(source_of_bytes, **reading)
+        return with_sheets(Inputs(data=adata, source=source, **given(args, ("layer", "use_rep"))), args, files)
+
+    data = files.table(args.file, reading)
     if not args.quiet:
         say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
-    return with_sheets(Inputs(data=data, source=source, **given(args, ("use_rep",))), args)
+    return with_sheets(Inputs(data=data, source=source, **given(args, ("use_rep",))), args, files)
 
 
 def _names_columns(args: Namespace) -> bool:
     """Whether an option asks for a part of an AnnData other than its values."""
-    files_or_columns = [name for name in given(args, ("groups", "blocks")).values() if not name.isdigit()]
+    files_or_columns = [name for name in given(args, ("groups", "blocks")).values() if not str(name).isdigit()]
     return "groupby" in args or "use_rep" in args or not all(map(_is_file, files_or_columns))
 
 
-def with_sheets(inputs: Inputs, args: Namespace) -> Inputs:
-    """Add the annotations, blocks and hypotheses. A sheet is understood by the names that it shares with the data."""
-    data = inputs.data
-    is_table = isinstance(data, pd.DataFrame)
-    known = {*data.index, *data.columns} if is_table else {*data.obs_names, *data.var_names}
+def with_sheets(inputs: Inputs, args: Namespace, files: Files) -> Inputs:
+    """Add the annotations, blocks and hypotheses."""
+    known = known_names(inputs.data)
     inputs = replace(inputs, **given(args, ("blocks", "groupby")))
-    if "groups" in args and (is_table or _is_file(args.groups)):
-        inputs = replace(inputs, annotations=read_sheet(args.groups, known))
+    if "groups" in args and (isinstance(inputs.data, pd.DataFrame) or _is_file(args.groups)):
+        inputs = replace(inputs, annotations=files.sheet(args.groups, known))
     elif "groups" in args:
         inputs = replace(inputs, annotations=list(words(args.groups)))
-    if "blocks" in args and _is_file(args.blocks):
-        inputs = replace(inputs, blocks=_read_blocks(args.blocks, known))
-    elif "blocks" in args and args.blocks.isdigit() and args.blocks not in getattr(inputs.annotations, "columns", ()):
-        inputs = replace(inputs, blocks=int(args.blocks))
+
+    blocks = inputs.blocks
+    if isinstance(blocks, str) and _is_file(blocks):
+        inputs = replace(inputs, blocks=_first_column(files.sheet(blocks, known), blocks))
+    elif isinstance(blocks, str) and blocks.isdigit() and blocks not in getattr(inputs.annotations, "columns", ()):
+        inputs = replace(inputs, blocks=int(blocks))
+
     if "hypotheses" in args:
-        inputs = replace(inputs, hypotheses=_read_hypotheses(args.hypotheses, _group_names(inputs) or known))
+        sheet = files.sheet(args.hypotheses, _group_names(inputs) or known)
+        inputs = replace(inputs, hypotheses=_members_by_label(sheet))
     return inputs
 
 
-def _read_blocks(path: str, known: set[str]) -> pd.Series:
-    sheet = read_sheet(path, known)
+def _first_column(sheet: pd.DataFrame, path: str) -> pd.Series:
     if sheet.shape[1] > 1:
         warn(
             f"The blocks are the column {sheet.columns[0]!r} of {path}, and not {listing(sheet.columns[1:])}. "
@@ -86,6 +85,6 @@ def _group_names(inputs: Inputs) -> set[str]:
     return {str(label) for label in inputs.resolved().groupby.unique()}
 
 
-def _read_hypotheses(path: str, known: set[str]) -> dict[str, Any]:
-    stated = read_sheet(path, known).stack().dropna().droplevel(1)  # a label for each name, from any column
+def _members_by_label(sheet: pd.DataFrame) -> dict[str, Any]:
+    stated = sheet.stack().dropna().droplevel(1)  # a label for each name, from any column
     return {label: list(members.index) for label, members in stated.groupby(stated, sort=False)}

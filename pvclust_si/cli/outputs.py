@@ -10,16 +10,17 @@ from pathlib import Path
 import pandas as pd
 
 from .. import r
-from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED
-from ..analysis.separation import NO_SAMPLE, check_level
+from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED, sensitivity
+from ..analysis.separation import NO_SAMPLE, check_level, find_populations
+from ..analysis.steps import Execution
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, warn
-from ..estimator import PvClust
 from ..export import csv, newick, report, summary
 from ..presentation.console import say
-from ..result import describe, wandering
+from ..result import describe, flat, wandering
 from ..result.populations import Populations
 from ..result.result import Result
+from ..settings import Settings
 from ..store import saved
 from ..store.atomic import write_text
 from ..store.saved import SAVED
@@ -57,8 +58,9 @@ def default_folder(args: Namespace) -> str:
 
 
 class Outputs:
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, execution: Execution) -> None:
         self.args = args
+        self.execution = execution
         self.folder = Path(args.out if "out" in args else default_folder(args)).expanduser()
         self.figures = Figures(args)
         if "cut" in args:
@@ -96,9 +98,7 @@ class Outputs:
 
     @property
     def _command(self) -> str:
-        options = sorted(
-            (name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs", "stream")
-        )
+        options = sorted((name, value) for name, value in vars(self.args).items() if name not in ("quiet", "n_jobs"))
         return hashlib.sha256(ascii(options).encode()).hexdigest()
 
     def _is_unfinished(self) -> bool:
@@ -106,13 +106,13 @@ class Outputs:
         mark = self.folder / _UNFINISHED
         return mark.is_file() and mark.read_bytes() == self._command.encode()
 
-    def check_questions(self, model: PvClust, *, of_groups: bool) -> None:
+    def check_questions(self, settings: Settings, *, of_groups: bool) -> None:
         """Refuse now what would otherwise be refused after the run."""
         if getattr(self.args, "separation", False):
             if of_groups:
                 raise ValueError(NO_SAMPLE)
-            check_level(model.threshold)
-        if "sensitivity" in self.args and of_groups and model.resample != "features":
+            check_level(settings.threshold)
+        if "sensitivity" in self.args and of_groups and settings.resample != "features":
             raise ValueError(MEMBERS_ARE_RESAMPLED)
 
     def check_matrix(self, matrix: Matrix) -> None:
@@ -121,8 +121,7 @@ class Outputs:
         if getattr(self.args, "cut", 0) > len(matrix.names):
             raise ValueError(f"--cut is {self.args.cut}, but there are only {len(matrix.names)} objects.")
 
-    def write(self, model: PvClust) -> None:
-        result = model._current()
+    def write(self, result: Result) -> None:
         write_text(self.folder / _UNFINISHED, self._command)
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
@@ -131,8 +130,8 @@ class Outputs:
             r.write_result(self.folder / _RDS, result)
             written.append(_RDS)
         if getattr(self.args, "separation", False):
-            self.figures.mark(model._populations(show_progress=not self.args.quiet))
-        for name, text in self._texts(model, result):
+            self.figures.mark(find_populations(result, self.execution.n_jobs, show_progress=not self.args.quiet))
+        for name, text in self._texts(result):
             write_text(self.folder / name, text)
             written.append(name)
         written += self.figures.write(result, self.folder)
@@ -158,7 +157,7 @@ class Outputs:
         yield f"wrote to {self.folder}:"
         yield from (f"  {name}" for name in written)
 
-    def _texts(self, model: PvClust, result: Result) -> Iterator[tuple[str, str]]:
+    def _texts(self, result: Result) -> Iterator[tuple[str, str]]:
         style = self.figures.style
         yield "labels.csv", csv.labels_text(result)
         yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
@@ -171,25 +170,25 @@ class Outputs:
             populations=style.populations,
         )
         yield "report.html", page
-        yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(model, result))
+        yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(result))
 
-    def _tables(self, model: PvClust, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
+    def _tables(self, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
         run = result.run
         yield "clusters", result.table
         if run.hypotheses:
             yield "hypotheses", result.hypotheses
         if run.knows_who_moved:
             yield "membership", wandering.wanderers(result)
-            yield "instability", model.instability_.to_frame()
+            yield "instability", wandering.instability(result).to_frame()
         if run.matrix.values is not None:
             markers = pd.concat(dict(describe.top_markers(result, _MARKERS)), names=["id"])
             yield "markers", markers.reset_index("feature").sort_index(kind="stable")
         if run.matrix.object_annotations:
-            yield "composition", model.composition()
+            yield "composition", describe.composition(result)
         if "cut" in self.args:
-            yield "cut", model.cut(self.args.cut)
+            yield "cut", flat.cut(result, self.args.cut, height=None)
         if "sensitivity" in self.args:
-            table = model.sensitivity()
+            table = sensitivity(result, self.execution)
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
         if self.figures.style.populations is not None:
@@ -200,8 +199,8 @@ def _tables_of_populations(found: Populations) -> Iterator[tuple[str, pd.DataFra
     yield "separation", found.table()
     twin_of = dict(found.twins) | {second: first for first, second in found.twins}
     yield "populations", found.by_object().to_frame().assign(twin=list(map(twin_of.get, found.result.names)))
-    if len(found.sizes) > 1:
-        markers = {number: found.markers(number).head(_MARKERS) for number in range(len(found.sizes))}
+    markers = {name: table.head(_MARKERS) for name, table in found.division.markers().items()}
+    if markers:
         yield "population_markers", pd.concat(markers, names=["population"]).reset_index("feature")
     if found.result.run.matrix.object_annotations:
         yield "population_composition", found.composition()

@@ -11,6 +11,7 @@ from ..data.annotations import label_text
 from ..data.frames import from_library
 from ..data.matrix import Grouping
 from ..errors import listing
+from ..result.division import Division
 from ..result.result import Result
 
 
@@ -40,13 +41,12 @@ def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
     fitted = set(result.names)
     _check_names([name for name in names if name in fitted] if may_lack_some else names, result)
 
-    def column(ids: list[int]) -> pd.Categorical:
-        labels = pd.Series(result.labels(ids), index=result.names).reindex(names, fill_value=-1)
-        return pd.Categorical.from_codes(labels.to_numpy(), list(map(str, ids)))
+    def column(division: Division) -> pd.Categorical:
+        return division.by_object().cat.rename_categories(str).reindex(names).array
 
-    table["pvclust"] = column(result.pick())
+    table["pvclust"] = column(Division.of_picks(result))
     if result.inner_picks():
-        table["pvclust_inner"] = column(result.inner_picks())
+        table["pvclust_inner"] = column(Division.of_clusters(result, result.inner_picks()))
     elif "pvclust_inner" in table:  # of an earlier tree
         del table["pvclust_inner"]
     uns["pvclust"] = {"linkage": result.tree.linkage.copy(), "names": list(result.names), "supports": _supports(result)}

@@ -1,11 +1,11 @@
 """Tables as CSV that a program reads back exactly and a spreadsheet shows as text."""
 
 import json
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..result.division import Division
 from ..result.result import Result
 
 
@@ -31,11 +31,10 @@ def table_text(table: pd.DataFrame) -> str:
 
 
 def labels_text(result: Result) -> str:
-    def cluster_of_each(ids: list[int]) -> Any:
-        return pd.array([ids[label] if label >= 0 else None for label in result.labels(ids)], dtype="Int64")
-
-    columns = {"label": result.labels(), "cluster_id": cluster_of_each(result.pick())}
+    picks = Division.of_picks(result)
+    table = picks.by_object().astype("Int64").to_frame("cluster_id")
+    table.insert(0, "label", picks.codes)
     if result.outliers:
-        columns["outlier"] = np.isin(np.arange(len(result.names)), result.outliers.objects)
-        columns["inner_cluster_id"] = cluster_of_each(result.inner_picks())
-    return table_text(pd.DataFrame(columns, index=pd.Index(result.names, name="name")))
+        table["outlier"] = np.isin(np.arange(len(result.names)), result.outliers.objects)
+        table["inner_cluster_id"] = Division.of_clusters(result, result.inner_picks()).by_object().astype("Int64")
+    return table_text(table)

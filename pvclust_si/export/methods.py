@@ -1,6 +1,5 @@
 """A paragraph for the methods section of a manuscript, which states every setting behind the numbers."""
 
-from ..distances.profiles import CORRECTED
 from ..errors import plural
 from ..presentation.wording import population_text
 from ..result.populations import Populations
@@ -50,7 +49,9 @@ def _clustering(run: Run) -> list[str]:
     elif matrix.n_missing and not callable(settings.metric):
         if matrix.draws_members:
             sentences.append("Each group's mean, and its noise, were taken over the members that had the feature.")
-        used = "complete features" if settings.distance == "uncentered" else "features present in both objects"
+        used = (
+            "complete features" if settings.definition.drops_incomplete_features else "features present in both objects"
+        )
         sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
     return sentences
 
@@ -69,7 +70,7 @@ def _resampling(run: Run) -> list[str]:
         f"{drawn} with {run.n_boot:,} replicates each (random seed {run.seed}; ties broken "
         f"{'at random' if settings.ties == 'random' else 'in input order'})."
     ]
-    if matrix.draws_members and settings.distance in CORRECTED:
+    if matrix.draws_members and settings.definition.allows_for_noisy_means:
         sentences.append("In the replicates, the means' sampling noise was taken off their inner products.")
     elif matrix.grouping and not matrix.draws_members:
         sentences.append("The sampling of the groups' members was not taken into account.")

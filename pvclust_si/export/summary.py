@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..errors import listing, plural
 from ..presentation.wording import decision_text, population_text
+from ..result.division import Division
 from ..result.populations import Populations
 from ..result.result import Result
 
@@ -58,7 +59,7 @@ def _slack_hint(result: Result) -> list[str]:
     """A line, if larger clusters than the picked ones would pass with some slack."""
     if result.settings.slack >= _HINTED_SLACK or not result.run.has_near_matches:
         return []
-    labels = result.labels()
+    labels = Division.of_picks(result).codes
     sizes = []
     for id in result.changed(slack=_HINTED_SLACK).pick():
         its_labels = labels[result.tree.members(id)]

@@ -35,7 +35,7 @@ class Parts:
 
         self.bars = None
         if style.populations is not None:  # they stand first, where they touch their leaves
-            self.bars = population_bars(style.populations.labels, beside=self.strips + self.feature_strips)
+            self.bars = population_bars(style.populations.division, beside=self.strips + self.feature_strips)
             self.strips.insert(0, self.bars)
 
         names = relabelled(style.labels, result.names, matrix.object_annotations)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Ints
 from ..data.annotations import Annotations, Labels, kind_of, label_text, numbers_of
 from ..errors import listing, several, suggestion
+from ..result.division import Division
 
 # Okabe and Ito's, which stay apart under every common kind of colour blindness.
 SUPPORT_COLORS = {"si": "#0072B2", "au": "#D55E00", "bp": "#00785A"}
@@ -65,13 +65,13 @@ def choose_strips(
     return found, [f"{note} To choose the strips, give strips (--strips)."]
 
 
-def population_bars(populations: Ints, beside: Sequence[Strip]) -> Strip:
+def population_bars(populations: Division, beside: Sequence[Strip]) -> Strip:
     """In colours that no other strip has."""
     taken = {color for strip in beside for color in strip.colors}
     pool = (color for color in _distinct_colors() if color not in taken)
-    sizes = np.bincount(populations)
+    sizes = populations.sizes
     title = "Bars: separate populations" if len(sizes) > 1 else "Bar: one population, no gap found"
-    return _of_levels(title, tuple(f"{number} (n = {sizes[number]})" for number in populations), None, pool)
+    return _of_levels(title, tuple(f"{number} (n = {sizes[number]})" for number in populations.codes), None, pool)
 
 
 def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:

@@ -16,7 +16,7 @@ from ..distances.names import full_name
 from ..errors import listing
 from ..read.options import MAX_BYTES
 from ..read.source import TooLarge, read_content
-from ..result.run import Run, check_counters, fit_curves
+from ..result.run import Advice, Run, check_counters, fit_curves
 from ..scaling.values import SUPPORTS
 from ..settings import Settings
 from ..settings.r_names import R_DEFAULTS
@@ -35,11 +35,11 @@ def read_r_run(path: PathLike) -> Run:
     try:
         fields = result.fields()
         run = _run_of(fields, Path(path).name)
-        notes = (*run.matrix.notes, *_differences(run, fields["edges"].fields()))
+        notes = (*run.advice.notes, *_differences(run, fields["edges"].fields()))
     except _DAMAGE as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} holds a pvclust result that cannot be used: {cause}. Run pvclust again.") from None
-    return replace(run, matrix=replace(run.matrix, notes=notes))
+    return replace(run, advice=Advice(notes))
 
 
 def _the_result(path: PathLike) -> Value:
@@ -94,11 +94,11 @@ def _run_of(fields: dict[str, Value], source: str) -> Run:
         n_columns=p,
         reading=(),
         preparation=(),
-        notes=tuple(notes),
     )
     run = Run(
         settings=Settings(**params),
         matrix=matrix,
+        advice=Advice(tuple(notes)),
         tree=tree,
         hypotheses={},
         seed=0,

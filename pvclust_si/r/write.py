@@ -71,7 +71,7 @@ def _method_in_r(settings: Settings) -> str:
 
 def _edges(result: Result) -> pd.DataFrame:
     table = result.table
-    columns = {name: table[name] for name in SUPPORTS}
+    columns: dict[str, pd.Series] = {name: table[name] for name in SUPPORTS}
     columns |= {f"se.{name}": table[f"se_{name}"] for name in SUPPORTS}
     columns |= {"v": -table["signed_distance"], "c": -table["curvature"], "pchi": table["p_fit"]}
     edges = pd.DataFrame(columns)

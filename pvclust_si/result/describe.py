@@ -1,7 +1,7 @@
 """What a cluster is made of, and what sets it apart."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -92,8 +92,8 @@ def composition(result: Result) -> pd.DataFrame:
     return make_up(result, {id: result.tree.members(id) for id in result.tree.ids})
 
 
-def make_up(result: Result, sets: dict[int, Ints]) -> pd.DataFrame:
-    """Of any numbered sets of objects, by every annotation that is no column of ids."""
+def make_up(result: Result, sets: Mapping[Any, Ints]) -> pd.DataFrame:
+    """Of any named sets of objects, by every annotation that is no column of ids."""
     rows: list[tuple[object, ...]] = []
     for title, labels in result.run.matrix.object_annotations.items():
         kind = kind_of(labels)
@@ -104,7 +104,7 @@ def make_up(result: Result, sets: dict[int, Ints]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COMPOSITION).set_index("id").sort_index(kind="stable")
 
 
-def _by_numbers(title: str, numbers: Floats, sets: dict[int, Ints]) -> Iterator[tuple[object, ...]]:
+def _by_numbers(title: str, numbers: Floats, sets: Mapping[Any, Ints]) -> Iterator[tuple[object, ...]]:
     is_known = ~np.isnan(numbers)
     for id, members in sets.items():
         known = numbers[members[is_known[members]]]
@@ -113,7 +113,7 @@ def _by_numbers(title: str, numbers: Floats, sets: dict[int, Ints]) -> Iterator[
             yield id, title, None, len(known), len(members), is_known.sum(), text
 
 
-def _by_categories(title: str, labels: Labels, sets: dict[int, Ints]) -> Iterator[tuple[object, ...]]:
+def _by_categories(title: str, labels: Labels, sets: Mapping[Any, Ints]) -> Iterator[tuple[object, ...]]:
     codes, levels = pd.factorize(pd.Series(labels, dtype=object))
 
     def tally(some: Ints) -> Ints:

@@ -9,6 +9,7 @@ from scipy.cluster.hierarchy import maxdists
 from .._types import Bools
 from ..errors import check_integer
 from ..trees.tree import Tree
+from .division import Division
 from .result import Result
 
 
@@ -22,8 +23,8 @@ def cut(result: Result, n_clusters: int | None, height: float | None) -> pd.Data
     table = result.table[result.brief_columns].reindex(ids).set_axis(pd.Index(result.names, name="name"))
     # Neither a single object nor the root can fail to appear, so neither has a support.
     table["status"] = np.select([top_node < p, ids == p - 1], ["single", "root"], table["status"].to_numpy(object))
-    _, labels_from_the_left = np.unique(tree.first[top_node], return_inverse=True)
-    table.insert(0, "label", labels_from_the_left)
+    groups = Division.of_sets(result, map(tree.below, np.unique(top_node)))
+    table.insert(0, "label", groups.codes)
     table.insert(1, "cluster_id", pd.array([id if id in tree.ids else None for id in ids.tolist()], dtype="Int64"))
     return table
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from .._types import Floats, Ints
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, several, suggestion
-from . import describe
+from .division import Division
 from .populations import Populations
 from .result import Result
 
@@ -101,11 +100,9 @@ def rows_named(matrix: Matrix, names: Any) -> Ints:
 
 def _markers(result: Result, populations: Populations | None, most: int) -> list[str]:
     """An equal share for each population, or failing those for each pick, from left to right."""
-    tree = result.tree
-    if populations is not None and len(populations.sizes) > 1:
-        tables = [populations.markers(number) for number in pd.unique(populations.labels[tree.order])]
-    else:
-        tables = [describe.markers(result, id) for id in sorted(result.boxed(), key=lambda id: tree.span(id).start)]
+    tables = list(populations.division.markers().values()) if populations else []
+    if not tables:
+        tables = list(Division.of_clusters(result, result.boxed()).markers().values())
     if not tables:
         raise ValueError("No cluster is picked, so there are no markers to draw: name the features, or leave them out.")
     share = max(1, min(most, _USUAL_MARKERS) // len(tables))

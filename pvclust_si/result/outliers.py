@@ -7,7 +7,7 @@ import numpy as np
 from .._types import Ints
 from ..trees.tree import Tree
 
-_LEAST_OBJECTS = 8
+_LEAST_OBJECTS = 8  # among fewer, one object is too large a share to be called an outlier
 _LEAST_GROUP = 3  # so many in a pick of their own are a group, and no outliers
 
 

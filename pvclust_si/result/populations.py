@@ -10,7 +10,7 @@ import pandas as pd
 from .._types import Ints
 from ..separation.search import Verdict, populations
 from ..separation.space import Space
-from . import describe
+from .division import Division
 from .result import Result
 
 _COLUMNS = {
@@ -35,12 +35,16 @@ class Populations:
     alpha: float
 
     @cached_property
+    def division(self) -> Division:
+        return Division.of_sets(self.result, populations(self.verdicts, self.result.tree))
+
+    @property
     def labels(self) -> Ints:
-        return populations(self.verdicts, self.result.tree)
+        return self.division.codes
 
     @property
     def sizes(self) -> list[int]:
-        return np.bincount(self.labels).tolist()
+        return self.division.sizes
 
     @property
     def twins(self) -> list[tuple[str, str]]:
@@ -61,14 +65,13 @@ class Populations:
         return self.verdicts[_checked("row", row, len(self.verdicts))]
 
     def markers(self, population: object) -> pd.DataFrame:
-        inside = self.labels == _checked("population", population, len(self.sizes))
-        if inside.all():
+        part = self.division.parts[_checked("population", population, len(self.sizes))]
+        if not len(part.rivals):
             raise ValueError("There is only one population, so nothing sets it apart. A cluster has markers too.")
-        return describe.markers_between(self.result, inside=np.flatnonzero(inside), others=np.flatnonzero(~inside))
+        return part.markers(self.result)
 
     def composition(self) -> pd.DataFrame:
-        members: dict[int, Ints] = {number: np.flatnonzero(self.labels == number) for number in range(len(self.sizes))}
-        return describe.make_up(self.result, members).rename_axis("population")
+        return self.division.composition().rename_axis("population")
 
     def is_of(self, result: Result) -> bool:
         return result.names == self.result.names and np.array_equal(result.tree.linkage, self.result.tree.linkage)

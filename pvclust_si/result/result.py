@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats, Ints
+from .._types import Floats
 from ..scaling.fit import FLAGGED, ScalingFit
 from ..scaling.values import SUPPORTS
 from ..settings import Role, Settings
@@ -114,13 +114,6 @@ class Result:
     def boxed(self) -> list[int]:
         """What the summary lists, and the figures box."""
         return self.pick() + self.inner_picks()
-
-    def labels(self, ids: list[int] | None = None) -> Ints:
-        """Each object's place in these clusters, by default the picks; −1 outside all of them."""
-        labels = np.full(len(self.names), -1)
-        for label, id in enumerate(self.pick() if ids is None else ids):
-            labels[self.tree.members(id)] = label
-        return labels
 
     def conf_int(self, level: float) -> pd.DataFrame:
         return self.fit.conf_int(level).iloc[: len(self.table)]

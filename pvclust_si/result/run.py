@@ -19,7 +19,15 @@ from .freedom import degrees_of_freedom
 
 FEW_UNITS = 10  # of features or their blocks
 FEW_MEMBERS = 3  # of members or donors
-_VALID_SHARE = 0.5
+_VALID_SHARE = 0.5  # of a scale's replicates. With fewer left, they are no fair sample
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What the look at the data left for later."""
+
+    notes: tuple[str, ...] = ()  # the warnings since the file was read
+    depths: Floats | None = None  # the objects' totals, if they are libraries of counts
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class Run:
 
     settings: Settings
     matrix: Matrix
+    advice: Advice
     tree: Tree
     hypotheses: dict[str, tuple[int, ...]]
     seed: int

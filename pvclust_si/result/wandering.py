@@ -8,7 +8,7 @@ import pandas as pd
 from ..trees.matching import SLACKS, allowances
 from .result import Result
 
-_MENTIONED_FROM = 0.05
+_MENTIONED_FROM = 0.05  # of the replicates. Nearly every object moves now and then
 
 
 def _moved_shares(result: Result) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -21,11 +22,18 @@ from .values import SUPPORTS, Extrapolation
 
 FLAGGED = ("few", "never", "rare", "outside")
 NO_MODEL = "none"
-_RARE_BELOW = 0.05
+_RARE_BELOW = 0.05  # raw BP, under which the extrapolation rests on a few replicates
 
 
 class CountFit:
-    """What ``fit_counts`` returns: ``table``, ``conf_int`` and ``model_table``. Rows are numbered from 1."""
+    """What ``fit_counts`` returns: ``table``, ``conf_int`` and ``model_table``. Rows are numbered from 1.
+
+    Examples
+    --------
+    >>> from pvclust_si import fit_counts
+    >>> fit_counts([9841, 9635, 9181, 8464], 10_000, [0.693, 1, 1.443, 2.082]).conf_int().shape
+    (1, 6)
+    """
 
     def __init__(self, fit: "ScalingFit") -> None:
         self._fit = fit
@@ -48,9 +56,9 @@ def fit_counts(
     n_boot: ArrayLike,
     scales: ArrayLike,
     models: Sequence[str] = DEFAULT_MODELS,
-    select: str = "best",
+    select: Literal["best", "average"] = "best",
     k: int | None = 3,
-    fitting: str = "ml",
+    fitting: Literal["ml", "wls"] = "ml",
 ) -> CountFit:
     """Turn multiscale bootstrap counts into BP, AU and SI.
 

@@ -1,16 +1,17 @@
 """BP, AU and SI from fitted curves."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from scipy.special import ndtr, ndtri_exp
 
-from .._types import Floats
+from .._types import Floats, Support
 from .curves import Curves
 from .ml import log_density
 from .tails import NORMAL, Tails
 
-SUPPORTS = ("si", "au", "bp")
+SUPPORTS: tuple[Support, ...] = get_args(Support)
 
 
 def log_p_si(z_h: Floats, z_s: Floats, tails: Tails = NORMAL) -> Floats:

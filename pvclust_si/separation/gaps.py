@@ -13,7 +13,7 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 
-LEAST_SIDE = 3
+LEAST_SIDE = 3  # objects. Two have no spread to speak of, and may be twins
 _LEAST_SPREAD = 1e-6  # of the distance between the means, so that two sets of identical objects have a finite gap
 
 

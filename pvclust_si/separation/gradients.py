@@ -13,9 +13,9 @@ from scipy.spatial.distance import squareform
 from .._types import Bools, Floats
 from .space import Space, condensed_distances, double_centred
 
-_LEAST_OBJECTS = 16
-_NEIGHBOURS = 3
-_STRETCHES = 30
+_LEAST_OBJECTS = 16  # fewer lie along some path by chance
+_NEIGHBOURS = 3  # more would cut across the bend
+_STRETCHES = 30  # at most, which overlap
 _LEAST_BEND = 1.5  # the path's length over the largest direct distance
 _LEAST_ORDER = 0.7  # simulated gradients have 0.8 to 0.95, and a chain of round groups under 0.6
 _LEAST_EVENNESS = 0.25  # the median step over the mean step, which is 0.69 for objects that fall at random

@@ -16,8 +16,8 @@ from .gaps import LEAST_SIDE, is_even
 
 _RISK = 1e-3  # of stopping at a verdict that endless draws would overturn
 _RISK_IF_LARGE = 1e-2  # which adds about 1e-4 to a level of 0.05
-_LARGE = 500
-FIRST_DRAWS = 39
+_LARGE = 500  # objects, from which a draw takes a tenth of a second or so
+FIRST_DRAWS = 39  # so that the least p is 0.025
 _MOST_EXCEEDANCES = 30  # a set on the fence gets draws until its level stands for so many
 _ROUNDING = 1e-9
 

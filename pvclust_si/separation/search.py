@@ -200,11 +200,10 @@ class Search:
         return (1 + exceeding["normal"]) / (1 + n_drawn), (1 + in_the_worst) / (1 + n_drawn), n_drawn
 
 
-def populations(verdicts: Iterable[Verdict], tree: Tree) -> Ints:
-    """Each object's population, numbered from the left of the tree."""
+def populations(verdicts: Iterable[Verdict], tree: Tree) -> list[Ints]:
+    """The sets that no verdict has split."""
     part = np.zeros(tree.n_objects, np.intp)
     for number, verdict in enumerate(verdicts, 1):
         if verdict.separate:
             part[verdict.objects[verdict.inside]] = number
-    from_the_left = list(dict.fromkeys(part[tree.order].tolist()))
-    return np.array([from_the_left.index(each) for each in part.tolist()])
+    return [np.flatnonzero(part == number) for number in np.unique(part)]

@@ -5,7 +5,7 @@ from scipy.spatial.distance import squareform
 
 from .._types import Floats, Ints
 
-LEAST_OBJECTS = 12
+LEAST_OBJECTS = 12  # among fewer, pairs are as likely to be the conditions of a design
 # One population has a pair under the median of its smallest distances half of the time, and three pairs in about 3 %.
 _BEYOND_CHANCE = 3
 _PAIRED_DESIGN = 0.75  # of the objects

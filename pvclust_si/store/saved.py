@@ -11,7 +11,7 @@ from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
 from ..data.matrix import Grouping, Matrix
 from ..distances.profiles import Members
-from ..result.run import Run, check_counters
+from ..result.run import Advice, Run, check_counters
 from ..settings import Settings
 from ..trees.tree import Tree
 from .archive import damage_named, from_folder, in_folder, read_archive, write_archive
@@ -19,8 +19,8 @@ from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
 _PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes", "made_up_names", "thinned_as_given")
-_OPTIONAL = ("positions", "blocks", "categorical", "depths")
-_TEXTS = ("names", "feature_names", "reading", "preparation", "notes")
+_OPTIONAL = ("positions", "blocks", "categorical")
+_TEXTS = ("names", "feature_names", "reading", "preparation")
 _ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "feature_annotations"}  # in a file: here
 
 
@@ -48,6 +48,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "seed": run.seed,
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
+        "notes": run.advice.notes,
         "grouping": matrix.grouping and asdict(matrix.grouping),
         "categories": [
             title
@@ -58,7 +59,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         **{key: getattr(matrix, name) for key, name in _ANNOTATIONS.items()},
     }
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
-    arrays |= {name: getattr(matrix, name) for name in _OPTIONAL}
+    arrays |= {name: getattr(matrix, name) for name in _OPTIONAL} | {"depths": run.advice.depths}
     if data:
         arrays["values"] = matrix.values
         if matrix.members is not None:
@@ -92,6 +93,7 @@ def decoded(meta: Meta, arrays: Arrays) -> Run:
     run = Run(
         settings=Settings(**params),
         matrix=matrix,
+        advice=Advice(notes=tuple(meta["notes"]), depths=arrays.get("depths")),
         tree=Tree.of(arrays["linkage"]),
         hypotheses={name: tuple(members) for name, members in meta["hypotheses"].items()},
         seed=meta["seed"],

@@ -139,16 +139,15 @@ def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
 
 
 def _populations(found: Populations, strips: list[Strip]) -> dict[str, Any]:
-    numbers = range(len(found.sizes))
-    has_markers = len(numbers) > 1
+    markers = found.division.markers()
     return {
         "summary": population_text(found),
         "labels": found.labels.tolist(),
-        "bars": asdict(population_bars(found.labels, beside=strips)),
+        "bars": asdict(population_bars(found.division, beside=strips)),
         "tests": found.table().to_dict("records"),
         "twins": found.twins,
         "makeup": _make_up(found.composition()),
-        "markers": [_marker_pairs(found.markers(each).head(_LISTED)) if has_markers else [] for each in numbers],
+        "markers": [_marker_pairs(markers[name].head(_LISTED)) if markers else [] for name in found.division.names],
     }
 
 

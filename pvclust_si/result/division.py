@@ -1,0 +1,86 @@
+"""A division of the objects: the picks, a cut, or populations. Figures, report, AnnData and the command all read it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._types import Ints
+from . import describe
+from .result import Result
+
+Name = int | str
+
+
+@dataclass(frozen=True)
+class Part:
+    """Its markers are the features that set its ``members`` apart from its ``rivals``."""
+
+    name: Name
+    members: Ints
+    rivals: Ints
+
+    def markers(self, result: Result) -> pd.DataFrame:
+        return describe.markers_between(result, inside=self.members, others=self.rivals)
+
+
+@dataclass(frozen=True)
+class Division:
+    """No object is in two parts, and some may be in none."""
+
+    result: Result
+    parts: tuple[Part, ...]
+
+    @classmethod
+    def of_clusters(cls, result: Result, ids: Iterable[int]) -> "Division":
+        """Each is named by its id, and has its sibling in the tree for a rival."""
+        tree = result.tree
+        parts = [Part(id, members=tree.members(id), rivals=tree.below(tree.sibling(tree.node(id)))) for id in ids]
+        return cls(result, tuple(parts))
+
+    @classmethod
+    def of_picks(cls, result: Result) -> "Division":
+        return cls.of_clusters(result, result.pick())
+
+    @classmethod
+    def of_sets(cls, result: Result, sets: Iterable[Ints]) -> "Division":
+        """Numbered from the left of the tree, and each with all other objects for rivals."""
+        tree = result.tree
+        from_the_left = sorted(sets, key=lambda members: tree.first[members].min())
+        parts = [
+            Part(number, members=np.sort(members), rivals=np.setdiff1d(tree.order, members))
+            for number, members in enumerate(from_the_left)
+        ]
+        return cls(result, tuple(parts))
+
+    @property
+    def names(self) -> list[Name]:
+        return [part.name for part in self.parts]
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(part.members) for part in self.parts]
+
+    @cached_property
+    def codes(self) -> Ints:
+        """Each object's part, by its place among the parts; −1 outside all of them."""
+        codes = np.full(len(self.result.names), -1)
+        for code, part in enumerate(self.parts):
+            codes[part.members] = code
+        return codes
+
+    def by_object(self) -> pd.Series:
+        """The name of each object's part, as a category. It is missing outside all of them."""
+        names = pd.Categorical.from_codes(self.codes, self.names)
+        return pd.Series(names, index=pd.Index(self.result.names, name="name"))
+
+    def markers(self) -> dict[Name, pd.DataFrame]:
+        """Of the parts that have any rivals, from left to right."""
+        places = self.result.tree.first
+        from_the_left = sorted(self.parts, key=lambda part: np.median(places[part.members]))
+        return {part.name: part.markers(self.result) for part in from_the_left if len(part.rivals)}
+
+    def composition(self) -> pd.DataFrame:
+        return describe.make_up(self.result, {part.name: part.members for part in self.parts})
