@@ -15,10 +15,10 @@ test: $(DEV)/.installed
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
 	$(DEV)/python -m compileall -q pvclust_si
-	$(DEV)/pytest -q -n 2 --dist loadgroup -m "not examples"
+	$(DEV)/pytest -q -n 2 --dist loadgroup -m "not examples and not slow"
 
 test-examples: $(DEV)/.installed
-	$(DEV)/pytest -q -n 2 -m examples
+	$(DEV)/pytest -q -n 2 --dist loadgroup -m "examples or slow"
 
 # The tests that need only the base install, on the lowest stated versions and on the newest.
 CORE := -q -n 2 -m "not extras" --ignore tests/bootstrap/test_dask.py \
@@ -39,6 +39,7 @@ studies: $(DEV)/.installed
 	$(DEV)/python -m studies $(or $(PARTS),all)
 
 manual: $(DOCS)/.installed
+	$(DOCS)/python -m manual.signatures
 	$(DOCS)/python -m manual
 
 gallery: $(DEV)/.installed

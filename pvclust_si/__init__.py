@@ -10,8 +10,10 @@ from ._version import __version__
 from .errors import PvClustWarning
 
 __all__ = [
+    "CountFit",
     "PvClust",
     "PvClustWarning",
+    "Separation",
     "__version__",
     "auto",
     "fit_counts",
@@ -24,7 +26,9 @@ __all__ = [
 
 # These load on first use, so that a worker, which needs none of them, starts without pandas.
 _HOMES = {
+    "CountFit": "scaling.fit",
     "PvClust": "estimator",
+    "Separation": "fitted.separation",
     "auto": "automatic",
     "load": "estimator",
     "load_leukaemia": "datasets",
@@ -35,12 +39,13 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from .automatic import auto
+    from ._signatures import auto
     from .datasets import load_leukaemia, load_lung
     from .estimator import PvClust, load
+    from .fitted.separation import Separation
     from .plot.files import save_figure
     from .read import read_matrix
-    from .scaling.fit import fit_counts
+    from .scaling.fit import CountFit, fit_counts
 else:
 
     def __getattr__(name: str) -> object:

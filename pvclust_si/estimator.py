@@ -6,35 +6,102 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import r
 from ._examples import with_a_model
+from ._signatures import Signatures
 from ._types import Floats, Ints, PathLike
 from .advice.after import about_the_counts
-from .advice.before import about_the_settings
 from .analysis.plan import distance_of, job_of
-from .analysis.steps import Check, analyse, infer
+from .analysis.steps import analyse, infer
 from .data.inputs import Inputs
-from .errors import check_integer, listing, warn
+from .errors import check_integer
 from .export.summary import html_summary, text_summary
 from .fitted.outputs import Outputs
-from .fitted.parameters import Configurable
 from .fitted.questions import Questions
+from .fitted.refitting import Refitting
 from .presentation.console import printable_here
 from .result.result import Result
 from .result.run import fit_curves
 from .settings import Parameters, Settings
-from .settings.parameters import DECLARED, REFITTABLE, check_names, documented
+from .settings.parameters import DECLARED
 from .settings.r_names import R_DEFAULTS
-from .store import pickles, saved
+from .sources import open_result, with_sheet
+from .store import pickles
 
 
 @with_a_model
-class PvClust(Configurable, Questions, Outputs):
+class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc]  # the first spells out **params
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
     Parameters
     ----------
-    {parameters}
+    metric : str or callable, default 'correlation'
+        Measure distances by correlation, spearman, euclidean, manhattan, binary, braycurtis, or another of R's or
+        SciPy's names. In Python it may also be a function.
+    method : str, default 'average'
+        Join clusters by average, single, complete, weighted, ward, centroid or median linkage, or by R's ward.D,
+        ward.D2 or mcquitty.
+    cluster : {'rows', 'columns'}, default 'rows'
+        Cluster the rows or the columns. A table of genes × samples usually wants columns.
+    n_boot : int, default 1000
+        Draw this many replicates at each scale. With tol, it is the most that are drawn.
+    scales : {'wide', 'narrow'} or sequence of float, default 'wide'
+        Resample at the paper's 13 sizes (wide), at R pvclust's 10 (narrow), or at these values of σ² = n/n′.
+    models : sequence of str, default ('poly.1', 'poly.2', 'poly.3', 'sing.3')
+        Try these curves for how a cluster's frequency changes with the scale.
+    select : {'best', 'average'}, default 'best'
+        Take the model of lowest AIC, or average by Akaike weights.
+    k : int or None, default 3
+        How many terms the extrapolation uses; none uses a poly model as it is. To get k groups, use cut.
+    fitting : {'ml', 'wls'}, default 'ml'
+        Fit by maximum likelihood (ml), or by R pvclust's least squares (wls), which always uses poly.2.
+    missing : {'pairwise', 'complete', 'raise'}, default 'pairwise'
+        Use the features that each pair shares, drop incomplete features first, or refuse missing cells.
+    ties : {'random', 'first'}, default 'random'
+        Break tied distances at random, or by the first pair as R does, which lets row order pass for support.
+    by : {'si', 'au', 'bp'}, default 'si'
+        Pick and box clusters by this support.
+    threshold : float, default 0.95
+        Pick the clusters whose support is at least this.
+    include_flagged : bool, default False
+        Let clusters with a flagged status be picked.
+    tol : float or None, default None
+        Draw in rounds until every unflagged cluster's se_si is at most this.
+    checkpoint : path or None, default None
+        Save progress in this file, and resume from it.
+    n_jobs : int or None, default None
+        Use this many cores; −1 is all of them, as on the command line. The result does not depend on it.
+    random_state : int, NumPy generator or None, default None
+        Start the random numbers from this seed. Without one, a new one is drawn and reported.
+    verbose : bool, default False
+        Say what is clustered, and show a progress bar.
+    power : float, default 2.0
+        Use this power in the minkowski metric.
+    convention : {'scipy', 'r'}, default 'scipy'
+        Give ward, centroid, median and canberra the meaning that they have in SciPy, or in R.
+    genes : {'rows', 'columns'} or None, default None
+        Say where the genes are, for the steps below. By default they are the rows, or an AnnData's variables.
+    normalize : {'thin', 'vst', 'proportions'} or None, default None
+        Thin counts to one depth and stabilise their variance (thin), only stabilise it (vst), or take proportions.
+    log2 : bool, default False
+        Take log2(x + 1).
+    top : int or None, default None
+        Keep this many of the most variable genes.
+    center : bool, default False
+        Subtract each gene's mean.
+    standardize : bool, default False
+        Subtract each gene's mean, and divide by its standard deviation.
+    max_objects : int, default 10000
+        Refuse more objects than this, which usually means that the matrix is the wrong way round.
+    slack : {0, 0.1, 0.2, 0.3}, default 0.0
+        Count a cluster as found even if this share of its members moves: 0, 0.1, 0.2 or 0.3.
+    adjust : {'holm', 'bh'} or None, default None
+        Limit the share of the picks that are false (bh), or the chance that any of them is (holm).
+    effective_features : float or None, default None
+        Treat the features, or blocks, as only this many independent ones.
+    approximate : bool, default False
+        Draw normal replicates instead of resampling the features: many times faster for thousands of features.
+    resample : {'features', 'members'} or None, default None
+        With groupby, resample the groups' members (the default) or the features.
 
     Examples
     --------
@@ -43,8 +110,6 @@ class PvClust(Configurable, Questions, Outputs):
     >>> int(model.find(["fetal_lung", "314-99_normal"])["size"])
     6
     """
-
-    __doc__ = (__doc__ or "").replace("{parameters}", documented())
 
     @classmethod
     def r_compatible(cls, **params: Any) -> Self:
@@ -79,7 +144,7 @@ class PvClust(Configurable, Questions, Outputs):
         y : ignored
         hypotheses : mapping from a name to objects' names, optional
             Groups stated before looking at the tree. Their AU and BP go to ``hypotheses_``.
-        groups : mapping, Series or DataFrame, optional
+        groups : mapping, Series, DataFrame or the path of a sample sheet, optional
             Annotations by name, which the figures show as colour strips.
         blocks : int, or sequence or mapping by name, optional
             A label for each thing that is resampled. Those with equal labels are drawn together: the probes of a
@@ -107,11 +172,11 @@ class PvClust(Configurable, Questions, Outputs):
             layer=layer,
             use_rep=use_rep,
         )
-        return self._fit(inputs)
+        return self._fit(with_sheet(inputs))
 
-    def _fit(self, inputs: Inputs, check: Check = None) -> Self:
+    def _fit(self, inputs: Inputs) -> Self:
         settings = Settings(**{name: getattr(self, name) for name in DECLARED})
-        result = analyse(inputs, settings, self._execution(), check)
+        result = analyse(inputs, settings, self._execution())
         return self._adopt(result, about_the_counts(result))
 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
@@ -139,39 +204,6 @@ class PvClust(Configurable, Questions, Outputs):
         result = infer(run, distance_of(run.matrix, run.settings), tol=None, execution=execution)
         self.n_boot = total
         return self._adopt(result, about_the_counts(result))
-
-    def refit(self, **params: Any) -> Self:
-        """A new model from the same counts, with no resampling.
-
-        It takes ``models``, ``select``, ``k``, ``fitting``, ``slack``, ``by``, ``threshold``,
-        ``include_flagged`` and ``adjust``.
-
-        Examples
-        --------
-        >>> model.refit(slack=0.2, adjust="holm").table_.columns[-1]
-        'p_adjusted'
-        """
-        check_names(params)
-        fixed = params.keys() - set(REFITTABLE)
-        if fixed:
-            raise ValueError(
-                f"Changing {listing(sorted(fixed))} needs new replicates, so call fit. "
-                f"refit takes {listing(REFITTABLE)}."
-            )
-        has_slack = self._current().settings.changed(**params).slack > 0
-        result = self._with_near_matches() if has_slack else self._current()
-        result = result.changed(**params)
-        warnings = about_the_settings(result.settings) if "k" in params else ()
-        return self._twin(result, warnings)
-
-    def _twin(self, result: Result, warnings: Iterable[str] = ()) -> Self:
-        """A new model of the same class, which holds this result and has its settings."""
-        model = type(self)(**self.get_params())
-        vars(model).update(result.settings.as_params())
-        return model._adopt(result, warnings)
-
-    def _with_annotations(self, annotations: Any) -> Self:
-        return self._twin(self._current().with_annotations(annotations))
 
     def replicate_trees(self, scale: float = 1.0, n_boot: int | None = None) -> Floats:
         """The counted replicates' trees at the scale nearest ``scale``, as (trees, p − 1, 4) linkage matrices.
@@ -242,11 +274,7 @@ def load(path: PathLike) -> PvClust:
     >>> load("lung.pvclust").n_boot_
     20
     """
-    is_from_r = r.is_file_of_r(path)
-    run = r.read_run(path) if is_from_r else saved.read_run(path)
-    model = PvClust(**run.settings.as_params(), random_state=run.known_seed)
-    model._result = Result.of(run, fit_curves(run))
-    if is_from_r:  # the warnings of our own results were given when those were made
-        for note in run.matrix.notes:
-            warn(note)
+    result = open_result(path)
+    model = PvClust(**result.settings.as_params(), random_state=result.run.known_seed)
+    model._result = result
     return model

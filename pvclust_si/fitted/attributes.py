@@ -11,8 +11,9 @@ from ..advice.after import AU_BIAS, all_warnings, au_misleads
 from ..analysis.steps import Execution, with_near_matches
 from ..errors import NotFittedError, warn
 from ..result import wandering
+from ..result.division import Division
 from ..result.result import Result
-from ..settings.parameters import DECISION, DECLARED, EXECUTION, names_of
+from ..settings.parameters import DECISION, EXECUTION, names_of
 
 
 @with_a_model
@@ -46,7 +47,7 @@ class Attributes:
         return result
 
     def _execution(self) -> Execution:
-        return Execution(**{name: DECLARED[name].rule.check(name, getattr(self, name)) for name in names_of(EXECUTION)})
+        return Execution.among({name: getattr(self, name) for name in names_of(EXECUTION)})
 
     def _with_near_matches(self) -> Result:
         self._result = with_near_matches(self._current(), self._execution())
@@ -185,7 +186,7 @@ class Attributes:
         >>> model.labels_.tolist()
         [-1, 0, 0, -1, -1, 1, -1, 2, 3, 2, -1, -1, -1, 1, 3, 3, -1, 2, -1, -1]
         """
-        return self._current_for_picks().labels()
+        return Division.of_picks(self._current_for_picks()).codes
 
     @property
     def instability_(self) -> pd.Series:

@@ -1,11 +1,11 @@
 """The figures and files of a fitted model."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .. import r
 from .._examples import with_a_model
-from .._types import PathLike
+from .._types import PathLike, Support
 from ..export import anndata, csv, newick, report
 from ..scaling.values import SUPPORTS
 from ..store import saved
@@ -24,27 +24,27 @@ class Outputs(Attributes):
         self,
         ax: "Axes | None" = None,
         *,
-        values: Sequence[str] = SUPPORTS,
+        values: Sequence[Support] | Support = SUPPORTS,
         ids: bool = True,
-        by: str | None = None,
+        by: Support | None = None,
         threshold: float | None = None,
         include_flagged: bool | None = None,
         boxes: bool = True,
-        compare: str | None = None,
-        orientation: str = "vertical",
+        compare: Support | None = None,
+        orientation: Literal["vertical", "horizontal"] = "vertical",
         labels: Sequence[str] | Mapping[str, str] | str | bool | None = None,
         leaf_colors: Sequence[Any] | Mapping[str, Any] | None = None,
         groups: Any = None,
         strips: Sequence[str] | None = None,
         group_colors: Mapping[str, Any] | None = None,
-        style: str = "numbers",
+        style: Literal["numbers", "compact"] = "numbers",
         collapse: float | None = None,
         width_mm: float | None = None,
         height_mm: float | None = None,
         font_size: float | None = None,
         title: str | None = None,
         separation: Separation | None = None,
-        legend: str | bool = "top",
+        legend: Literal["top", "right", "bottom"] | bool = "top",
     ) -> "Axes":
         """Draw the annotated dendrogram, on ``ax`` or on a new figure sized to the tree.
 
@@ -122,14 +122,14 @@ class Outputs(Attributes):
         labels: Sequence[str] | Mapping[str, str] | str | bool | None = None,
         strips: Sequence[str] | None = None,
         group_colors: Mapping[str, Any] | None = None,
-        style: str = "numbers",
+        style: Literal["numbers", "compact"] = "numbers",
         collapse: float | None = None,
         width_mm: float | None = None,
         height_mm: float | None = None,
         font_size: float | None = None,
         title: str | None = None,
         separation: Separation | None = None,
-        legend: str | bool | None = None,
+        legend: Literal["top", "right", "bottom"] | bool | None = None,
         features: Sequence[str] | str | None = None,
         feature_tree: bool = False,
         gaps: bool = False,
@@ -213,7 +213,7 @@ class Outputs(Attributes):
 
         return plot_geometry(self._current(threshold=threshold), ax)
 
-    def plot_errors(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
+    def plot_errors(self, ax: "Axes | None" = None, *, by: Support | None = None) -> "Axes":
         """Draw each cluster's standard error against its support.
 
         Examples
@@ -233,7 +233,9 @@ class Outputs(Attributes):
         """
         write_text(path, csv.table_text(self._current().table))
 
-    def to_newick(self, path: PathLike | None = None, *, style: str = "comments") -> str:
+    def to_newick(
+        self, path: PathLike | None = None, *, style: Literal["comments", "nhx", "plain"] = "comments"
+    ) -> str:
         """The tree with branch lengths and supports, in Newick format; also written to ``path`` if given.
 
         ``style`` is "comments" for DendroPy, "nhx" for ETE, or "plain" for ape and the rest.

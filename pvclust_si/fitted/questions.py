@@ -6,12 +6,11 @@ from typing import Any
 import pandas as pd
 
 from .._examples import with_a_model
-from ..advice.after import about_the_populations
+from .._types import Support
 from ..analysis.sensitivity import sensitivity
 from ..analysis.separation import find_populations
-from ..errors import listing, warn
+from ..errors import listing
 from ..result import describe, flat, wandering
-from ..result.populations import Populations
 from .attributes import Attributes
 from .separation import Separation
 
@@ -20,7 +19,7 @@ from .separation import Separation
 class Questions(Attributes):
     def pick(
         self,
-        by: str | None = None,
+        by: Support | None = None,
         threshold: float | None = None,
         outermost: bool = True,
         include_flagged: bool | None = None,
@@ -163,10 +162,4 @@ class Questions(Attributes):
         >>> model.separation().labels.value_counts().tolist()
         [81, 33, 8, 6]
         """
-        return Separation(self._populations(show_progress=True))
-
-    def _populations(self, *, show_progress: bool) -> Populations:
-        found = find_populations(self._current(), self._execution().n_jobs, show_progress=show_progress)
-        for note in about_the_populations(found):
-            warn(note)
-        return found
+        return Separation(find_populations(self._current(), self._execution().n_jobs, show_progress=True))

@@ -15,6 +15,15 @@ if TYPE_CHECKING:
 
 
 class Separation:
+    """What ``PvClust.separation`` returns, and describes.
+
+    Examples
+    --------
+    >>> from pvclust_si import PvClust, load_lung
+    >>> PvClust(n_boot=10, random_state=0).fit(load_lung()[:12]).separation().labels.name
+    'population'
+    """
+
     def __init__(self, populations: Populations) -> None:
         self._populations = populations
         self.labels: pd.Series = populations.by_object()

@@ -1,20 +1,18 @@
 """The constructor of ``PvClust``. The command line, ``refit``, saved files and checkpoints all follow from it."""
 
-import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from .._types import Floats, PathLike
+from .._types import Floats, PathLike, Support
 from ..distances.direct import Metric
 from ..errors import suggestion
 from ..scaling.options import DEFAULT_MODELS
-from ..scaling.values import SUPPORTS
 from . import rules
 from .r_names import in_place_of
-from .rules import SWITCH, Declaration, Role, Rule, choice, declare, fraction, integer, optional
+from .rules import CHOICE, SWITCH, Declaration, Role, Rule, declaration_of, declare, fraction, integer, optional
 
 COUNTS, EXTENT, FIT, DECISION, EXECUTION = Role
 CLUSTERING = "clustering"
@@ -38,35 +36,35 @@ class Parameters:
         "Join clusters by average, single, complete, weighted, ward, centroid or median linkage, or by R's ward.D, "
         "ward.D2 or mcquitty.")
     _: KW_ONLY
-    cluster: str = declare(
-        "rows", choice("rows", "columns"), COUNTS, CLUSTERING,
+    cluster: Literal["rows", "columns"] = declare(
+        "rows", CHOICE, COUNTS, CLUSTERING,
         "Cluster the rows or the columns. A table of genes × samples usually wants columns.")
     n_boot: int = declare(
         1000, integer(1), EXTENT, RESAMPLING,
         "Draw this many replicates at each scale. With tol, it is the most that are drawn.")
-    scales: str | Sequence[float] | Floats = declare(
+    scales: Literal["wide", "narrow"] | Sequence[float] | Floats = declare(
         "wide", rules.SCALES, COUNTS, RESAMPLING,
         "Resample at the paper's 13 sizes (wide), at R pvclust's 10 (narrow), or at these values of σ² = n/n′.")
     models: Sequence[str] = declare(
         DEFAULT_MODELS, rules.MODELS, FIT, VALUES,
         "Try these curves for how a cluster's frequency changes with the scale.")
-    select: str = declare(
-        "best", choice("best", "average"), FIT, VALUES,
+    select: Literal["best", "average"] = declare(
+        "best", CHOICE, FIT, VALUES,
         "Take the model of lowest AIC, or average by Akaike weights.")
     k: int | None = declare(
         3, optional(integer(1)), FIT, VALUES,
         "How many terms the extrapolation uses; none uses a poly model as it is. To get k groups, use cut.")
-    fitting: str = declare(
-        "ml", choice("ml", "wls"), FIT, VALUES,
+    fitting: Literal["ml", "wls"] = declare(
+        "ml", CHOICE, FIT, VALUES,
         "Fit by maximum likelihood (ml), or by R pvclust's least squares (wls), which always uses poly.2.")
-    missing: str = declare(
-        "pairwise", choice("pairwise", "complete", "raise"), COUNTS, CLUSTERING,
+    missing: Literal["pairwise", "complete", "raise"] = declare(
+        "pairwise", CHOICE, COUNTS, CLUSTERING,
         "Use the features that each pair shares, drop incomplete features first, or refuse missing cells.")
-    ties: str = declare(
-        "random", choice("random", "first"), COUNTS, CLUSTERING,
+    ties: Literal["random", "first"] = declare(
+        "random", CHOICE, COUNTS, CLUSTERING,
         "Break tied distances at random, or by the first pair as R does, which lets row order pass for support.")
-    by: str = declare(
-        "si", choice(*SUPPORTS), DECISION, VALUES,
+    by: Support = declare(
+        "si", CHOICE, DECISION, VALUES,
         "Pick and box clusters by this support.")
     threshold: float = declare(
         0.95, fraction(ends=True), DECISION, VALUES,
@@ -94,14 +92,14 @@ class Parameters:
     power: float = declare(
         2.0, rules.POSITIVE, COUNTS, CLUSTERING,
         "Use this power in the minkowski metric.")
-    convention: str = declare(
-        "scipy", choice("scipy", "r"), COUNTS, CLUSTERING,
+    convention: Literal["scipy", "r"] = declare(
+        "scipy", CHOICE, COUNTS, CLUSTERING,
         "Give ward, centroid, median and canberra the meaning that they have in SciPy, or in R.")
-    genes: str | None = declare(
-        None, optional(choice("rows", "columns")), COUNTS, PREPARATION,
+    genes: Literal["rows", "columns"] | None = declare(
+        None, CHOICE, COUNTS, PREPARATION,
         "Say where the genes are, for the steps below. By default they are the rows, or an AnnData's variables.")
-    normalize: str | None = declare(
-        None, optional(choice("thin", "vst", "proportions")), COUNTS, PREPARATION,
+    normalize: Literal["thin", "vst", "proportions"] | None = declare(
+        None, CHOICE, COUNTS, PREPARATION,
         "Thin counts to one depth and stabilise their variance (thin), only stabilise it (vst), or take proportions.")
     log2: bool = declare(
         False, SWITCH, COUNTS, PREPARATION,
@@ -121,8 +119,8 @@ class Parameters:
     slack: float = declare(
         0.0, rules.SLACK, FIT, VALUES,
         "Count a cluster as found even if this share of its members moves: 0, 0.1, 0.2 or 0.3.")
-    adjust: str | None = declare(
-        None, optional(choice("holm", "bh")), DECISION, VALUES,
+    adjust: Literal["holm", "bh"] | None = declare(
+        None, CHOICE, DECISION, VALUES,
         "Limit the share of the picks that are false (bh), or the chance that any of them is (holm).")
     effective_features: float | None = declare(
         None, optional(rules.POSITIVE), COUNTS, RESAMPLING,
@@ -130,13 +128,13 @@ class Parameters:
     approximate: bool = declare(
         False, SWITCH, COUNTS, RESAMPLING,
         "Draw normal replicates instead of resampling the features: many times faster for thousands of features.")
-    resample: str | None = declare(
-        None, optional(choice("features", "members")), COUNTS, RESAMPLING,
+    resample: Literal["features", "members"] | None = declare(
+        None, CHOICE, COUNTS, RESAMPLING,
         "With groupby, resample the groups' members (the default) or the features.")
     # fmt: on
 
 
-DECLARED: dict[str, Declaration] = {each.name: each.metadata[Declaration] for each in fields(Parameters)}
+DECLARED: dict[str, Declaration] = {each.name: declaration_of(each) for each in fields(Parameters)}
 
 
 def names_of(*roles: Role) -> tuple[str, ...]:
@@ -150,12 +148,3 @@ def check_names(params: dict[str, Any], known: Collection[str] = DECLARED.keys()
     for name in params:
         if name not in known:
             raise ValueError(f"PvClust has no parameter {name!r}.{in_place_of(name) or suggestion(name, known)}")
-
-
-def documented() -> str:
-    """The body of a docstring's section "Parameters"."""
-    return "\n".join(
-        f"    {name} : {each.rule.kind}, default {each.default!r}\n"
-        + textwrap.fill(each.help, 100, initial_indent=" " * 8, subsequent_indent=" " * 8)
-        for name, each in DECLARED.items()
-    ).lstrip()

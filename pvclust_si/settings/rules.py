@@ -3,10 +3,10 @@
 import numbers
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field, replace
 from enum import Enum, auto
 from functools import partial
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 
@@ -53,6 +53,17 @@ class Declaration:
 
 def declare(default: Any, rule: Rule, role: Role, section: str | None, help: str, flag: str | None = None) -> Any:
     return field(default=default, metadata={Declaration: Declaration(default, rule, role, section, help, flag)})
+
+
+def declaration_of(parameter: Field[Any]) -> Declaration:
+    """A ``CHOICE`` takes what its annotation lists: a ``Literal``, and perhaps None."""
+    declared: Declaration = parameter.metadata[Declaration]
+    if declared.rule is not CHOICE:
+        return declared
+    if get_origin(parameter.type) is Literal:
+        return replace(declared, rule=choice(*get_args(parameter.type)))
+    literal, _ = get_args(parameter.type)
+    return replace(declared, rule=optional(choice(*get_args(literal))))
 
 
 def words(text: str) -> tuple[str, ...]:
@@ -125,6 +136,7 @@ def scales(text: str) -> str | tuple[float, ...]:
     return text if text.isalpha() else tuple(map(float, words(text)))
 
 
+CHOICE = choice()
 SWITCH = Rule("bool", _switch)
 POSITIVE = Rule("float", _positive, float)
 SLACK = Rule("{0, 0.1, 0.2, 0.3}", _slack, float)
