@@ -1,6 +1,7 @@
 """Regenerate the paper's tables and figures, and the calibration study."""
 
 import argparse
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -30,23 +31,31 @@ _CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))
 _SETS = {"all": (*_PAPER, *_CALIBRATION), "calibration": _CALIBRATION}
 
 
-def run(name: str, out: Path, full: bool, n_jobs: int) -> None:
+def _two_decimals(cell: str | float) -> str:
+    if isinstance(cell, str):
+        return cell
+    return "" if math.isnan(cell) else f"{cell:.2f}"
+
+
+def run(name: str, out: Path, *, full: bool, n_jobs: int) -> None:
     if name == "tables":
         table = planar.table()
-        text = markdown(table.map(lambda cell: cell if isinstance(cell, str) else f"{cell:.2f}".replace("nan", "")))
-        write(out, "tables", table, text)
+        write(out, name, table, markdown(table.map(_two_decimals)))
     elif name == "contours":
-        write(out, "contours", planar.contour_figure())
+        write(out, name, planar.contour_figure())
         write(out, "sdbp", planar.sdbp_figure())
     elif name == "spheres":
-        write(out, "spheres", table := spheres.table(), spheres.figure(table))
+        table = spheres.table()
+        write(out, name, table, spheres.figure(table))
     elif name == "comparison":
-        write(out, "comparison", markdown(comparison.table()))
+        write(out, name, markdown(comparison.table()))
     elif name == "three-tissues":
-        table = three_tissues.table(**three_tissues.PAPER_SIZE if full else {}, n_jobs=n_jobs)
-        write(out, "three-tissues", table, three_tissues.figure(table))
+        size = three_tissues.PAPER_SIZE if full else {}
+        table = three_tissues.table(**size, n_jobs=n_jobs)
+        write(out, name, table, three_tissues.figure(table))
     elif name == "noise":
-        write(out, "noise", table := calibration.pass_rates(n_jobs=n_jobs), calibration.report(table))
+        table = calibration.pass_rates(n_jobs=n_jobs)
+        write(out, name, table, calibration.report(table))
     else:
         write(out, name, _TABLES[name](n_jobs=n_jobs))
 
@@ -58,8 +67,9 @@ def main() -> None:
     parser.add_argument("--full", action="store_true", help="three-tissues at the paper's size")
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()
-    for name in [name for given in args.names for name in _SETS.get(given, [given])]:
-        run(name, args.out, args.full, args.jobs)
+    for given in args.names:
+        for name in _SETS.get(given, [given]):
+            run(name, args.out, full=args.full, n_jobs=args.jobs)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,23 +25,53 @@ LOOKS: dict[str, dict[str, Any]] = {
     "AU k=3": {"color": "#E69F00", "linestyle": (0, (6, 4))},
     "BP": {"color": "#555555", "linestyle": (0, (1, 3))},
 }
-_STEP = 0.01
+_STEP = 0.01  # of σ², for the derivatives of ψ
+Row = dict[str, Any]  # of a table
 
 
 def exact_pvalues(psi: Callable[[float], Floats]) -> dict[str, Floats]:
     """The paper's tests, with S the complement of H, from an exactly known ψ(σ²)."""
-    below, value, above = (psi(1 + step) for step in (-_STEP, 0, _STEP))
-    slope, bend = (above - below) / (2 * _STEP), (above - 2 * value + below) / _STEP**2
+    below = psi(1 - _STEP)
+    value = psi(1)
+    above = psi(1 + _STEP)
+    slope = (above - below) / (2 * _STEP)
+    bend = (above - 2 * value + below) / _STEP**2
+
+    def extrapolated(scale: float, k: int) -> Floats:
+        """By the first k terms of ψ's Taylor series about σ² = 1."""
+        line = value + slope * (scale - 1)
+        return line if k == 2 else line + bend * (scale - 1) ** 2 / 2
+
     tests = {"BP": ndtr(-value), "2BP": 2 * ndtr(-value)}
     for k in (2, 3):
-        z, t = (value + slope * gap + (k == 3) * bend * gap**2 / 2 for gap in (-2, -1))
-        tests |= {f"AU k={k}": ndtr(-z), f"2AU k={k}": 2 * ndtr(-z), f"SI k={k}": ndtr(-z) / ndtr(t - z)}
+        at_minus_one = extrapolated(-1, k)
+        at_zero = extrapolated(0, k)
+        au = ndtr(-at_minus_one)
+        tests[f"AU k={k}"] = au
+        tests[f"2AU k={k}"] = 2 * au
+        tests[f"SI k={k}"] = au / ndtr(at_zero - at_minus_one)
     return tests
 
 
 def in_parallel(function: Callable[..., Any], tasks: Sequence[Iterable[Any]], n_jobs: int) -> list[Any]:
-    results = joblib.Parallel(n_jobs, return_as="generator")(joblib.delayed(function)(*task) for task in tasks)
+    """Each task is the arguments of one call."""
+    calls = (joblib.delayed(function)(*task) for task in tasks)
+    results = joblib.Parallel(n_jobs, return_as="generator")(calls)
     return list(tqdm(results, total=len(tasks), disable=None))
+
+
+def all_rows(function: Callable[..., list[Row]], tasks: Sequence[Iterable[Any]], n_jobs: int) -> pd.DataFrame:
+    """One table of the rows that all the calls return."""
+    return pd.DataFrame(list(chain.from_iterable(in_parallel(function, tasks, n_jobs))))
+
+
+def summary(runs: pd.DataFrame, keys: list[str], figures: Callable[[pd.DataFrame], Row]) -> str:
+    """A row for each combination of the keys, with the figures of its runs."""
+    rows = []
+    for values, some in runs.groupby(keys, sort=False):
+        case = dict(zip(keys, values, strict=True))
+        rows.append(case | figures(some))
+    return markdown(pd.DataFrame(rows))
 
 
 def quietly(model: PvClust, data: Any, **arguments: Any) -> PvClust:
@@ -49,6 +80,7 @@ def quietly(model: PvClust, data: Any, **arguments: Any) -> PvClust:
 
 
 def clusters_of(linkage: Any) -> list[frozenset[int]]:
+    """In the order of their ids, without the single objects and the root."""
     sets = [frozenset([i]) for i in range(len(linkage) + 1)]
     for left, right in linkage[:, :2].astype(int):
         sets.append(sets[left] | sets[right])
@@ -57,7 +89,9 @@ def clusters_of(linkage: Any) -> list[frozenset[int]]:
 
 def rate(values: pd.Series, scale: float = 100, digits: int = 1) -> str:
     """A mean over independent runs, in percent, ± its standard error."""
-    return f"{scale * values.mean():.{digits}f} ± {scale * values.astype(float).sem():.{digits}f}"
+    mean = scale * values.mean()
+    error = scale * values.astype(float).sem()
+    return f"{mean:.{digits}f} ± {error:.{digits}f}"
 
 
 def ratio(part: pd.Series, whole: pd.Series) -> str:
@@ -65,7 +99,8 @@ def ratio(part: pd.Series, whole: pd.Series) -> str:
     if not whole.sum():
         return "–"
     share = part.sum() / whole.sum()
-    return rate(share + (part - share * whole) / whole.mean(), digits=2)
+    linearised = share + (part - share * whole) / whole.mean()  # the delta method: its mean is the share
+    return rate(linearised, digits=2)
 
 
 def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
@@ -74,7 +109,8 @@ def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    rule = ["---"] * table.shape[1]
+    rows = [list(table.columns), rule, *table.to_numpy().tolist()]
     return "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
 
 
@@ -82,9 +118,12 @@ def write(folder: Path, name: str, *outputs: Figure | pd.DataFrame | str) -> Non
     folder.mkdir(parents=True, exist_ok=True)
     for output in outputs:
         if isinstance(output, Figure):
-            save_figure(output, path := folder / f"{name}.png", dpi=110)
+            path = folder / f"{name}.png"
+            save_figure(output, path, dpi=110)
         elif isinstance(output, str):
-            (path := folder / f"{name}.md").write_text(output, encoding="utf-8")
+            path = folder / f"{name}.md"
+            path.write_text(output, encoding="utf-8")
         else:
-            output.to_csv(path := folder / f"{name}.csv", index=False)
+            path = folder / f"{name}.csv"
+            output.to_csv(path, index=False)
         print(f"wrote {path}")

@@ -1,6 +1,7 @@
 """SI beside ET-SI and the selective double bootstrap on the smooth concave region: values and costs."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from pvclust_si.regions import double_bootstrap_pvalues, et_pvalues, normal_pvalues
 
-from .common import Floats
+from .common import Floats, Row
 from .planar import Region
 
 REGION = Region("concave", "smooth")
 Y = np.array([1.0, 2.8])
+_REPLICATES = 100_000  # at each scale
 
 
 def in_h(points: Any) -> ArrayLike:
@@ -22,27 +24,48 @@ def in_h(points: Any) -> ArrayLike:
 
 
 def project(point: Any) -> Floats:
+    """The nearest point of the boundary, on a grid."""
     u = np.linspace(point[0] - 4, point[0] + 4, 801)
-    nearest = u[np.hypot(u - point[0], REGION.edge(u) - point[1]).argmin()]
+    distances = np.hypot(u - point[0], REGION.edge(u) - point[1])
+    nearest = u[distances.argmin()]
     return np.array([nearest, REGION.edge(nearest)])
 
 
+def _with_error(value: float, error: float) -> str:
+    return f"{value:.4f} ± {error:.4f}"
+
+
+def _multiscale(seed: int, k: int) -> Row:
+    found = normal_pvalues(Y, in_h, n_boot=_REPLICATES, k=k, random_state=seed)
+    return {
+        "p": _with_error(found.p_au, found.se_au),
+        "selective p": _with_error(found.p_si, found.se_si),
+        "points classified": f"{_REPLICATES * len(found.scales):,}",
+    }
+
+
+def _from_the_null(seed: int, method: Callable[..., Any], **sizes: int) -> Row:
+    found = method(Y, in_h, project, random_state=seed, **sizes)
+    return {
+        "p": _with_error(found.p, found.se),
+        "selective p": _with_error(found.p_selective, found.se_selective),
+        "points classified": f"{found.n_evaluations:,}",
+    }
+
+
 def table(seed: int = 0) -> pd.DataFrame:
+    methods = {
+        "AU, SI (k = 2)": partial(_multiscale, k=2),
+        "AU, SI (k = 3)": partial(_multiscale, k=3),
+        "ET, ET-SI": partial(_from_the_null, method=et_pvalues, n_boot=650_000),
+        "double bootstrap, SDBP": partial(
+            _from_the_null, method=double_bootstrap_pvalues, n_boot=20_000, n_inner=10_000
+        ),
+    }
     rows = []
-
-    def add(name: str, p: float, se: float, selective: float, se_selective: float, points: int) -> None:
-        cells = (f"{p:.4f} ± {se:.4f}", f"{selective:.4f} ± {se_selective:.4f}", f"{points:,}")
-        rows.append((name, *cells, f"{time.perf_counter() - began:.2f}"))
-
-    for k in (2, 3):
+    for name, method in methods.items():
         began = time.perf_counter()
-        si = normal_pvalues(Y, in_h, n_boot=100_000, k=k, random_state=seed)
-        add(f"AU, SI (k = {k})", si.p_au, si.se_au, si.p_si, si.se_si, 100_000 * len(si.scales))
-    for name, method in (
-        ("ET, ET-SI", partial(et_pvalues, n_boot=650_000)),
-        ("double bootstrap, SDBP", partial(double_bootstrap_pvalues, n_boot=20_000, n_inner=10_000)),
-    ):
-        began = time.perf_counter()
-        null = method(Y, in_h, project, random_state=seed)
-        add(name, null.p, null.se, null.p_selective, null.se_selective, null.n_evaluations)
-    return pd.DataFrame(rows, columns=["method", "p", "selective p", "points classified", "seconds"])
+        values = method(seed)
+        seconds = time.perf_counter() - began
+        rows.append({"method": name, **values, "seconds": f"{seconds:.2f}"})
+    return pd.DataFrame(rows)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from pvclust_si import PvClust
 
-from .common import Floats, clusters_of, in_parallel, markdown, quietly, rate
+from .common import Floats, Row, all_rows, clusters_of, in_parallel, markdown, quietly, rate, summary
 from .picks import judged, verdicts
 
 METRICS = ("correlation", "euclidean")
@@ -21,7 +22,7 @@ RANDOM = {
 TYPES = "the 10 cell types, 30 cells each"
 _GROUPS = 8
 _GENES = 200
-_CELLS = 20
+_CELLS = 20  # of each type from each donor
 _FENCE_GENES = 50
 
 
@@ -35,37 +36,41 @@ def blood() -> tuple[Floats, Any]:
     return cells.raw.X.toarray(), cells.obs["bulk_labels"].cat.codes.to_numpy()
 
 
-def _one_of_cells(design: str, number: int, n_boot: int) -> list[dict[str, Any]]:
-    (values, types), rng, rows = blood(), np.random.default_rng([13, len(design), number]), []
+def _truth(true_clusters: list[frozenset[int]]) -> list[frozenset[int]]:
+    """Padded to the length of a tree of eight groups, from which ``judged`` reads their number."""
+    padding = [frozenset[int]()] * (_GROUPS - 2 - len(true_clusters))
+    return true_clusters + padding
+
+
+def _one_of_cells(design: str, number: int, n_boot: int) -> list[Row]:
+    rng = np.random.default_rng([13, len(design), number])
+    values, types = blood()
     if design == TYPES:  # all cells are the population
         cells = np.concatenate([rng.choice(np.flatnonzero(types == each), 30) for each in range(10)])
         labels = types[cells]
     else:
-        labels = np.repeat(range(8), RANDOM[design])
+        labels = np.repeat(range(_GROUPS), RANDOM[design])
         cells = rng.permutation(len(values))[: len(labels)]
+
+    rows = []
     for metric in METRICS:
-        truth = [frozenset[int]()] * 6
         if design == TYPES:
-            truth = clusters_of(quietly(PvClust(metric, n_boot=1), values, groupby=types).linkage_)
+            of_all_cells = quietly(PvClust(metric, n_boot=1), values, groupby=types)
+            truth = clusters_of(of_all_cells.linkage_)
+        else:
+            truth = _truth([])
         for resample in ("features", "members"):
-            model = quietly(
-                PvClust(metric, n_boot=n_boot, resample=resample, random_state=rng), values[cells], groupby=labels
-            )
-            rows.append({"groups": design, "distance": metric, "resampled": resample} | judged(model, truth))
+            model = PvClust(metric, n_boot=n_boot, resample=resample, random_state=rng)
+            quietly(model, values[cells], groupby=labels)
+            case = {"groups": design, "distance": metric, "resampled": resample}
+            rows.append(case | judged(model, truth))
     return rows
 
 
-def _summary(results: list[list[dict[str, Any]]], keys: list[str]) -> str:
-    runs = pd.DataFrame([row for rows in results for row in rows])
-    rows = [dict(zip(keys, key, strict=True)) | verdicts(some) for key, some in runs.groupby(keys, sort=False)]
-    return markdown(pd.DataFrame(rows))
-
-
 def cells(trees: int = 100, n_boot: int = 1000, n_jobs: int = -1) -> str:
-    tasks = [
-        (design, i, n_boot) for design in (*RANDOM, TYPES) for i in range(trees if design in RANDOM else trees // 2)
-    ]
-    return _summary(in_parallel(_one_of_cells, tasks, n_jobs), ["groups", "distance", "resampled"])
+    tasks = [(design, number, n_boot) for design, number in product(RANDOM, range(trees))]
+    tasks += [(TYPES, number, n_boot) for number in range(trees // 2)]
+    return summary(all_rows(_one_of_cells, tasks, n_jobs), ["groups", "distance", "resampled"], verdicts)
 
 
 def simulate_donors(rng: np.random.Generator, donors: int, aligned: bool) -> tuple[Floats, Any, Any]:
@@ -74,34 +79,54 @@ def simulate_donors(rng: np.random.Generator, donors: int, aligned: bool) -> tup
     Each donor shifts all of its cells, and each of its types by as much again. ``aligned`` effects are half as large,
     but move a type towards or away from the other types, and not in any of the genes' directions.
     """
-    axes = np.linalg.qr(np.column_stack([np.ones(_GENES), rng.standard_normal((_GENES, _GROUPS + 2))]))[0].T[1:]
-    means = 2 * axes[-1] + axes[:_GROUPS]
-    means[:2] = 2 * axes[-1] + np.sqrt(0.5) * (axes[:2] + axes[-2])
-    effects = 0.3 * (rng.standard_normal((donors, 1, _GENES)) + rng.standard_normal((donors, _GROUPS, _GENES)))
+    # Orthonormal directions, which are also orthogonal to a constant, so that correlation sees the same geometry.
+    with_a_constant = np.column_stack([np.ones(_GENES), rng.standard_normal((_GENES, _GROUPS + 2))])
+    directions = np.linalg.qr(with_a_constant).Q.T[1:]
+    of_each_type = directions[:_GROUPS]
+    of_the_cluster, of_all = directions[_GROUPS:]
+    means = 2 * of_all + of_each_type
+    means[:2] = 2 * of_all + np.sqrt(0.5) * (of_each_type[:2] + of_the_cluster)
+
+    on_all_cells = rng.standard_normal((donors, 1, _GENES))
+    on_each_type = rng.standard_normal((donors, _GROUPS, _GENES))
+    effects = 0.3 * (on_all_cells + on_each_type)
     if aligned:
-        effects = effects @ axes[:_GROUPS].T @ axes[:_GROUPS] * np.sqrt(_GENES / _GROUPS) / 2
-    donor, group = (each.ravel().repeat(_CELLS) for each in np.indices((donors, _GROUPS)))
-    return 6 * means[group] + effects[donor, group] + rng.standard_normal((len(group), _GENES)), group, donor
+        projected = effects @ of_each_type.T @ of_each_type
+        effects = projected * np.sqrt(_GENES / _GROUPS) / 2  # the root restores the length that was projected away
+
+    donor = np.repeat(range(donors), _GROUPS * _CELLS)
+    group = np.tile(np.repeat(range(_GROUPS), _CELLS), donors)
+    noise = rng.standard_normal((len(group), _GENES))
+    return 6 * means[group] + effects[donor, group] + noise, group, donor
 
 
-def _one_of_donors(aligned: bool, donors: int, number: int, n_boot: int) -> list[dict[str, Any]]:
-    rng, rows = np.random.default_rng([17, donors, number]), []
+def _one_of_donors(aligned: bool, donors: int, number: int, n_boot: int) -> list[Row]:
+    rng = np.random.default_rng([17, donors, number])
     values, group, donor = simulate_donors(rng, donors, aligned)
-    for metric in METRICS[: 1 if aligned else 2]:
+    truth = _truth([frozenset([0, 1])])
+    rows = []
+    for metric in ["correlation"] if aligned else METRICS:
         for drawn, blocks in (("cells", None), ("donors (`blocks`)", donor)):
-            model = PvClust(metric, n_boot=n_boot, random_state=rng)
-            found = judged(quietly(model, values, groupby=group, blocks=blocks), [frozenset([0, 1])] * (_GROUPS - 2))
-            case = {"donor effects": "aligned" if aligned else "scattered", "donors": donors, "distance": metric}
-            rows.append(case | {"resampled": drawn} | found)
+            model = quietly(PvClust(metric, n_boot=n_boot, random_state=rng), values, groupby=group, blocks=blocks)
+            case = {
+                "donor effects": "aligned" if aligned else "scattered",
+                "donors": donors,
+                "distance": metric,
+                "resampled": drawn,
+            }
+            rows.append(case | judged(model, truth))
     return rows
 
 
-def donors(trees: int = 60, n_boot: int = 1000, n_jobs: int = -1, kinds: tuple[bool, ...] = (False, True)) -> str:
-    tasks = [(aligned, count, i, n_boot) for aligned in kinds for count in (3, 5, 10, 20) for i in range(trees)]
-    return _summary(in_parallel(_one_of_donors, tasks, n_jobs), ["donor effects", "donors", "distance", "resampled"])
+def donors(trees: int = 60, n_boot: int = 1000, n_jobs: int = -1) -> str:
+    cases = product((False, True), (3, 5, 10, 20), range(trees))
+    tasks = [(aligned, n_donors, number, n_boot) for aligned, n_donors, number in cases]
+    keys = ["donor effects", "donors", "distance", "resampled"]
+    return summary(all_rows(_one_of_donors, tasks, n_jobs), keys, verdicts)
 
 
-# For three types in a row, of which the middle one is on the fence: how many of B donors or members each has.
+# For three types in a row, of which the middle one is on the fence: whether there are donors, and how many donors or
+# members each type has, for the table's column b.
 FENCES: dict[str, tuple[bool, Callable[[int], tuple[int, int, int]]]] = {
     "donors": (True, lambda b: (b, b, b)),
     "donors, the middle type in that many of 20": (True, lambda b: (20, b, 20)),

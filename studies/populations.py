@@ -28,7 +28,8 @@ Simulation = Callable[[Generator], Sample]
 
 
 def _mixed(rng: Generator, scores: Floats, n: int = FEATURES, noise: Floats | float = 1) -> Floats:
-    return (scores * FACTORS) @ rng.standard_normal((3, n)) + noise * rng.standard_normal((len(scores), n))
+    loadings = rng.standard_normal((3, n))
+    return (scores * FACTORS) @ loadings + noise * rng.standard_normal((len(scores), n))
 
 
 def normal(rng: Generator, p: int = OBJECTS, n: int = FEATURES) -> Sample:
@@ -36,7 +37,8 @@ def normal(rng: Generator, p: int = OBJECTS, n: int = FEATURES) -> Sample:
 
 
 def _with_first_factor(rng: Generator, first: Floats) -> Sample:
-    return Sample(_mixed(rng, np.column_stack([first, rng.standard_normal((OBJECTS, 2))])))
+    scores = np.column_stack([first, rng.standard_normal((OBJECTS, 2))])
+    return Sample(_mixed(rng, scores))
 
 
 def flat(rng: Generator) -> Sample:
@@ -79,7 +81,8 @@ def groups(rng: Generator, sizes: tuple[int, ...], apart: float, n: int = FEATUR
     """Two groups on the first factor, or three in a triangle on the first two. ``apart`` is in their own sd."""
     truth = np.repeat(np.arange(len(sizes)), sizes)
     centres = apart * np.array([[0, 0, 0], [1, 0, 0], [0.5, np.sqrt(0.75), 0]])[truth]
-    return Sample(_mixed(rng, centres - centres.mean(axis=0) + rng.standard_normal((len(truth), 3)), n), truth)
+    scores = centres - centres.mean(axis=0) + rng.standard_normal((len(truth), 3))
+    return Sample(_mixed(rng, scores, n), truth)
 
 
 def design(rng: Generator, conditions: int, replicates: int) -> Sample:
@@ -96,7 +99,8 @@ def twins(rng: Generator, noise: float) -> Sample:
 
 def with_gaps(rng: Generator, simulation: Simulation, share: float) -> Sample:
     sample = simulation(rng)
-    return Sample(np.where(rng.random(sample.values.shape) < share, np.nan, sample.values), sample.truth)
+    is_missing = rng.random(sample.values.shape) < share
+    return Sample(np.where(is_missing, np.nan, sample.values), sample.truth)
 
 
 def random_walks(rng: Generator) -> Sample:
@@ -104,11 +108,13 @@ def random_walks(rng: Generator) -> Sample:
 
 
 def genotypes(rng: Generator) -> Sample:
-    return Sample(rng.binomial(2, rng.uniform(0.05, 0.5, FEATURES), (OBJECTS, FEATURES)).astype(float))
+    frequencies = rng.uniform(0.05, 0.5, FEATURES)
+    return Sample(rng.binomial(2, frequencies, (OBJECTS, FEATURES)).astype(float))
 
 
 def five_point_scale(rng: Generator) -> Sample:
-    return Sample(np.clip(np.round(3 + 0.8 * normal(rng, n=30).values), 1, 5))
+    opinions = normal(rng, n=30).values
+    return Sample(np.round(3 + 0.8 * opinions).clip(1, 5))
 
 
 two_groups = partial(groups, sizes=(20, 20))

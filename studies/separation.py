@@ -13,13 +13,22 @@ from pvclust_si import PvClust, PvClustWarning
 from . import populations as data
 from .common import in_parallel, markdown, rate
 
+USUAL = "correlation, average"
+WARD = "Euclidean, Ward"
+ABUNDANCES = "Bray-Curtis, average"
+OTHER_LINKAGES = {
+    "correlation, single": ("correlation", "single"),
+    "correlation, complete": ("correlation", "complete"),
+    "correlation, weighted": ("correlation", "weighted"),
+    "Euclidean, centroid": ("euclidean", "centroid"),
+    "Euclidean, median": ("euclidean", "median"),
+}
 SETTINGS = {
-    "correlation, average": ("correlation", "average"),
-    "Euclidean, Ward": ("euclidean", "ward"),
-    "Bray-Curtis, average": ("braycurtis", "average"),
-} | {f"correlation, {method}": ("correlation", method) for method in ("single", "complete", "weighted")}
-SETTINGS |= {f"Euclidean, {method}": ("euclidean", method) for method in ("centroid", "median")}
-USUAL, WARD, ABUNDANCES, *OTHER_LINKAGES = SETTINGS
+    USUAL: ("correlation", "average"),
+    WARD: ("euclidean", "ward"),
+    ABUNDANCES: ("braycurtis", "average"),
+    **OTHER_LINKAGES,
+}
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,9 @@ def _one(case: Case, setting: str, number: int) -> dict[str, Any]:
         return outcome
     shared = pd.crosstab(sample.truth, found.labels.to_numpy())
     home = shared.idxmax()  # of each population that was found, the true one that gave most of it
-    all_found = home.nunique() == len(shared) and shared.max().sum() >= 0.9 * len(sample.truth)
+    each_has_its_own = home.nunique() == len(shared)
+    is_pure = shared.max().sum() >= 0.9 * len(sample.truth)
+    all_found = each_has_its_own and is_pure
     return outcome | {"all found": all_found, "split further": home.duplicated().any()}
 
 
@@ -100,14 +111,13 @@ def gaussian(datasets: int = 400, n_jobs: int = -1) -> str:
 
 
 def others(datasets: int = 400, n_jobs: int = -1) -> str:
-    return markdown(
-        pd.DataFrame([row | {"split, %": rate(runs["split"])} for row, runs in _runs(OTHERS, datasets, n_jobs)])
-    )
+    rows = [row | {"split, %": rate(runs["split"])} for row, runs in _runs(OTHERS, datasets, n_jobs)]
+    return markdown(pd.DataFrame(rows))
 
 
 def power(datasets: int = 100, n_jobs: int = -1) -> str:
-    rows = [
-        row | {f"{name}, %": rate(runs[name]) for name in ("split", "all found", "split further")}
-        for row, runs in _runs(SEVERAL, datasets, n_jobs)
-    ]
+    rows = []
+    for row, runs in _runs(SEVERAL, datasets, n_jobs):
+        rates = {f"{name}, %": rate(runs[name]) for name in ("split", "all found", "split further")}
+        rows.append(row | rates)
     return markdown(pd.DataFrame(rows))
