@@ -5,9 +5,11 @@ import pickle
 import re
 import shutil
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,73 +18,100 @@ from pvclust_si import PvClust, read_matrix
 from pvclust_si.analysis import plan
 
 from .everyday import command, everyday, tuned
-from .measure import Rows, best, in_a_process, kernel, ours, r_each, shape_text
+from .measure import Rows, best, in_a_process, in_turns, kernel, ours, r_each, shape_text
 from .one_fit import GENES, TYPES, matrix
 from .report import report
 
-# For each data set: R's distance and replicates at each scale, the rounds, and our settings that are held against it.
-_CASES: list[tuple[str, str, int, int, list[dict[str, Any]]]] = [
-    ("lung", "correlation", 10, 3, [{"n_boot": 2000}, {"metric": "spearman", "n_boot": 100}]),
-    ("lung", "euclidean", 10, 1, [{"metric": "euclidean", "n_boot": 2000}]),
-    ("lung", "maximum", 10, 1, [{"metric": "maximum", "n_boot": 2000}]),
-    ("100x20000", "correlation", 2, 1, [{"n_boot": 500}, {"approximate": True}]),
-    ("1000x100", "correlation", 2, 1, [{"n_boot": 200}]),
+
+class _Contest(NamedTuple):
+    """R's run on a data set, and the settings of ours that are held against it."""
+
+    data: str
+    r_metric: str
+    r_boot: int  # at each scale
+    settings: list[dict[str, Any]]
+    rounds: int = 1
+
+
+_CONTESTS = [
+    _Contest("lung", "correlation", 10, [{"n_boot": 2000}, {"metric": "spearman", "n_boot": 100}], rounds=3),
+    _Contest("lung", "euclidean", 10, [{"metric": "euclidean", "n_boot": 2000}]),
+    _Contest("lung", "maximum", 10, [{"metric": "maximum", "n_boot": 2000}]),
+    _Contest("100x20000", "correlation", 2, [{"n_boot": 500}, {"approximate": True}]),
+    _Contest("1000x100", "correlation", 2, [{"n_boot": 200}]),
 ]
 
 
-def speed(cases: int = len(_CASES)) -> Rows:
+def _times(ratio: float) -> str:
+    return f"{ratio:.1f}" if ratio < 10 else f"{ratio:,.0f}"
+
+
+def _contest_rows(contest: _Contest) -> Rows:
+    # The sides take turns, so that a slow spell of the machine hits all of them.
+    r_seconds = []
+    our_runs: list[list[dict[str, float]]] = [[] for _ in contest.settings]
+    for _ in range(contest.rounds):
+        r_seconds.append(r_each(matrix(contest.data), contest.r_metric, contest.r_boot))
+        for params, runs in zip(contest.settings, our_runs, strict=True):
+            runs.append(ours(contest.data, **params))
+
+    r = median(r_seconds)
+    for params, runs in zip(contest.settings, our_runs, strict=True):
+        seconds = median(run["each"] for run in runs)
+        with_scipy_alone = ours(contest.data, scipy_only=True, **params)["each"]
+        metric = params.get("metric", contest.r_metric)
+        distance = f"{metric}, approximate" if "approximate" in params else metric
+        if metric != contest.r_metric:
+            distance += f" (R: {contest.r_metric})"
+        yield (
+            shape_text(contest.data),
+            distance,
+            f"{1e3 * r:,.0f}",
+            f"{1e3 * seconds:.3g}",
+            _times(r / seconds),
+            _times(r / with_scipy_alone),
+            f"{runs[0]['megabytes']:.0f}",
+        )
+
+
+def speed(contests: list[_Contest] = _CONTESTS) -> Rows:
     yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "peak, MB"
-    for data, theirs, r_boot, rounds, settings in _CASES[:cases]:
-        # The sides take turns, so that a slow spell of the machine hits all of them.
-        turns = [
-            (r_each(matrix(data), theirs, r_boot), [ours(data, **each) for each in settings]) for _ in range(rounds)
-        ]
-        r = np.median([r for r, _ in turns])
-        for i, params in enumerate(settings):
-            each, metric = np.median([runs[i]["each"] for _, runs in turns]), params.get("metric", theirs)
-            alone = ours(data, scipy_only=True, **params)
-            kind = metric + ", approximate" * ("approximate" in params) + " (R: correlation)" * (metric != theirs)
-            ratios = (f"{r / seconds:,.{int(r / seconds < 10)}f}" for seconds in (each, alone["each"]))
-            yield (
-                shape_text(data),
-                kind,
-                f"{1e3 * r:,.0f}",
-                f"{1e3 * each:.3g}",
-                *ratios,
-                f"{turns[0][1][i]['megabytes']:.0f}",
-            )
+    for contest in contests:
+        yield from _contest_rows(contest)
 
 
 def lung() -> Rows:
-    return speed(1)
+    return speed(_CONTESTS[:1])
+
+
+def _compared(label: str, first: dict[str, Any], second: dict[str, Any], **both: Any) -> tuple[object, ...]:
+    first_seconds = ours(**both, **first)["seconds"]
+    second_seconds = ours(**both, **second)["seconds"]
+    return label, f"{first_seconds:.3g}", f"{second_seconds:.3g}", f"{first_seconds / second_seconds:.3g}"
 
 
 def ratios() -> Rows:
     yield "comparison", "first, s", "second, s", "ratio"
-
-    def row(label: str, data: str, first: dict[str, Any], second: dict[str, Any], **both: Any) -> tuple[object, ...]:
-        a, b = (ours(**{"data": data} | both | each)["seconds"] for each in (first, second))
-        return label, f"{a:.3g}", f"{b:.3g}", f"{a / b:.3g}"
-
-    one, two, wide, normal = {"n_jobs": 1}, {"n_jobs": 2}, "100x20000", {"approximate": True}
-    yield row("lung, 10,000 replicates: 1 worker ÷ 2", "lung", one, two, n_boot=10_000)
-    yield row(
-        "100 × 20,000, approximate, 5,000 replicates: 1 worker ÷ 2", wide, one, two, n_boot=5000, approximate=True
+    wide = "100x20000"
+    workers = ({"n_jobs": 1}, {"n_jobs": 2})
+    gaps = {"gaps": 0.02}
+    yield _compared("lung, 10,000 replicates: 1 worker ÷ 2", *workers, data="lung", n_boot=10_000)
+    yield _compared(
+        "100 × 20,000, approximate, 5,000 replicates: 1 worker ÷ 2", *workers, data=wide, n_boot=5000, approximate=True
     )
-    yield row("100 × 20,000: exact ÷ approximate", wide, {}, normal)
-    yield row("1,000 × 100: 2 % missing ÷ complete", "1000x100", {"gaps": 0.02}, {}, n_boot=100)
-    yield row("100 × 20,000: 2 % missing ÷ complete", wide, {"gaps": 0.02}, {}, n_boot=250)
-    yield row("73 × 916: Spearman ÷ Pearson", "73x916", {"metric": "spearman"}, {})
-    yield row("100 objects, exact: 20,000 features ÷ 2,000", wide, {}, {"data": "100x2000"}, n_boot=250)
-    yield row(
+    yield _compared("100 × 20,000: exact ÷ approximate", {}, {"approximate": True}, data=wide)
+    yield _compared("1,000 × 100: 2 % missing ÷ complete", gaps, {}, data="1000x100", n_boot=100)
+    yield _compared("100 × 20,000: 2 % missing ÷ complete", gaps, {}, data=wide, n_boot=250)
+    yield _compared("73 × 916: Spearman ÷ Pearson", {"metric": "spearman"}, {}, data="73x916")
+    yield _compared("100 objects, exact: 20,000 features ÷ 2,000", {"data": wide}, {"data": "100x2000"}, n_boot=250)
+    yield _compared(
         "100 objects, approximate: 200,000 features ÷ 20,000",
-        wide,
         {"data": "100x200000"},
-        {},
+        {"data": wide},
         n_boot=250,
         approximate=True,
     )
-    yield row("100 features: 2,000 objects ÷ 500", "2000x100", {}, {"data": "500x100"}, n_boot=30)
+    yield _compared("100 features: 2,000 objects ÷ 500", {"data": "2000x100"}, {"data": "500x100"}, n_boot=30)
 
 
 def slack() -> Rows:
@@ -95,14 +124,11 @@ def slack() -> Rows:
 
 def large() -> Rows:
     yield "data, at the default replicates on two cores", "seconds", "peak of any process, MB"
-    cases: list[tuple[str, str | int, dict[str, Any]]] = [
-        ("100 × 450,000, approximate", "100x450000", {"approximate": True})
-    ]
-    cases += [
-        (f"{n:,} cells × {GENES:,} genes, 10 % filled, in {TYPES} types", n, {}) for n in (100_000, 300_000, 10**6)
-    ]
-    for label, data, params in cases:
-        run = ours(data, n_jobs=2, **params)
+    runs = {"100 × 450,000, approximate": partial(ours, "100x450000", approximate=True)}
+    for n_cells in (100_000, 300_000, 1_000_000):
+        runs[f"{n_cells:,} cells × {GENES:,} genes, 10 % filled, in {TYPES} types"] = partial(ours, n_cells)
+    for label, fit in runs.items():
+        run = fit(n_jobs=2)
         yield label, f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
 
 
@@ -123,17 +149,14 @@ def separation() -> Rows:
 def reading() -> Rows:
     yield "60,000 × 200 table", "read_matrix, s", "pandas.read_csv, s", "ratio"
     values = matrix("60000x200", 0.01)
-    tables = {
-        "decimals, CSV": (values.round(3), ","),
-        "counts, TSV": (np.nan_to_num(np.exp(values + 4)).astype(int), "\t"),
-    }
+    counts = np.nan_to_num(np.exp(values + 4)).astype(int)
+    tables = {"decimals, CSV": (values.round(3), ","), "counts, TSV": (counts, "\t")}
     with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table")
         for label, (cells, sep) in tables.items():
-            pd.DataFrame(cells).add_prefix("s").rename(index="g{}".format).to_csv(
-                path := Path(folder, "table"), sep=sep
-            )
-            calls = (partial(read_matrix, path), partial(pd.read_csv, path, sep=sep, index_col=0))
-            us, them = np.median([[best(call, 1) for call in calls] for _ in range(5)], axis=0)
+            table = pd.DataFrame(cells).add_prefix("s").add_prefix("g", axis="index")
+            table.to_csv(path, sep=sep)
+            us, them = in_turns(partial(read_matrix, path), partial(pd.read_csv, path, sep=sep, index_col=0))
             yield label, f"{us:.2f}", f"{them:.2f}", f"{us / them:.2f}"
 
 
@@ -143,33 +166,40 @@ def tasks() -> Rows:
 
     yield "data", "sent once to each worker, MB", "returned by a task, kB", "Dask's cost a task, ms"
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
-        overhead = best(lambda: client.gather(client.map(abs, range(500), pure=False)), 3) / 500
+        n_tasks = 500
+        overhead = best(lambda: client.gather(client.map(abs, range(n_tasks), pure=False)), repeat=3) / n_tasks
     for data in ("lung", "100x20000", "1000x100"):
         run = PvClust(n_boot=1).fit(matrix(data))._result.run
         job = plan.job_of(run)
-        sent, returned = len(pickle.dumps(job)), len(pickle.dumps(job.count(0, 0, 1)))
+        sent = len(pickle.dumps(job))
+        returned = len(pickle.dumps(job.count(0, 0, 1)))  # one replicate of the first scale
         yield shape_text(data), f"{sent / 1e6:.1f}", f"{returned / 1e3:.1f}", f"{1e3 * overhead:.1f}"
 
 
+def _print_row(cells: tuple[object, ...]) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (everyday, tuned, command, report, speed, ratios, slack, large, separation, reading, tasks, lung)
-    }
+    usual = (everyday, tuned, command, report, speed, ratios, slack, large, separation, reading, tasks)
+    parts: dict[str, Callable[[], Rows]] = {part.__name__: part for part in (*usual, lung)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
-    names = parser.parse_args().parts or list(parts)[:-1]
+    names = parser.parse_args().parts or [part.__name__ for part in usual]
     if unknown := set(names) - set(parts):
         parser.error(f"unknown part: {', '.join(unknown)}")
     if {"everyday", "tuned", "speed", "lung"} & set(names) and not shutil.which("Rscript"):
         parser.error("R is needed for the comparison: apt-get install r-cran-pvclust")
-    print(*set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())), "with the BLAS kernel", kernel())
+    processors = set(re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()))
+    print(*processors, "with the BLAS kernel", kernel())
     for name in names:
         rows = parts[name]()
         header = next(rows)
-        print(f"\n| {' | '.join(map(str, header))} |\n{'|---' * len(header)}|")
+        print()
+        _print_row(header)
+        _print_row(("---",) * len(header))
         for row in rows:
-            print(f"| {' | '.join(map(str, row))} |", flush=True)
+            _print_row(row)
 
 
 if __name__ == "__main__":

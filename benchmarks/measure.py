@@ -24,16 +24,19 @@ def _output(*command: object) -> str:
 
 
 def in_a_process(module: str, argument: object) -> dict[str, float]:
-    return json.loads(_output(sys.executable, "-W", "ignore", "-m", f"benchmarks.{module}", json.dumps(argument)))
+    printed = _output(sys.executable, "-W", "ignore", "-m", f"benchmarks.{module}", json.dumps(argument))
+    return json.loads(printed)
 
 
 def ours(data: str | int, **params: Any) -> dict[str, float]:
+    """``data`` names a matrix, or is the number of cells in an atlas."""
     return in_a_process("one_fit", {"data": data} | params)
 
 
 def r_each(
     values: NDArray[np.float64], metric: str, n_boot: int, method: str = "average", scales: str = "wide"
 ) -> float:
+    """R's seconds for one replicate."""
     script = Path(__file__).with_name("r_pvclust.R")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "values")
@@ -43,6 +46,12 @@ def r_each(
 
 def best(call: Callable[[], object], repeat: int = 5) -> float:
     return min(timeit.repeat(call, number=1, repeat=repeat))
+
+
+def in_turns(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each call's median seconds. They take turns, so that a slow spell of the machine hits all of them."""
+    seconds = [[best(call, repeat=1) for call in calls] for _ in range(rounds)]
+    return np.median(seconds, axis=0).tolist()
 
 
 def kernel() -> str:

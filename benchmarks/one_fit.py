@@ -32,23 +32,28 @@ def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
     elif kind == "five-point":
         values = np.clip(np.round(3 + 1.2 * values), 1, 5)
     if missing:
-        values.flat[rng.choice(values.size, round(missing * values.size), replace=False, shuffle=False)] = np.nan
+        cells = rng.choice(values.size, round(missing * values.size), replace=False, shuffle=False)
+        values.flat[cells] = np.nan
     return values
 
 
 def atlas(cells: int) -> tuple[Any, Any]:
     """Cells × genes with one gene of every ten filled, and the cells' types."""
-    rng, filled = np.random.default_rng(0), GENES // 10
+    rng = np.random.default_rng(0)
+    filled = GENES // 10
+    # Each cell gets one gene at random from every ten, so its columns are distinct and in order, as CSR needs them.
     columns = rng.integers(10, size=(cells, filled), dtype=np.int32)
     columns += np.arange(0, GENES, 10, dtype=np.int32)
     starts = np.arange(0, columns.size + 1, filled, dtype=np.int32)
-    values = sparse.csr_array((rng.random(columns.size, np.float32), columns.ravel(), starts), shape=(cells, GENES))
+    stored = rng.random(columns.size, np.float32)
+    values = sparse.csr_array((stored, columns.ravel(), starts), shape=(cells, GENES))
     return values, rng.integers(TYPES, size=cells)
 
 
 def _timed(function: Callable[..., Any], spent: list[float]) -> Callable[..., Any]:
     def timed(*arguments: Any) -> Any:
-        began, result = time.perf_counter(), function(*arguments)
+        began = time.perf_counter()
+        result = function(*arguments)
         spent.append(time.perf_counter() - began)
         return result
 
@@ -58,14 +63,15 @@ def _timed(function: Callable[..., Any], spent: list[float]) -> Callable[..., An
 def peak_megabytes() -> float:
     """Of this process, or of any child that has ended."""
     own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) * 1024 / 1e6
+    of_children = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return max(own, of_children) * 1024 / 1e6  # both are in KiB
 
 
 def main() -> None:
     params = json.loads(sys.argv[1])
     matching: list[float] = []
     if params.pop("scipy_only", False):
-        sys.modules["fastcluster"] = None  # type: ignore[assignment]
+        sys.modules["fastcluster"] = None  # type: ignore[assignment]  # which makes its import fail
     for name in ("moves", "moves_and_moved"):
         setattr(Matcher, name, _timed(getattr(Matcher, name), matching))
     name = params.pop("data")
@@ -77,8 +83,13 @@ def main() -> None:
     seconds = time.perf_counter() - began
     if "n_jobs" in params:
         get_reusable_executor(reuse=True).shutdown()  # a worker's peak is known once it has ended
-    found = {"seconds": seconds, "each": seconds / model.n_valid_.sum(), "matching": sum(matching) / seconds}
-    print(json.dumps(found | {"megabytes": peak_megabytes()}))
+    found = {
+        "seconds": seconds,
+        "each": seconds / model.n_valid_.sum(),  # for one replicate
+        "matching": sum(matching) / seconds,
+        "megabytes": peak_megabytes(),
+    }
+    print(json.dumps(found))
 
 
 if __name__ == "__main__":
