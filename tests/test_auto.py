@@ -20,11 +20,12 @@ from .plain import DATA, ROOT, planted
 pytestmark = pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
 FIELDS = DATA / "inputs/fields"
 RNG = np.random.default_rng(0)
+QUICK = ["--n-boot", "2", "--plots", "none", "--formats", "svg", "--no-separation"]
 NORMAL = RNG.normal(size=(20, 300))
 
 
 def chosen(data, groups=None, **given):
-    return merged(choices_for(Inputs(data=data, annotations=groups), given, odd=([], [])))
+    return merged(choices_for(Inputs(data=data, annotations=groups), given))
 
 
 def picks(model):
@@ -65,9 +66,10 @@ def test_the_groups_of_the_counts(turned):
 )
 def test_other_fields(name, groups, turned):
     found = picks(auto(turned(FIELDS / name), verbose=False))
-    assert [[sum(word in each for each in members) for word in groups] for members in found] == np.diag(
-        list(groups.values())
-    ).tolist()
+    assert len(found) == len(groups)
+    for members, (prefix, size) in zip(found, groups.items(), strict=True):
+        assert len(members) == size
+        assert all(prefix in name for name in members)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +145,7 @@ def test_the_printed_command_repeats_the_run(name, tmp_path, monkeypatch, capsys
     said = capsys.readouterr()
     assert not re.search("kept as data|detection limit|not detected|the rest set aside", said.err)
     first = {path.name: path.read_bytes() for path in folder.glob("*.csv")}
-    assert main(shlex.split(re.search(r"^  pvclust-si (.*)", said.out, re.M)[1])) == 0
+    assert main(printed_command(said.out)) == 0
     assert {path.name: path.read_bytes() for path in folder.glob("*.csv")} == first
 
 
@@ -177,3 +179,33 @@ def test_habits_from_r_and_pandas_are_answered(capsys):
     assert "R's nboot is --n-boot here. R's iseed is --seed here." in capsys.readouterr().err
     with pytest.raises(ValueError, match="index_col=0"):
         PvClust().fit(planted().reset_index())
+
+
+def printed_command(text):
+    """Its words, as a shell would split them."""
+    return shlex.split(re.search(r"^  pvclust-si (.*)", text, re.M)[1])
+
+
+def test_the_printed_command_survives_a_shell(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    name = "my data; it's $HOME.csv"
+    planted(8, 40).to_csv(name)
+    assert main(["auto", name, "--title", "a & b", *QUICK]) == 0
+    assert printed_command(capsys.readouterr().out)[:4] == ["fit", name, "--title", "a & b"]
+
+
+def test_chosen_lists_of_the_reader_add_to_the_given_ones():
+    """The response is set aside as well as the column that the user named, and neither in place of the other."""
+    path = FIELDS / "spectra_with_response.csv"
+    wavelength = read_matrix(path).columns[40]
+    features = auto(path, drop=[wavelength], n_boot=1, verbose=False).markers(1).index
+    assert {"Brix", wavelength}.isdisjoint(features)
+
+
+def test_too_many_objects_are_not_tested_unasked(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("pvclust_si.cli.automatic._MOST_TO_SEPARATE", 7)
+    planted(8, 40).to_csv("x.csv")
+    assert main(["auto", "x.csv", "--n-boot", "2", "--plots", "none", "--formats", "svg"]) == 0
+    assert "would take long" in capsys.readouterr().out
+    assert not (tmp_path / "x_pvclust/separation.csv").exists()

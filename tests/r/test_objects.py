@@ -190,3 +190,19 @@ def test_the_manuals_function_stands_in_for_pvclust(tmp_path):
         """,
         tmp_path,
     )
+
+
+def test_rs_result_is_written_back_with_rs_own_columns_and_names(from_r, tmp_path):
+    """R is the oracle for what a round trip cannot show: the signs of v and c, and which Ward this is."""
+    load(from_r / "result.rds").to_rds(tmp_path / "ours.rds")
+    run_r(
+        f"""
+        ours <- readRDS("ours.rds")
+        theirs <- readRDS("{from_r / "result.rds"}")
+        stopifnot(any(abs(theirs$edges$c) > 0.01))
+        stopifnot(all.equal(ours$edges$v, theirs$edges$v, tolerance = 1e-5, check.attributes = FALSE))
+        stopifnot(all.equal(ours$edges$c, theirs$edges$c, tolerance = 1e-5, check.attributes = FALSE))
+        stopifnot(ours$hclust$method == "ward.D2")
+        """,
+        tmp_path,
+    )

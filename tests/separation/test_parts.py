@@ -118,3 +118,12 @@ def test_stopping_early_keeps_the_level(level, n_objects):
                 break
         passed += (1 + exceeding) / (1 + drawn) <= level
     assert passed / n_sets == pytest.approx(0.1, abs=4 * np.sqrt(0.1 * 0.9 / n_sets))
+
+
+def test_correlation_with_missing_cells_keeps_the_objects_lengths():
+    """Unit vectors lie on a sphere, which no Gaussian does. One missing cell must hardly move the points."""
+    values = np.arange(1, 13)[:, None] * RNG.normal(size=(12, 400))
+    lengths = values.std(axis=1)
+    values[0, 0] = np.nan
+    space = space_of(values, "correlation", make_distance(values, "correlation").observed)
+    assert_allclose(np.linalg.norm(space.points, axis=1), lengths, rtol=0.02)

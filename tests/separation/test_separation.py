@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from pvclust_si import PvClust, PvClustWarning, _progress, load, load_leukaemia, read_matrix
 from pvclust_si.cli import main
 from pvclust_si.export.methods import methods_parts
-from pvclust_si.separation import rotations
+from pvclust_si.separation import rotations, search
 from studies import populations
 
 from ..plain import DATA, planted
@@ -196,3 +196,38 @@ def test_the_command_line(tmp_path, capsys):
     assert_same_groups(written["population"], THREE)
     assert main([*command, "--force", "--groupby", "type"]) == 1
     assert "means of groups" in capsys.readouterr().err
+
+
+def test_twins_are_found_among_twelve_objects():
+    patients = planted(6, 200, strength=0).to_numpy()
+    values = patients.repeat(2, axis=0) + 0.1 * planted(12, 200, strength=0, seed=1).to_numpy()
+    assert len(tree(values).separation().twins) == 6
+
+
+@pytest.mark.parametrize(("metric", "long_tails"), [("euclidean", "heavy-tailed"), ("braycurtis", "skewed")])
+def test_abundances_are_held_against_a_skewed_population(metric, long_tails, monkeypatch):
+    drawn = set()
+    points = rotations.Rotations.points
+
+    def recording(self, shape, draws):
+        drawn.add(shape)
+        return points(self, shape, draws)
+
+    monkeypatch.setattr(rotations.Rotations, "points", recording)
+    tree(GROUPS, metric).separation()
+    assert drawn == {"normal", "flat", long_tails}
+
+
+def test_p_normal_is_the_sets_least_and_not_the_shown_clusters(monkeypatch):
+    """Only the least over all clusters is an exact test, and another shape may have chosen the cluster."""
+
+    def p_values(self, candidates, rotations, level):
+        p_normal = np.full(len(candidates.ids), 0.3)
+        p_gap = np.full(len(candidates.ids), 0.9)
+        p_normal[0] = 0.2
+        p_gap[-1] = 0.4
+        return p_normal, p_gap, 39
+
+    monkeypatch.setattr(search.Search, "_p_values", p_values)
+    row = tree(GROUPS).separation().table.loc[0]
+    assert (row["p_normal"], row["p_gap"]) == (0.2, 0.4)
