@@ -53,6 +53,20 @@ def heavy_tailed(rng: Generator) -> Sample:
     return Sample(_mixed(rng, rng.standard_t(3, (OBJECTS, 3)) / np.sqrt(3)))
 
 
+def mixtures(rng: Generator) -> Sample:
+    """Each object is a mixture of four cell types, in shares that fill a tetrahedron evenly."""
+    shares = rng.dirichlet(np.ones(4), OBJECTS)
+    cell_types = 2 * rng.standard_normal((4, FEATURES))
+    return Sample(shares @ cell_types + rng.standard_normal((OBJECTS, FEATURES)))
+
+
+def gamma_factors(rng: Generator) -> Sample:
+    """Six skewed factors of equal strength, such as pathways that are active to some degree."""
+    activities = rng.gamma(shape=2, scale=np.sqrt(0.5), size=(OBJECTS, 6))
+    loadings = 0.6 * rng.standard_normal((6, FEATURES))
+    return Sample((activities - np.sqrt(2)) @ loadings + rng.standard_normal((OBJECTS, FEATURES)))
+
+
 def unequal_noise(rng: Generator) -> Sample:
     noise = np.exp(0.4 * rng.standard_normal((OBJECTS, 1)))
     return Sample(_mixed(rng, rng.standard_normal((OBJECTS, 3)), noise=noise))
@@ -85,9 +99,19 @@ def groups(rng: Generator, sizes: tuple[int, ...], apart: float, n: int = FEATUR
     return Sample(_mixed(rng, scores, n), truth)
 
 
-def design(rng: Generator, conditions: int, replicates: int) -> Sample:
+def beside_a_gradient(rng: Generator) -> Sample:
+    """Fifty objects along a long flat gradient, and ten that stand to one side of it."""
+    truth = np.repeat([0, 1], [50, 10])
+    scores = rng.standard_normal((len(truth), 3))
+    scores[truth == 0, 0] = rng.uniform(-6, 6, 50)
+    scores[truth == 1, 1] += 12
+    return Sample(_mixed(rng, scores), truth)
+
+
+def design(rng: Generator, conditions: int, replicates: int, effect: float = 1) -> Sample:
+    """``effect`` is the size of the conditions' effects, in units of the noise."""
     truth = np.repeat(np.arange(conditions), replicates)
-    effects = rng.standard_normal((conditions, FEATURES))
+    effects = effect * rng.standard_normal((conditions, FEATURES))
     return Sample(effects[truth] + rng.standard_normal((len(truth), FEATURES)), truth)
 
 

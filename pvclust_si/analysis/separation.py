@@ -65,7 +65,7 @@ def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool)
             uniforms=uniforms,
             in_parallel=in_parallel,
         )
-        found = Populations(result=result, space=space, verdicts=tuple(search.verdicts()), alpha=alpha)
+        found = Populations(result=result, space=space, verdicts=tuple(search.verdicts(run.tree.order)), alpha=alpha)
     for note in about_the_populations(found):
         warn(note)
     return found

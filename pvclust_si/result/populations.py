@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Ints
-from ..separation.search import Verdict, populations
+from ..separation.search import Verdict, finest
 from ..separation.space import Space
 from .division import Division
 from .result import Result
@@ -36,7 +36,7 @@ class Populations:
 
     @cached_property
     def division(self) -> Division:
-        return Division.of_sets(self.result, populations(self.verdicts, self.result.tree))
+        return Division.of_sets(self.result, finest(self.verdicts, self.result.tree.order))
 
     @property
     def labels(self) -> Ints:

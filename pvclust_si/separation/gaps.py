@@ -9,9 +9,13 @@ angle it takes the points at unit length, as the tree did.
 With the objects in the leaf order, a cluster is a *run* of them, given by its first position and its size.
 """
 
+from itertools import combinations
+from typing import NamedTuple
+
 import numpy as np
 
 from .._types import Bools, Floats, Ints
+from .space import as_clustered
 
 LEAST_SIDE = 3  # objects. Two have no spread to speak of, and may be twins
 _LEAST_SPREAD = 1e-6  # of the distance between the means, so that two sets of identical objects have a finite gap
@@ -30,7 +34,7 @@ def scores_of_runs(points: Floats, first: Ints, sizes: Ints, *, by_angle: bool) 
     m = points.shape[1]
     scores = gaps_of_runs(points, first, sizes)
     if by_angle:
-        points = points * np.vecdot(points, points)[..., None] ** -0.5
+        points = as_clustered(points, "angle")
     even = is_even(sizes, m) & is_candidate(sizes, m)
     some = even.any(axis=0)  # only the last few merges, as a rule
     sharper = gaps_of_runs(points, first[:, some], sizes[:, some], pooled=True)
@@ -67,14 +71,35 @@ def gaps_of_runs(points: Floats, first: Ints, sizes: Ints, *, pooled: bool = Fal
     return np.where(is_candidate(sizes, m), gaps, np.nan)
 
 
+def gaps_between(points: Floats, groups: Ints) -> Floats:
+    """The gap between each two groups, as (groups, groups). A group's gap to itself is infinite."""
+    members = [points[groups == group] for group in range(groups.max() + 1)]
+    gaps = np.full((len(members), len(members)), np.inf)
+    for (i, first), (j, second) in combinations(enumerate(members), 2):
+        line = first.mean(axis=0) - second.mean(axis=0)
+        apart = line @ line
+        spread = np.std(first @ line, ddof=1) + np.std(second @ line, ddof=1)
+        gaps[i, j] = gaps[j, i] = apart / max(spread, _LEAST_SPREAD * apart) if apart else 0
+    return gaps
+
+
 def _masks(first: Ints, sizes: Ints, n_objects: int) -> Floats:
     """(trees, runs, objects): 1 in the run, and 0 before and after it."""
     lengths = np.stack([first, sizes, n_objects - first - sizes], axis=-1)
     return np.tile([0.0, 1.0, 0.0], first.size).repeat(lengths.ravel()).reshape(*first.shape, n_objects)
 
 
-def runs_of_trees(trees: Floats) -> tuple[Ints, Ints, Ints]:
-    """From linkage matrices to their leaf orders (trees, objects), and their clusters' first positions and sizes."""
+class Runs(NamedTuple):
+    """Of several trees: the leaf order (trees, objects), and the rest (trees, merges), with the root last."""
+
+    order: Ints
+    first: Ints
+    sizes: Ints
+    left_sizes: Ints
+
+
+def runs_of_trees(trees: Floats) -> Runs:
+    """From linkage matrices."""
     n_trees, n_merges, _ = trees.shape
     m = n_merges + 1
     sizes = np.ones((n_trees, m + n_merges), np.intp)
@@ -90,4 +115,6 @@ def runs_of_trees(trees: Floats) -> tuple[Ints, Ints, Ints]:
     for _ in range(n_merges.bit_length()):
         first += first[each_tree, ancestor]
         ancestor = ancestor[each_tree, ancestor]
-    return first[:, :m].argsort(axis=1), first[:, m:-1], sizes[:, m:-1]
+    return Runs(
+        order=first[:, :m].argsort(axis=1), first=first[:, m:], sizes=sizes[:, m:], left_sizes=sizes[each_tree, left]
+    )

@@ -3,7 +3,7 @@
 With the points written as 1μ′ + U·S·V′, a draw is 1μ′ + Q·S·V′ for a random Q whose columns are centred and
 orthonormal. Every draw has exactly the data's mean and covariance, so neither is estimated. With normal entries behind
 Q this is the rotation test of Langsrud (2005), which is exact for a Gaussian population. Other *shapes* of the entries
-stand for the populations that this test would take for groups: a flat gradient, and long tails.
+stand for the populations that this test would take for groups: a flat gradient, long tails, and mixtures.
 """
 
 from collections.abc import Callable
@@ -15,16 +15,38 @@ from scipy.special import ndtri
 
 from .._types import Floats
 from ..trees.linkage import Linkage
+from .cuts import scores_of_cuts
 from .gaps import is_candidate, runs_of_trees, scores_of_runs
 from .pvalues import largest_by_bin
-from .space import Measure, Space, condensed_distances
+from .space import Measure, Space, as_clustered, condensed_distances
 
-# Each turns uniform numbers into entries. Their order names the random streams.
+_DOMINANCE = 2.5  # the sd of the logarithms. With less, simulated communities are split too often
+
+
+def _mixtures(uniforms: Floats) -> Floats:
+    """The first three axes fill a tetrahedron evenly, as mixtures of four cell types do. The others are normal."""
+    entries = ndtri(uniforms)
+    # The steps between sorted uniform numbers are Dirichlet(1, …, 1).
+    entries[..., :3] = np.diff(np.sort(uniforms[..., :3]), prepend=0)
+    return entries
+
+
+def _communities(uniforms: Floats) -> Floats:
+    """The first axes are log-normal shares, of which one or two dominate, as species do in a community."""
+    entries = ndtri(uniforms)
+    amounts = np.exp(_DOMINANCE * entries[..., :5])
+    entries[..., :5] = amounts / (1 + amounts.sum(axis=2, keepdims=True))
+    return entries
+
+
+# Each turns uniform numbers (draws, objects, axes) into entries. Their order names the random streams.
 SHAPES: dict[str, Callable[[Floats], Floats]] = {
     "normal": ndtri,
     "flat": lambda u: u,
     "heavy-tailed": lambda u: 1 / np.sqrt(np.sqrt(1 - u)) - 1 / np.sqrt(np.sqrt(u)),  # Tukey's λ = −¼: tails like t₄'s
     "skewed": lambda u: -np.log(u),
+    "mixtures": _mixtures,
+    "communities": _communities,
 }
 
 # uniforms(stream, start, stop, dim) gives the rows start … stop − 1 of a stream of uniform numbers.
@@ -72,7 +94,7 @@ class Rotations:
         """As (draws, objects, axes)."""
         n_axes = len(self.spreads)
         uniforms = self.uniforms(list(SHAPES).index(shape), draws.start, draws.stop, self.n_objects * n_axes)
-        entries = SHAPES[shape](uniforms).reshape(-1, self.n_objects, n_axes)
+        entries = SHAPES[shape](uniforms.reshape(-1, self.n_objects, n_axes))
         entries -= entries.mean(axis=1, keepdims=True)
         points = np.zeros((len(entries), self.n_objects, n_axes + 1))
         np.multiply(orthonormal(entries), self.spreads, out=points[:, :, :-1])
@@ -80,16 +102,22 @@ class Rotations:
             points += self.mean
         return points
 
-    def largest_scores(self, shape: str, draws: slice) -> Floats:
-        """Cluster each draw as the data was clustered. As ``largest_by_bin``."""
+    def largest_scores(self, shape: str, draws: slice, *, with_cuts: bool) -> Floats:
+        """Cluster each draw as the data was clustered. As ``largest_by_bin``, and then as ``scores_of_cuts``."""
         m = self.n_objects
         points = self.points(shape, draws)
         trees = self.linkage.replicates(condensed_distances(points, self.measure), m)
-        order, first, sizes = runs_of_trees(trees)
+        runs = runs_of_trees(trees)
+        order, first, sizes, _ = runs
         needed = is_candidate(sizes, m).any(axis=0)
         in_leaf_order = points[np.arange(len(points))[:, None], order]
         scores = scores_of_runs(in_leaf_order, first[:, needed], sizes[:, needed], by_angle=self.measure == "angle")
-        return largest_by_bin(scores, sizes[:, needed], m)
+        of_gaps = largest_by_bin(scores, sizes[:, needed], m)
+        return (
+            np.hstack([of_gaps, scores_of_cuts(as_clustered(in_leaf_order, self.measure), runs)])
+            if with_cuts
+            else of_gaps
+        )
 
 
 def orthonormal(matrices: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from ..trees.tree import Tree
 from . import twins
 from .gaps import LEAST_SIDE, gaps_of_runs, is_candidate, scores_of_runs
 from .gradients import falls_in_a_hole, places_on_a_gradient
-from .pvalues import FIRST_DRAWS, cannot_pass, exceedances, is_sure_to_pass, totals
-from .rotations import SHAPES, Rotations, Uniforms
+from .pvalues import FIRST_DRAWS, Comparison, bins_of, cannot_pass, compared, is_sure_to_pass, totals
+from .rotations import Rotations, Uniforms
 from .space import Space, condensed_distances
 
 # in_parallel(function, batches) gives the function's result for each batch of draws, in their order.
@@ -24,10 +25,14 @@ InParallel = Callable[[Callable[[slice], Floats], list[slice]], Iterable[Floats]
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """On one set. ``objects`` are in the leaf order, and ``inside`` marks those on the side of the best cluster."""
+    """On one set. ``objects`` are in the leaf order, and ``inside`` marks those on the side of the best cluster.
+
+    ``groups`` is the division that was tried, as 0, 1 … for each object. The parts of a set that passes are those.
+    """
 
     objects: Ints
     inside: Bools
+    groups: Ints
     twins: Ints  # (pairs, 2). The second of each was left out of the test
     cluster_id: int
     gap: float
@@ -49,9 +54,13 @@ class Verdict:
     def separate(self) -> bool:
         return self.p_gap <= self.level and not self.gradient
 
+    @property
+    def parts(self) -> list[Ints]:
+        return [self.objects[self.groups == group] for group in range(self.groups.max() + 1)]
+
 
 @dataclass(frozen=True, kw_only=True)
-class _Candidates:
+class Candidates:
     """The tree's clusters, cut down to a set. Each is a run in its leaf order."""
 
     ids: Ints
@@ -61,97 +70,8 @@ class _Candidates:
     scores: Floats
     n_objects: int
 
-    def inside(self, number: int) -> Bools:
-        mask = np.zeros(self.n_objects, bool)
-        mask[self.first[number] : self.first[number] + self.sizes[number]] = True
-        return mask
-
-
-@dataclass(frozen=True, kw_only=True)
-class Search:
-    space: Space
-    tree: Tree
-    linkage: Linkage
-    alpha: float
-    uniforms: Uniforms
-    in_parallel: InParallel
-
-    def verdicts(self) -> Iterator[Verdict]:
-        """For each set that can be tested, before those of its parts."""
-        waiting = deque([self.tree.order])
-        number = 0
-        while waiting:
-            verdict = self._test(waiting.popleft(), number)
-            if verdict is None:
-                continue
-            yield verdict
-            number += 1
-            if verdict.separate:
-                waiting += [verdict.objects[verdict.inside], verdict.objects[~verdict.inside]]
-
-    def _test(self, objects: Ints, number: int) -> Verdict | None:
-        if len(objects) < 2 * LEAST_SIDE or self.space.subset(objects).is_one_point:
-            return None
-        pairs = self._twins(objects, number)
-        counted = objects[~np.isin(objects, pairs[:, 1])]
-        candidates = self._candidates(counted)
-        if not len(candidates.ids):
-            return None
-
-        # Parts of one set share its level, so that all the populations together have α.
-        level = self.alpha * len(objects) / self.tree.n_objects
-        p_normal, p_gap, n_draws = self._p_values(candidates, self._rotations(counted, number), level)
-        # The least p comes first, and then the largest gap. Well under the level, chance would decide between two
-        # p-values, so those count as equal.
-        ranking = np.lexsort((-candidates.gaps, np.maximum(p_gap, level / 2)))
-        passing = ranking[p_gap[ranking] <= level]
-        places = places_on_a_gradient(self.space.subset(counted)) if len(passing) else None
-        real = [each for each in passing if places is None or falls_in_a_hole(places, candidates.inside(each), level)]
-        best = real[0] if real else ranking[0]
-
-        side = np.zeros(self.tree.n_objects, bool)
-        side[counted] = candidates.inside(best)
-        side[pairs[:, 1]] = side[pairs[:, 0]]
-        return Verdict(
-            objects=objects,
-            inside=side[objects],
-            twins=pairs,
-            cluster_id=int(candidates.ids[best]),
-            gap=float(candidates.gaps[best]),
-            p_normal=float(p_normal.min()),  # the set's exact test. Another shape of null may have chosen `best`
-            p_gap=float(p_gap[best]),
-            level=level,
-            draws=n_draws,
-            gradient=len(passing) > 0 and not real,
-        )
-
-    def _rotations(self, objects: Ints, number: int) -> Rotations:
-        """Each set has streams of its own."""
-
-        def uniforms(stream: int, start: int, stop: int, dim: int) -> Floats:
-            return self.uniforms(number * len(SHAPES) + stream, start, stop, dim)
-
-        return Rotations.of(self.space.subset(objects), self.linkage, uniforms)
-
-    def _drawn(self, function: Callable[[slice], Floats], start: int, stop: int, batch_size: int) -> list[Floats]:
-        batches = [slice(start + each.start, start + each.stop) for each in slices(stop - start, batch_size)]
-        return list(self.in_parallel(function, batches))
-
-    def _twins(self, objects: Ints, number: int) -> Ints:
-        if len(objects) < twins.LEAST_OBJECTS:
-            return np.empty((0, 2), np.intp)
-        rotations = self._rotations(objects, number)
-        measure = self.space.squared_measure
-
-        def signs(draws: slice) -> Floats:
-            return twins.signs_of_twins(condensed_distances(rotations.points("normal", draws), measure))
-
-        by_chance = np.vstack(self._drawn(signs, 0, FIRST_DRAWS, rotations.batch_size))
-        distances = condensed_distances(self.space.points[None, objects], measure)[0]
-        return np.sort(objects[twins.twin_pairs(distances, by_chance)], axis=1)
-
-    def _candidates(self, objects: Ints) -> _Candidates:
-        tree = self.tree
+    @classmethod
+    def of(cls, tree: Tree, space: Space, objects: Ints) -> "Candidates":
         m = len(objects)
         nodes = tree.node(1) + np.arange(len(tree.ids))
         leaves = tree.first[objects]
@@ -166,11 +86,11 @@ class Search:
         sizes = (stop - first)[rows]
         first = first[rows]
 
-        points = self.space.points[None, objects]
+        points = space.points[None, objects]
         gaps = gaps_of_runs(points, first[None], sizes[None])[0]
-        scores = scores_of_runs(points, first[None], sizes[None], by_angle=self.space.measure == "angle")[0]
+        scores = scores_of_runs(points, first[None], sizes[None], by_angle=space.measure == "angle")[0]
         has_a_line = (gaps > 0) & (scores > 0)
-        return _Candidates(
+        return cls(
             ids=rows[has_a_line] + 1,
             first=first[has_a_line],
             sizes=sizes[has_a_line],
@@ -179,31 +99,172 @@ class Search:
             n_objects=m,
         )
 
-    def _p_values(self, candidates: _Candidates, rotations: Rotations, level: float) -> tuple[Floats, Floats, int]:
-        """Each candidate's ``p_normal`` and ``p_gap``, and the draws: doubled until the best one's verdict is clear."""
-        # Distances without points of their own are mostly used on abundances, whose tails are to one side.
-        shapes = ("normal", "flat", "skewed" if self.space.is_embedded else "heavy-tailed")
-        nulls: dict[str, list[Floats]] = {shape: [] for shape in shapes}
+    @property
+    def bins(self) -> Ints:
+        return bins_of(self.sizes, self.n_objects)
+
+    def ranking(self, p: Floats, level: float) -> Ints:
+        """The least p comes first, and then the largest gap.
+
+        Well under the level, chance would decide between two p-values, so those count as equal.
+        """
+        return np.lexsort((-self.gaps, np.maximum(p, level / 2)))
+
+    def inside(self, number: int) -> Bools:
+        mask = np.zeros(self.n_objects, bool)
+        mask[self.first[number] : self.first[number] + self.sizes[number]] = True
+        return mask
+
+
+class Tested(NamedTuple):
+    """For each candidate. ``p`` is the largest over the shapes."""
+
+    standardised: Floats
+    p_normal: Floats
+    p: Floats
+    n_draws: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    space: Space
+    tree: Tree
+    linkage: Linkage
+    alpha: float
+    uniforms: Uniforms
+    in_parallel: InParallel
+    streams_a_set: ClassVar[int] = 4  # the shapes that this test draws from
+
+    def verdicts(self, objects: Ints) -> Iterator[Verdict]:
+        """For each set that can be tested, before those of its parts. ``objects`` are in the leaf order."""
+        waiting = deque([objects])
+        number = 0
+        while waiting:
+            some = waiting.popleft()
+            if not self._can_be_tested(some):
+                continue
+            # Parts of one set share its level, so that all the populations together have α.
+            verdict = self._test(some, number, level=self.alpha * len(some) / len(objects))
+            if verdict is None:
+                continue
+            yield verdict
+            number += 1
+            if verdict.separate:
+                waiting += verdict.parts
+
+    def _can_be_tested(self, objects: Ints) -> bool:
+        return len(objects) >= 2 * LEAST_SIDE and not self.space.subset(objects).is_one_point
+
+    def _test(self, objects: Ints, number: int, level: float) -> Verdict | None:
+        pairs = self._twins(objects, number)
+        counted = objects[~np.isin(objects, pairs[:, 1])]
+        candidates = Candidates.of(self.tree, self.space, counted)
+        if not len(candidates.ids):
+            return None
+
+        rotations = self._rotations(self.space.subset(counted), number)
+        p_normal, p_gap, n_draws = self._p_values(candidates, rotations, level)
+        ranking = candidates.ranking(p_gap, level)
+        passing = ranking[p_gap[ranking] <= level]
+        places = places_on_a_gradient(self.space.subset(counted)) if len(passing) else None
+        real = [each for each in passing if places is None or falls_in_a_hole(places, candidates.inside(each), level)]
+        best = real[0] if real else ranking[0]
+
+        side = np.zeros(self.tree.n_objects, bool)
+        side[counted] = candidates.inside(best)
+        side[pairs[:, 1]] = side[pairs[:, 0]]
+        return Verdict(
+            objects=objects,
+            inside=side[objects],
+            groups=np.where(side[objects], 0, 1),
+            twins=pairs,
+            cluster_id=int(candidates.ids[best]),
+            gap=float(candidates.gaps[best]),
+            p_normal=float(p_normal.min()),  # the set's exact test. Another shape of null may have chosen `best`
+            p_gap=float(p_gap[best]),
+            level=level,
+            draws=n_draws,
+            gradient=len(passing) > 0 and not real,
+        )
+
+    def _rotations(self, space: Space, number: int) -> Rotations:
+        """Each set has streams of its own."""
+
+        def uniforms(stream: int, start: int, stop: int, dim: int) -> Floats:
+            return self.uniforms(number * self.streams_a_set + stream, start, stop, dim)
+
+        return Rotations.of(space, self.linkage, uniforms)
+
+    def _drawn(self, function: Callable[[slice], Floats], start: int, stop: int, batch_size: int) -> list[Floats]:
+        batches = [slice(start + each.start, start + each.stop) for each in slices(stop - start, batch_size)]
+        return list(self.in_parallel(function, batches))
+
+    def _twins(self, objects: Ints, number: int) -> Ints:
+        if len(objects) < twins.LEAST_OBJECTS:
+            return np.empty((0, 2), np.intp)
+        rotations = self._rotations(self.space.subset(objects), number)
+        measure = self.space.squared_measure
+
+        def signs(draws: slice) -> Floats:
+            return twins.signs_of_twins(condensed_distances(rotations.points("normal", draws), measure))
+
+        by_chance = np.vstack(self._drawn(signs, 0, FIRST_DRAWS, rotations.batch_size))
+        distances = condensed_distances(self.space.points[None, objects], measure)[0]
+        return np.sort(objects[twins.twin_pairs(distances, by_chance)], axis=1)
+
+    def _p_values(self, candidates: Candidates, rotations: Rotations, level: float) -> tuple[Floats, Floats, int]:
+        def compare(nulls: list[Floats]) -> list[Comparison]:
+            return [compared(np.log(candidates.scores), candidates.bins, [null])[0] for null in nulls]
+
+        found = self._until_clear(rotations, compare, level, shapes=shapes_for(self.space, all_groups=False))
+        return found.p_normal, found.p, found.n_draws
+
+    def _until_clear(
+        self,
+        rotations: Rotations,
+        compare: Callable[[list[Floats]], list[Comparison]],
+        level: float,
+        *,
+        shapes: tuple[str, ...],
+        all_groups: bool = False,
+    ) -> Tested:
+        """The draws are doubled until the best candidate's verdict is clear."""
+        m = rotations.n_objects
+        nulls: list[list[Floats]] = [[] for _ in shapes]
         n_drawn = 0
-        for total in totals(level, candidates.n_objects):
-            exceeding = {}
-            for shape in shapes:
-                draw = partial(rotations.largest_scores, shape)
-                nulls[shape] += self._drawn(draw, n_drawn, total, rotations.batch_size)
-                null = np.vstack(nulls[shape])
-                exceeding[shape] = exceedances(candidates.scores, candidates.sizes, candidates.n_objects, null)
-            in_the_worst = np.max(list(exceeding.values()), axis=0)
-            fewest = in_the_worst.min()
+        for total in totals(level, m, hurried=all_groups):
+            for shape, null in zip(shapes, nulls, strict=True):
+                draw = partial(rotations.largest_scores, shape, with_cuts=all_groups)
+                null += self._drawn(draw, n_drawn, total, rotations.batch_size)
             n_drawn = total
-            if cannot_pass(fewest, total, level) or is_sure_to_pass(fewest, total, level, candidates.n_objects):
+            comparisons = compare([np.vstack(null) for null in nulls])
+            in_the_worst = np.max([each.exceedances for each in comparisons], axis=0)
+            fewest = in_the_worst.min()
+            is_far_beyond = np.all([each.is_far_beyond for each in comparisons], axis=0).any()
+            if all_groups and is_far_beyond and (1 + total) * level >= 1:
                 break
-        return (1 + exceeding["normal"]) / (1 + n_drawn), (1 + in_the_worst) / (1 + n_drawn), n_drawn
+            if cannot_pass(fewest, total, level) or is_sure_to_pass(fewest, total, level, m):
+                break
+        normal = comparisons[0]
+        return Tested(
+            standardised=normal.observed,
+            p_normal=(1 + normal.exceedances) / (1 + n_drawn),
+            p=(1 + in_the_worst) / (1 + n_drawn),
+            n_draws=n_drawn,
+        )
 
 
-def populations(verdicts: Iterable[Verdict], tree: Tree) -> list[Ints]:
+def shapes_for(space: Space, *, all_groups: bool) -> tuple[str, ...]:
+    """Distances without points of their own are mostly used on abundances, whose tails are to one side."""
+    if space.is_embedded:
+        return ("normal", "flat", "skewed", "communities") if all_groups else ("normal", "flat", "skewed")
+    return ("normal", "flat", "heavy-tailed", "mixtures") if all_groups else ("normal", "flat", "heavy-tailed")
+
+
+def finest(verdicts: Iterable[Verdict], objects: Ints) -> list[Ints]:
     """The sets that no verdict has split."""
-    part = np.zeros(tree.n_objects, np.intp)
-    for number, verdict in enumerate(verdicts, 1):
+    part = np.zeros(objects.max() + 1, np.intp)
+    for verdict in verdicts:
         if verdict.separate:
-            part[verdict.objects[verdict.inside]] = number
-    return [np.flatnonzero(part == number) for number in np.unique(part)]
+            part[verdict.objects] = part.max() + 1 + verdict.groups
+    return [np.sort(objects[part[objects] == number]) for number in np.unique(part[objects])]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.spatial.distance import squareform
 
 from .._types import Floats, Ints
@@ -37,11 +38,43 @@ class Space:
     def subset(self, objects: Ints) -> "Space":
         return replace(self, points=self.points[objects])
 
+    @property
+    def as_clustered(self) -> Floats:
+        """The points between which lengths count: for an angle, those at unit length."""
+        return as_clustered(self.points, self.measure)
+
+    def distances(self) -> Floats:
+        return condensed_distances(self.points[None], self.measure)[0]
+
+    def leading(self, count: int) -> "Space":
+        """On its first principal axes. The mean keeps its place along them, and its length on one more axis."""
+        mean = self.points.mean(axis=0)
+        centred = self.points - mean
+        scores = leading_scores(centred, count)
+        along = (centred @ mean) @ scores / np.vecdot(scores.T, scores.T)  # an axis is centred′·scores / |scores|²
+        rest = np.sqrt(max(mean @ mean - along @ along, 0))
+        return replace(self, points=np.column_stack([scores + along, np.full(len(scores), rest)]))
+
     def principal_axes(self) -> tuple[Floats, Floats, Floats]:
         """U, S and V′ of the centred points, largest first, without the axes along which nothing varies."""
         u, s, vt = np.linalg.svd(self.points - self.points.mean(axis=0), full_matrices=False)
         varies = s**2 > _NEGLIGIBLE * s.max() ** 2
         return u[:, varies], s[varies], vt[varies]
+
+
+def as_clustered(points: Floats, measure: Measure) -> Floats:
+    return points * np.vecdot(points, points)[..., None] ** -0.5 if measure == "angle" else points
+
+
+def leading_scores(centred: Floats, count: int) -> Floats:
+    """The points on at most so many principal axes, largest first, from the smaller of the two products."""
+    is_wide = centred.shape[1] > len(centred)
+    products = centred @ centred.T if is_wide else centred.T @ centred
+    size = len(products)
+    squares, vectors = eigh(products, subset_by_index=[max(size - count, 0), size - 1])
+    varies = np.flatnonzero(squares > _NEGLIGIBLE * squares.max())[::-1]
+    scores = vectors[:, varies] * np.sqrt(squares[varies]) if is_wide else centred @ vectors[:, varies]
+    return scores * np.where((scores**3).sum(axis=0) < 0, -1, 1)  # an axis's sign is the library's whim
 
 
 def space_of(values: Floats, metric: object, distances: Callable[[], Floats]) -> Space:

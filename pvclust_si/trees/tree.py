@@ -82,6 +82,18 @@ class Tree:
                 kept.append(id)
         return kept[::-1]
 
+    def best_match(self, members: Ints, among: Ints) -> tuple[int, int]:
+        """The lowest cluster that differs least from some objects, and by how many. Only those ``among`` count."""
+        nodes = self.node(1) + np.arange(len(self.ids))
+
+        def held(objects: Ints) -> Ints:
+            leaves = np.sort(self.first[objects])
+            before = np.searchsorted(leaves, self.first[nodes])
+            return np.searchsorted(leaves, self.first[nodes] + self.sizes[nodes]) - before
+
+        differences = held(among) + len(members) - 2 * held(members)
+        return int(differences.argmin()) + 1, int(differences.min())
+
     def smallest_holding(self, objects: Sequence[int]) -> int | None:
         """The first cluster that has all these objects, or None if only the root does."""
         low = self.first[list(objects)].min()

@@ -9,6 +9,8 @@ from pvclust_si import PvClust, PvClustWarning, _progress, load, load_leukaemia,
 from pvclust_si.cli import main
 from pvclust_si.export.methods import methods_parts
 from pvclust_si.separation import rotations, search
+from pvclust_si.separation.gradients import places_on_a_gradient
+from pvclust_si.separation.space import space_of
 from studies import populations
 
 from ..plain import DATA, planted
@@ -231,3 +233,22 @@ def test_p_normal_is_the_sets_least_and_not_the_shown_clusters(monkeypatch):
     monkeypatch.setattr(search.Search, "_p_values", p_values)
     row = tree(GROUPS).separation().table.loc[0]
     assert (row["p_normal"], row["p_gap"]) == (0.2, 0.4)
+
+
+@pytest.mark.parametrize(("conditions", "replicates"), [(2, 10), (3, 6), (4, 4), (5, 10), (10, 3)])
+@pytest.mark.filterwarnings("ignore:.*groupby")
+def test_a_design_is_no_gradient(conditions, replicates):
+    """A path through the conditions is bent and orderly too."""
+    for seed in range(15):
+        sample = populations.design(np.random.default_rng(seed), conditions, replicates, effect=3)
+        assert places_on_a_gradient(space_of(sample.values, "correlation", None)) is None
+    assert_same_groups(tree(sample.values).separation().labels.groupby(sample.truth).first(), range(conditions))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
+def test_setosa_is_found_whatever_the_seed():
+    iris = pytest.importorskip("sklearn.datasets").load_iris()
+    for seed in range(30):
+        labels = tree(iris.data, "euclidean", "ward", random_state=seed).separation().labels
+        assert set(labels[:50]).isdisjoint(labels[50:]), seed
