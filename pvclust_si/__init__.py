@@ -11,6 +11,7 @@ from .errors import PvClustWarning
 
 __all__ = [
     "CountFit",
+    "Populations",
     "PvClust",
     "PvClustWarning",
     "Separation",
@@ -27,6 +28,7 @@ __all__ = [
 # These load on first use, so that a worker, which needs none of them, starts without pandas.
 _HOMES = {
     "CountFit": "scaling.fit",
+    "Populations": "fitted.populations",
     "PvClust": "estimator",
     "Separation": "fitted.separation",
     "auto": "automatic",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from ._signatures import auto
     from .datasets import load_leukaemia, load_lung
     from .estimator import PvClust, load
+    from .fitted.populations import Populations
     from .fitted.separation import Separation
     from .plot.files import save_figure
     from .read import read_matrix

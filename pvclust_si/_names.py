@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from unicodedata import normalize
 
+ROW = "row:"
+
 
 def folded(name: str) -> str:
     """What is left after a change of case, R's ``make.names``, and a spreadsheet's loss of leading zeros."""
@@ -56,3 +58,8 @@ def numbered(names: list[str]) -> list[str]:
         taken.add(new)
         unique.append(new)
     return unique
+
+
+def drop_name(name: str, axis: str) -> str:
+    """As the reader's ``drop`` takes it. A bare number there means a column, and a numbered repeat is in no file."""
+    return f"{ROW}{name}" if axis == "rows" and re.fullmatch(r"(.*\.)?\d+", name) else name

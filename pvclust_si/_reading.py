@@ -1,5 +1,6 @@
 """What the reader found beside the numbers. It travels with the DataFrame, from the reader to the analysis."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ Landmarks = tuple[int, list[str]]
 class Reading:
     notes: Sequence[str] = ()  # what it has warned of
     annotations: dict[str, dict[str, str]] = field(default_factory=dict)  # the file's own, as {title: {name: label}}
+    symbols: str = "{}"  # {name: symbol} as JSON, which pandas copies far faster than a dict
     genes: Landmarks | None = None  # if the format says which axis they are
     samples: Landmarks | None = None  # likewise
     cells_are_text: bool = False  # of a sample sheet: only because a file's are, so they may well be measurements
@@ -23,6 +25,11 @@ class Reading:
     def of(cls, data: Any) -> "Reading":
         """It is empty for data that the reader did not make."""
         return cls(**getattr(data, "attrs", {}).get(_KEY, {}))
+
+    def symbols_of(self, names: Sequence[str]) -> list[str] | None:
+        """Where a name has none, it stands for itself."""
+        symbols = json.loads(self.symbols)
+        return None if symbols.keys().isdisjoint(names) else [symbols.get(name) or name for name in names]
 
 
 def note_on(frame: Any, **fields: Any) -> None:

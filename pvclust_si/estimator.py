@@ -11,10 +11,12 @@ from ._signatures import Signatures
 from ._types import Floats, Ints, PathLike
 from .advice.after import about_the_counts
 from .analysis.plan import distance_of, job_of
+from .analysis.separation import can_have_populations
 from .analysis.steps import analyse, infer
 from .data.inputs import Inputs
 from .errors import check_integer
-from .export.summary import html_summary, text_summary
+from .export.answer import answer_lines
+from .export.summary import html_lines, html_summary, text_summary
 from .fitted.outputs import Outputs
 from .fitted.questions import Questions
 from .fitted.refitting import Refitting
@@ -111,6 +113,8 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     6
     """
 
+    _is_from_auto = False  # whose model shows the populations first
+
     @classmethod
     def r_compatible(cls, **params: Any) -> Self:
         """A model with R pvclust's defaults, estimator and meanings of names. ``params`` override them.
@@ -134,6 +138,7 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         groupby: Any = None,
         layer: str | None = None,
         use_rep: str | None = None,
+        subsample: int | None = None,
     ) -> Self:
         """Cluster, resample, count and fit.
 
@@ -154,6 +159,8 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         layer, use_rep : str, optional
             For AnnData: a layer, or a key of ``obsm`` such as "X_pca", instead of X. There ``groups``, ``blocks`` and
             ``groupby`` may name columns of ``obs`` or ``var``.
+        subsample : int, optional
+            Cluster only a seeded sample of so many objects. ``samples()`` places the rest in its populations.
 
         Examples
         --------
@@ -171,6 +178,7 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
             groupby=groupby,
             layer=layer,
             use_rep=use_rep,
+            subsample=subsample,
         )
         return self._fit(with_sheet(inputs))
 
@@ -248,18 +256,23 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         except ValueError as error:
             return self._result, [*pending, f"Pending: the results below have the earlier decision. {error}"]
 
+    def _answer(self, result: Result) -> list[str]:
+        is_wanted = self._is_from_auto and can_have_populations(result)
+        return answer_lines(self._populations(result)) if is_wanted else []
+
     def __repr__(self) -> str:
         lines = [self._call_text()]
         if self.__sklearn_is_fitted__():
             result, pending = self._to_summarise()
-            lines += [*pending, text_summary(result)]
+            lines += [*pending, *(self._answer(result) or [text_summary(result)])]
         return printable_here("\n".join(lines))
 
     def _repr_html_(self) -> str | None:
         if not self.__sklearn_is_fitted__():
             return None
         result, pending = self._to_summarise()
-        return html_summary(self._call_text(), pending, result)
+        answer = self._answer(result)
+        return (html_lines(answer) if answer else "") + html_summary(self._call_text(), pending, result)
 
 
 def load(path: PathLike) -> PvClust:

@@ -23,10 +23,10 @@ MAY_IMPORT = {
     "data": {"settings", "distances"},
     "result": {"separation", "settings", "data", "trees", "scaling"},
     "store": {"settings", "data", "result", *COMPUTING},
-    "advice": {"settings", "data", "result", *COMPUTING},
+    "advice": {"separation", "settings", "data", "result", *COMPUTING},
     "presentation": {"data", "result"},
     "analysis": {"read", "separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},
-    "export": {"data", "distances", "result", "trees", "scaling", "advice", "presentation"},
+    "export": {"separation", "data", "distances", "result", "trees", "scaling", "advice", "presentation"},
     "r": {"read", "settings", "data", "distances", "result", "trees", "scaling", "store"},
     "plot": {"separation", "data", "result", "trees", "scaling", "store", "presentation"},
 }

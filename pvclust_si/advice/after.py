@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..result.populations import Populations
+from ..result.populations import Found
 from ..result.result import Result
 from ..result.run import Run
+from ..separation.twins import looks_like_replicates
 from .before import about_the_settings
 from .depth import picks_of_like_depth
 
@@ -38,13 +39,19 @@ def about_the_run(result: Result) -> Iterator[str]:
         yield AU_BIAS
 
 
-def about_the_populations(found: Populations) -> Iterator[str]:
+def about_the_populations(found: Found) -> Iterator[str]:
     for row, verdict in enumerate(found.verdicts):
         if verdict.gradient:
             yield (
                 f"The {verdict.among} objects in row {row} of the separation test lie along a bent gradient, which "
                 f"only looks as if it had a gap. They were left as one population: see plot({row}), or separation.png."
             )
+    if len(found.major.parts) > 1 and looks_like_replicates(found.space.subset(found.members)):
+        yield (
+            "Most samples have one or two near copies. If those are replicates of one patient or animal, the "
+            "populations may only be those individuals, which the data cannot tell from conditions. Then keep one "
+            "sample of each, or cluster their means with groupby (--groupby)."
+        )
 
 
 def all_warnings(result: Result) -> list[str]:

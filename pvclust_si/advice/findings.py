@@ -9,11 +9,11 @@ from scipy import sparse
 
 from .._types import Floats
 from ..data.orientation import along, other_axis, with_rows
+from ..data.recipe import INTENSE
 
 LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
 MOST_TRAITS = 60  # nobody measures more, each in a unit of its own
 MIXED_UNITS = 10  # the ratio of spreads from which lines are in different units
-_INTENSE = 1000  # a spectrometer's least reading, and a median that no logged value or trait has
 _BEYOND_LOGS = 100
 _LONG_TAIL = 3  # the 99th percentile over the median. Logged values stay under 2
 _SOME_ZEROS = 0.005  # of the cells: more than a stray one
@@ -78,7 +78,7 @@ class Findings:
     def is_large(self) -> bool:
         """Whether hardly any positive value is under 1,000, as with a spectrometer's intensities but never counts."""
         positive = self.cells[self.cells > 0]
-        return not self.is_signed and len(positive) > 0 and bool(np.quantile(positive, 0.001) >= _INTENSE)
+        return not self.is_signed and len(positive) > 0 and bool(np.quantile(positive, 0.001) >= INTENSE)
 
     @property
     def zero_means_undetected(self) -> bool:
@@ -91,7 +91,7 @@ class Findings:
         if self.is_signed or not len(positive):
             return False
         middle, high = np.quantile(positive, [0.5, 0.99])
-        return bool(high > _BEYOND_LOGS and (high > _LONG_TAIL * middle or middle > _INTENSE))
+        return bool(high > _BEYOND_LOGS and (high > _LONG_TAIL * middle or middle > INTENSE))
 
     @cached_property
     def is_symmetric(self) -> bool:

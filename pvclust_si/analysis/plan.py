@@ -39,7 +39,7 @@ def choose_sizes(matrix: Matrix, settings: Settings) -> Ints:
     return sizes
 
 
-def _distance_maker(matrix: Matrix, settings: Settings) -> Callable[[Floats], Distance]:
+def distance_maker(matrix: Matrix, settings: Settings) -> Callable[[Floats], Distance]:
     return partial(
         make_distance,
         metric=settings.distance,
@@ -51,7 +51,7 @@ def _distance_maker(matrix: Matrix, settings: Settings) -> Callable[[Floats], Di
 
 
 def distance_of(matrix: Matrix, settings: Settings) -> Distance:
-    distance = _distance_maker(matrix, settings)(matrix.data("resampling"))
+    distance = distance_maker(matrix, settings)(matrix.data("resampling"))
     if settings.approximate and not matrix.draws_members and not isinstance(distance, MomentDistance):
         raise ValueError(
             f"approximate=True needs a distance made of sums over the features, and {settings.metric_name} is none: "
@@ -87,7 +87,7 @@ def _why_undefined(distances: Floats, matrix: Matrix, settings: Settings) -> str
 def replicates_of(matrix: Matrix, settings: Settings, distance: Distance) -> Replicates:
     """The one place where the kind of replicate is chosen."""
     if matrix.members is not None:
-        plain = _distance_maker(matrix, settings)
+        plain = distance_maker(matrix, settings)
         return NormalMembers.of(matrix.members, matrix.data("resampling"), settings.distance, plain, NOMINAL_MEMBERS)
     if settings.approximate and isinstance(distance, MomentDistance):
         return NormalFeatures(distance, matrix.blocks)

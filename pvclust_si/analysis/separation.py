@@ -1,8 +1,11 @@
-"""The steps of the separation test."""
+"""The steps of ``populations`` and ``separation``."""
 
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
 
 from .._progress import progress
 from .._types import Floats
@@ -11,11 +14,13 @@ from ..bootstrap.draws import Draws
 from ..bootstrap.tasks import one_thread
 from ..bootstrap.workers import n_workers
 from ..errors import warn
-from ..result.populations import Populations
+from ..result.populations import Found
 from ..result.result import Result
+from ..separation.all_groups import GroupSearch
 from ..separation.search import Search
-from ..separation.space import space_of
-from .plan import distance_of
+from ..separation.space import Space, space_of
+from .placing import Placer, without_the_odd
+from .plan import distance_maker
 
 NO_SAMPLE = (
     "The separation test takes the objects for a sample of some population, and with groupby they are means of groups "
@@ -36,19 +41,35 @@ def check_level(threshold: float) -> float:
     return alpha
 
 
-def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool) -> Populations:
+def can_have_populations(result: Result) -> bool:
+    has_a_level = _LEVELS[0] <= round(1 - result.settings.threshold, 12) <= _LEVELS[1]
+    return has_a_level and result.run.matrix.values is not None and not result.run.matrix.grouping
+
+
+def space_for(result: Result, values: Floats) -> Space:
+    make_distance = distance_maker(result.run.matrix, result.settings)
+    return space_of(values, result.settings.distance, lambda: make_distance(values).observed())
+
+
+def find_populations(result: Result, n_jobs: int | None, *, strict: bool, show_progress: bool) -> Found:
+    """``strict`` is the test of ``separation``."""
     run = result.run
     if run.matrix.grouping:
         raise ValueError(NO_SAMPLE)
     alpha = check_level(run.settings.threshold)
-    values = run.matrix.data("the separation test")
+    values = run.matrix.data("the separation test" if strict else "the search for populations")
+    set_aside = () if strict else run.matrix.odd_ones
 
     def uniforms(stream: int, start: int, stop: int, dim: int) -> Floats:
         return Draws(run.seed, _STREAMS + stream, start).uniforms(stop - start, dim)
 
     # Threads are enough, and start at once: the time goes into LAPACK and the linkage, which release the GIL.
     n_threads = min(n_workers(n_jobs), os.cpu_count() or 1)
-    bar = progress("draws of the separation test", shown=show_progress, only_if_long=True)
+    bar = progress(
+        f"draws of the {'separation test' if strict else 'test for populations'}",
+        shown=show_progress,
+        only_if_long=True,
+    )
     with one_thread(), bar, ThreadPoolExecutor(n_threads) as pool:
 
         def in_parallel(function: Callable[[slice], Floats], batches: list[slice]) -> Iterator[Floats]:
@@ -56,8 +77,9 @@ def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool)
                 bar.update(len(drawn))
                 yield drawn
 
-        space = space_of(values, run.settings.distance, lambda: distance_of(run.matrix, run.settings).observed())
-        search = Search(
+        as_clustered = space_for(result, values)
+        space = space_for(result, without_the_odd(values, result)) if set_aside else as_clustered
+        search = (Search if strict else GroupSearch)(
             space=space,
             tree=run.tree,
             linkage=run.settings.linkage,
@@ -65,7 +87,11 @@ def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool)
             uniforms=uniforms,
             in_parallel=in_parallel,
         )
-        found = Populations(result=result, space=space, verdicts=tuple(search.verdicts(run.tree.order)), alpha=alpha)
+        verdicts = tuple(search.verdicts(run.tree.order[~np.isin(run.tree.order, list(set_aside))]))
+    found = Found(result=result, space=space, map=as_clustered.map(), verdicts=verdicts, alpha=alpha, is_strict=strict)
+    rest = run.matrix.rest
+    if rest is not None and rest.values is not None and not strict:
+        found = replace(found, placed=Placer(found).place(rest.values, rest.names))
     for note in about_the_populations(found):
         warn(note)
     return found

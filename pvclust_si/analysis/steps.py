@@ -11,11 +11,12 @@ from .._version import __version__
 from ..advice.before import Adviser
 from ..bootstrap import workers
 from ..bootstrap.clusters import ClusterJob
-from ..bootstrap.draws import resolve_seed
+from ..bootstrap.draws import Draws, resolve_seed
 from ..bootstrap.tally import Tally
 from ..data.build import build_matrix
 from ..data.inputs import Inputs
 from ..data.matrix import Matrix
+from ..data.subsample import subsampled
 from ..data.table import table_of
 from ..distances.base import Distance
 from ..errors import listing
@@ -24,11 +25,12 @@ from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings
 from ..settings.parameters import DECLARED, EXECUTION, REFITTABLE, check_names, names_of
-from ..store.checkpoint import Checkpoint, was_thinned_as_given
+from ..store.checkpoint import Checkpoint, stored_meta
 from .announcement import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
 
 _FIRST_ROUND = 250
+_SUBSAMPLING = 1 << 95  # above the key of every stream of replicates
 
 # A caller's last chance to refuse a run before the wait, once the names and annotations are known.
 Check = Callable[[Matrix], None] | None
@@ -61,12 +63,17 @@ def analyse(inputs: Inputs, settings: Settings, execution: Execution, check: Che
 def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Run, Distance]:
     """All that comes before the first replicate. The copy of the input is freed when it returns."""
     inputs = inputs.resolved()
-    thin_as_given = settings.normalize == "thin" and was_thinned_as_given(execution.checkpoint)
-    table = table_of(inputs, settings, thin_as_given=thin_as_given)
+    # A checkpoint's run must be repeated: its older way of thinning, and the seed that drew its sample.
+    stored = stored_meta(execution.checkpoint) if settings.normalize == "thin" or inputs.subsample else {}
+    seed = resolve_seed(stored.get("seed") if execution.random_state is None else execution.random_state)
+    table = table_of(inputs, settings, thin_as_given=bool(stored.get("thinned_as_given")))
     notes: list[str] = []
-    matrix = build_matrix(table, inputs, settings, notes)
+    if inputs.subsample and inputs.subsample < len(table.object_names):
+        (lots,) = Draws(seed, _SUBSAMPLING, 0).uniforms(1, len(table.object_names))
+        table, matrix = subsampled(table, np.sort(lots.argsort()[: inputs.subsample]), inputs, settings, notes)
+    else:
+        matrix = build_matrix(table, inputs, settings, notes)
     hypotheses = matrix.hypotheses(inputs.hypotheses)
-    seed = resolve_seed(execution.random_state)
     sizes = choose_sizes(matrix, settings)
 
     adviser = Adviser(table, matrix, settings)

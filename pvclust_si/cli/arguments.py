@@ -11,14 +11,34 @@ from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VA
 from ..settings.r_names import in_place_of
 from ..settings.rules import SWITCH, Declaration, words
 
-PLOTS = ("heatmap", "geometry", "errors")
+PLOTS = ("heatmap", "map", "geometry", "errors")
 _EXAMPLES = """examples:
   pvclust-si auto expression.csv --groups samples.csv
   pvclust-si fit counts.tsv --cluster columns --normalize thin --top 500 --center
   pvclust-si export expression_pvclust --adjust bh --width-mm 89 --out narrow"""
+_HELP_OF_AUTO = """usage: pvclust-si auto FILE [options]
+
+Which groups in this table are real? It looks at the table, chooses the
+options, says why, and runs. FILE is text, xlsx, Parquet, h5ad or a usual
+tool's output.
+
+  --groups SHEET     A sample sheet, to compare with the populations.
+  --cluster AXIS     Cluster the rows or the columns, if it guesses wrong.
+  --drop NAME        Leave out this row or column. It may be repeated.
+  --subsample N      Cluster only so many samples, and place the rest.
+  --out DIR          Write to this folder, instead of NAME_pvclust.
+  --force            Overwrite earlier results.
+  --quiet            Print only warnings and errors.
+
+example:
+  pvclust-si auto expression.csv --groups samples.csv
+
+It also takes every option of fit, and what you give wins over its choice.
+For all of them, run: pvclust-si fit --help
+"""
 _USUAL = (
     *("--out", "--groups", "--cluster", "--metric", "--method"),
-    *("--normalize", "--top", "--center", "--slack", "--separation"),
+    *("--normalize", "--top", "--center", "--slack", "--populations"),
 )
 _ON_OR_OFF = argparse.BooleanOptionalAction
 
@@ -116,22 +136,37 @@ def parser() -> argparse.ArgumentParser:
         return options
 
     table = ("FILE", "The table: text, xlsx, Parquet, h5ad or a usual tool's output. Give - for standard input.")
-    _reading(command("auto", "Look at a table, choose the options, say why, and run. Start here.", SECTIONS, table))
+    auto = command("auto", "Look at a table, choose the options, say why, and run. Start here.", SECTIONS, table)
+    _reading(auto)
+    auto.command.format_help = lambda: _HELP_OF_AUTO  # type: ignore[method-assign]
     _reading(command("fit", "Cluster a table with just the options that you give.", SECTIONS, table))
     saved = ("RESULT", "A saved result, the folder that holds result.pvclust, or R's result as .rds or .RData.")
     command("export", "Redraw, refit or export a saved result, with no new resampling.", (VALUES,), saved)
     lung = "Run the paper's lung analysis, with --n-boot 10000, --threshold 0.9 and --seed 0."
     command("lung", lung, (RESAMPLING, VALUES))
+
+    about = "Place new samples in the populations of a saved result."
+    predict = commands.add_parser("predict", help=about, usage="%(prog)s RESULT FILE [options]", description=about)
+    predict.add_argument("result", metavar="RESULT", help="A saved result, or the folder that holds result.pvclust.")
+    predict.add_argument("file", metavar="FILE", help="The new table, as unprepared as the fitted one was.")
+    options = _Options(predict)
+    _folder(options, "Write predictions.csv to this folder. By default it is NAME_predict.")
+    _reading(options)
     return top
 
 
-def _output(options: _Options) -> None:
+def _folder(options: _Options, about: str) -> None:
     options.section("output")
+    options.add("--out", about, "DIR")
+    options.add("--force", "Overwrite earlier results.", action="store_true", default=False)
+    options.add("--quiet", "Print only warnings and errors.", action="store_true", default=False)
+
+
+def _output(options: _Options) -> None:
+    _folder(options, "Write the results to this folder. By default it is named after the file: NAME_pvclust.")
     add = options.add
-    add("--out", "Write the results to this folder. By default it is named after the file: NAME_pvclust.", "DIR")
-    add("--force", "Overwrite earlier results.", action="store_true", default=False)
-    add("--quiet", "Print only warnings and errors.", action="store_true", default=False)
-    add("--separation", "Also test whether there are separate populations, and mark them.", action=_ON_OR_OFF)
+    add("--populations", "Also find the separate populations, and mark them by bars.", action=_ON_OR_OFF)
+    add("--separation", "Run the stricter test for one cluster against all the rest.", action=_ON_OR_OFF)
     add("--cut", "Cut the tree into this many groups, and write them to cut.csv.", "N", type=int)
     add("--sensitivity", "Find how few independent features each cluster could do with.", action="store_true")
     add("--newick", "Write tree.nwk with comments (the default), as nhx for ETE, or plain for ape.", choices=STYLES)
@@ -148,6 +183,7 @@ def _model(options: _Options, section: str) -> None:
     if section == CLUSTERING:
         add("--r-compatible", "Use R pvclust's defaults, estimator and names.", action="store_true", default=False)
         add("--groupby", "Cluster the means of the groups in this column of the sheet, or of obs.", "COLUMN")
+        add("--subsample", "Cluster a seeded sample of so many objects, and place the rest.", "N", type=int)
         add("--use-rep", "Use this entry of an h5ad file's obsm, such as X_pca, or its raw values.", "KEY")
     if section == RESAMPLING:
         add("--dask", "Run on the Dask cluster whose scheduler has this address.", "ADDRESS")
@@ -223,7 +259,9 @@ def _reading(options: _Options) -> None:
     add("--skip", "Leave out these lines, such as 2,3.", "LINES", type=integers, action="extend")
     add("--comment", "Skip the lines that start with this mark. Give '' to skip none.", "MARK")
     add("--names", "Name the rows by this column, or give none.", "COLUMN", type=column)
-    add("--drop", "Set this column or row aside. It may be repeated.", "NAME", action="append")
+    add(
+        "--drop", "Set this column or row aside; row:7 is the row named 7. It may be repeated.", "NAME", action="append"
+    )
     add("--keep", "Read this column or row as data. It may be repeated.", "NAME", action="append")
     add("--samples", "Read only the columns that fit this, such as 'LFQ intensity *'.", "PATTERN", action="append")
     add("--long", "Read a table of one value a line, by these three headings.", "ROWS,COLUMNS,VALUES", type=words)

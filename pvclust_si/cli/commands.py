@@ -1,26 +1,36 @@
-"""``auto``, ``fit``, ``lung`` and ``export``."""
+"""``auto``, ``fit``, ``lung``, ``export`` and ``predict``."""
 
 import logging
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import joblib
 
 from ..advice.after import about_the_run, all_warnings
+from ..analysis import placing
+from ..analysis.separation import can_have_populations, find_populations
 from ..analysis.steps import Execution, analyse, refitted
 from ..bootstrap.dask import SILENCE_SECONDS
 from ..data.inputs import Inputs
 from ..datasets import load_lung
 from ..errors import import_extra, warn
+from ..export import answer, csv
+from ..presentation.console import say
+from ..presentation.wording import Nouns
+from ..read.options import READING
+from ..result.result import Result
 from ..settings import Settings
 from ..settings.parameters import DECLARED, REFITTABLE
 from ..settings.r_names import R_DEFAULTS
 from ..sources import Files, open_result
+from ..store.atomic import write_text
+from ..store.saved import SAVED
 from .arguments import given
 from .automatic import explicit
 from .inputs import read_inputs, with_sheets
-from .outputs import Outputs
+from .outputs import Outputs, default_folder
 
 _LUNG = {
     "n_boot": 10_000,
@@ -57,6 +67,7 @@ def lung(args: Namespace) -> None:
 
 def export(args: Namespace) -> None:
     result = open_result(args.file)
+    args = Namespace(**_questions_of_the_folder(args, result) | vars(args))
     outputs = Outputs(args, _execution(args))
     result = refitted(result, given(args, REFITTABLE), _execution(args))
     matrix = result.run.matrix
@@ -68,6 +79,33 @@ def export(args: Namespace) -> None:
     for message in all_warnings(result):
         warn(message)
     outputs.write(result)
+
+
+def _questions_of_the_folder(args: Namespace, result: Result) -> dict[str, bool]:
+    """A run's bars are drawn again, unless the user says otherwise. Its files show which test it had."""
+    path = Path(args.file).expanduser()
+    folder = path.parent if path.name == SAVED else path
+    if given(args, ("populations", "separation")) or not can_have_populations(
+        result.changed(**given(args, ["threshold"]))
+    ):
+        return {}
+    if (folder / "population_table.csv").exists():
+        return {"populations": True}
+    return {"separation": (folder / "separation.csv").exists()}
+
+
+def predict(args: Namespace) -> None:
+    path = Path(args.out if "out" in args else default_folder(args)).expanduser() / "predictions.csv"
+    if path.exists() and not args.force:
+        raise ValueError(f"{path} exists: choose another --out, or overwrite it with --force.")
+    result = open_result(args.result)
+    data = Files().table(args.file, given(args, READING))
+    found = find_populations(result, n_jobs=-1, strict=False, show_progress=not args.quiet)
+    placed = placing.predict(found, data)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, csv.table_text(placed))
+    if not args.quiet:
+        say(f"Placed {Nouns.of(result).objects(len(placed))}: {answer.places_text(placed['label'])}.\nOpen {path}.")
 
 
 def _run(args: Namespace, read: Callable[[], Inputs]) -> None:

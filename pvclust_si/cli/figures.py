@@ -1,7 +1,7 @@
 """The figures of the output folder."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
@@ -9,28 +9,29 @@ from pathlib import Path
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
+from ..analysis.separation import space_for
 from ..data.matrix import Matrix
 from ..errors import check_choice, check_integer, listing, warn
-from ..plot import diagnostics, omissions
+from ..export.answer import about_the_subsample
+from ..export.folder import FIGURES
+from ..plot import captions, diagnostics, omissions
 from ..plot.dendrogram import plot_dendrogram
 from ..plot.files import FORMATS, save_figure
-from ..plot.heatmap import plot_heatmap
-from ..plot.separation import plot_separation
+from ..plot.heatmap import heat_of, plot_heatmap
+from ..plot.map import plot_map
+from ..plot.separation import plot_separation, rows_to_draw
 from ..plot.style import HeatStyle, Style
 from ..presentation.colors import choose_strips
-from ..result.heat import MARKERS, rows_named
-from ..result.populations import Populations
+from ..result.heat import MARKERS, USUAL_MARKERS, has_markers, rows_named
+from ..result.populations import Found
 from ..result.result import Result
 from ..store.atomic import write_text
 from .arguments import PLOTS, given
 
 _CAPTIONS = "captions.txt"
-FIGURE_FILES = (
-    *(f"{name}.{kind}" for name in ("dendrogram", *PLOTS, "curves", "separation") for kind in FORMATS),
-    _CAPTIONS,
-)
+FIGURE_FILES = tuple(f"{name}.{kind}" for name in FIGURES for kind in FORMATS)
 _USUAL_FORMATS = ("png", "pdf", "svg")
-_SETS_DRAWN = 6
+Drawing = tuple[str, Callable[[Figure], object], Iterable[str]]  # its name, what draws it, and its caption
 
 
 class Figures:
@@ -47,6 +48,7 @@ class Figures:
         self.curves = getattr(args, "curves", ())
         self.formats = [check_choice("format", kind, FORMATS) for kind in getattr(args, "formats", _USUAL_FORMATS)]
         self.dpi = check_integer("--dpi", getattr(args, "dpi", 300), minimum=30)
+        self.tested: Found | None = None
         self.omitted: dict[str, Sequence[omissions.Omission]] = {}
 
     def check_matrix(self, matrix: Matrix) -> None:
@@ -60,24 +62,26 @@ class Figures:
         if self.heat_style.features not in (None, MARKERS):
             rows_named(matrix, self.heat_style.features)
 
-    def mark(self, populations: Populations) -> None:
+    def mark(self, populations: Found, tested: Found) -> None:
+        """The first gives the bars, and the second the picture of the gaps."""
         self.style = replace(self.style, populations=populations)
+        self.tested = tested
 
     def write(self, result: Result, folder: Path) -> list[str]:
         """Returns the names of the files."""
         written = []
-        for name, draw in self._drawings(result):
+        paragraphs = []
+        for name, draw, sentences in self._drawings(result):
             figure = Figure()
             draw(figure)
             for kind in self.formats:
                 save_figure(figure, folder / f"{name}.{kind}", dpi=self.dpi)
                 figure.set_layout_engine("none")  # the first format's layout serves the others
                 written.append(f"{name}.{kind}")
-        captions = [f"{name}: {omissions.caption(each)}\n" for name, each in self.omitted.items() if each]
-        if captions or (folder / _CAPTIONS).exists():  # an earlier run's would no longer be true
-            write_text(folder / _CAPTIONS, "".join(captions))
-            written.append(_CAPTIONS)
-        return written
+            omitted = [each.caption for each in self.omitted.get(name, ())]
+            paragraphs.append(f"{name}: {' '.join([*sentences, *omitted, *about_the_subsample(result)])}\n")
+        write_text(folder / _CAPTIONS, "\n".join(paragraphs))
+        return [*written, _CAPTIONS]
 
     def notes(self) -> list[str]:
         return [f"{name}: {omissions.note(each)}" for name, each in self.omitted.items() if each]
@@ -85,16 +89,33 @@ class Figures:
     def _teller(self, name: str) -> omissions.Tell:
         return partial(self.omitted.__setitem__, name)
 
-    def _drawings(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
-        yield "dendrogram", partial(plot_dendrogram, result, self.style, None, tell=self._teller("dendrogram"))
+    def _drawings(self, result: Result) -> Iterator[Drawing]:
+        style = self.style
+        found = style.populations
+        draw: Callable[[Figure], object] = partial(
+            plot_dendrogram, result, style, None, tell=self._teller("dendrogram")
+        )
+        yield "dendrogram", draw, captions.of_dendrogram(result, style)
         if "heatmap" in self.plots:
-            style = self.style if self.places_the_key else replace(self.style, legend=None)
-            yield "heatmap", partial(plot_heatmap, result, style, self.heat_style, tell=self._teller("heatmap"))
-        found = self.style.populations
-        if found is not None and found.verdicts:
-            # The splits come first, and then the gradients, which a warning points to.
-            rows = found.table().sort_values(["separate", "gradient"], ascending=False, kind="stable").index
-            yield "separation", partial(plot_separation, found, sorted(rows[:_SETS_DRAWN]))
+            yield self._heatmap(result)
+        if "map" in self.plots or (found and not found.is_strict):
+            places = found.map if found else space_for(result, result.run.matrix.data("the map")).map()
+            yield "map", partial(plot_map, result, places, style, None, None), captions.of_map(result, style)
+        if self.tested is not None and self.tested.verdicts:
+            draw = partial(plot_separation, self.tested, rows_to_draw(self.tested))
+            yield "separation", draw, captions.of_separation(result)
+        for name, draw in self._diagnostics(result):
+            yield name, draw, [captions.OF_THE_FIT[name]]
+
+    def _heatmap(self, result: Result) -> Drawing:
+        style = self.style if self.places_the_key else replace(self.style, legend=None)
+        look = self.heat_style
+        if look.features == MARKERS and not has_markers(result, style.populations):  # which shows only after the run
+            look = replace(look, features=None, max_features=min(look.max_features, USUAL_MARKERS))
+        draw = partial(plot_heatmap, result, style, look, tell=self._teller("heatmap"))
+        return "heatmap", draw, captions.of_heatmap(result, style, heat_of(result, style, look))
+
+    def _diagnostics(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
         if "geometry" in self.plots:
             yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
         if "errors" in self.plots:

@@ -51,7 +51,7 @@ def _names_columns(args: Namespace) -> bool:
 def with_sheets(inputs: Inputs, args: Namespace, files: Files) -> Inputs:
     """Add the annotations, blocks and hypotheses."""
     known = known_names(inputs.data)
-    inputs = replace(inputs, **given(args, ("blocks", "groupby")))
+    inputs = replace(inputs, **given(args, ("blocks", "groupby", "subsample")))
     if "groups" in args and (isinstance(inputs.data, pd.DataFrame) or _is_file(args.groups)):
         inputs = replace(inputs, annotations=files.sheet(args.groups, known))
     elif "groups" in args:

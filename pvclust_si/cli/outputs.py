@@ -4,7 +4,9 @@ import hashlib
 import re
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,11 +17,15 @@ from ..analysis.separation import NO_SAMPLE, check_level, find_populations
 from ..analysis.steps import Execution
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, warn
-from ..export import csv, newick, report, summary
+from ..export import answer, csv, newick, report, summary
+from ..export.folder import TEXTS, described
 from ..presentation.console import say
+from ..presentation.wording import Nouns
 from ..result import describe, flat, wandering
-from ..result.populations import Populations
+from ..result.division import Division
+from ..result.populations import Found
 from ..result.result import Result
+from ..result.samples import sample_table
 from ..settings import Settings
 from ..store import saved
 from ..store.atomic import write_text
@@ -27,25 +33,10 @@ from ..store.saved import SAVED
 from .figures import FIGURE_FILES, Figures
 
 _UNFINISHED = ".unfinished"
-_TABLES = (
-    "clusters",
-    "labels",
-    "hypotheses",
-    "membership",
-    "instability",
-    "markers",
-    "composition",
-    "cut",
-    "sensitivity",
-    "separation",
-    "populations",
-    "population_markers",
-    "population_composition",
-)
-_TEXTS = (*(f"{name}.csv" for name in _TABLES), "tree.nwk", "report.html")
 _MARKERS = 20
 _RDS = "result.rds"
-_ALL_FILES = (SAVED, *_TEXTS, *FIGURE_FILES)
+_REPORT = "report.html"
+_ALL_FILES = (SAVED, *TEXTS, *FIGURE_FILES)
 
 
 def default_folder(args: Namespace) -> str:
@@ -54,7 +45,7 @@ def default_folder(args: Namespace) -> str:
     path = Path(file).expanduser().resolve()
     name = path.parent.name if path.name == SAVED else path.name
     name = "input" if file == "-" else re.sub(r"(\.[A-Za-z]\w{0,7})?(\.(gz|bz2|xz))?$", "", name)
-    return f"{name}_export" if args.command == "export" else f"{name}_pvclust"
+    return f"{name}_{args.command if args.command in ('export', 'predict') else 'pvclust'}"
 
 
 class Outputs:
@@ -74,6 +65,10 @@ class Outputs:
     def _own_files(self) -> tuple[str, ...]:
         """Unless we are to write it, a result.rds in the folder may well be R's."""
         return (*_ALL_FILES, _RDS) if "rds" in self.args else _ALL_FILES
+
+    @property
+    def _questions(self) -> list[str]:
+        return [name for name in ("populations", "separation") if getattr(self.args, name, False)]
 
     def _check_folder(self) -> None:
         paths = [self.folder / name for name in self._own_files]
@@ -108,7 +103,7 @@ class Outputs:
 
     def check_questions(self, settings: Settings, *, of_groups: bool) -> None:
         """Refuse now what would otherwise be refused after the run."""
-        if getattr(self.args, "separation", False):
+        if self._questions:
             if of_groups:
                 raise ValueError(NO_SAMPLE)
             check_level(settings.threshold)
@@ -118,6 +113,10 @@ class Outputs:
     def check_matrix(self, matrix: Matrix) -> None:
         """Likewise, once the objects and their annotations are known."""
         self.figures.check_matrix(matrix)
+        if self._questions:
+            matrix.data(f"--{self._questions[0]}")
+        if {"heatmap", "map"} & set(self.figures.plots):
+            matrix.data("the heatmap" if "heatmap" in self.figures.plots else "the map")
         if getattr(self.args, "cut", 0) > len(matrix.names):
             raise ValueError(f"--cut is {self.args.cut}, but there are only {len(matrix.names)} objects.")
 
@@ -129,12 +128,15 @@ class Outputs:
         if "rds" in self.args:
             r.write_result(self.folder / _RDS, result)
             written.append(_RDS)
-        if getattr(self.args, "separation", False):
-            self.figures.mark(find_populations(result, self.execution.n_jobs, show_progress=not self.args.quiet))
+        find = partial(find_populations, result, self.execution.n_jobs, show_progress=not self.args.quiet)
+        found = [find(strict=name == "separation") for name in self._questions]
+        if found:
+            self.figures.mark(populations=found[0], tested=found[-1])
         for name, text in self._texts(result):
             write_text(self.folder / name, text)
             written.append(name)
-        written += self.figures.write(result, self.folder)
+        written += [*self.figures.write(result, self.folder), _REPORT]
+        write_text(self.folder / _REPORT, self._report(result, written))
         (self.folder / _UNFINISHED).unlink()
         stale = [name for name in self._own_files if name not in written and (self.folder / name).exists()]
         if stale:
@@ -143,33 +145,42 @@ class Outputs:
             say("\n".join(self._summary(result, written)))
 
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
-        yield summary.headline(result)
-        yield from summary.table_lines(summary.picked_table(result))
-        yield from summary.remarks(result, with_separation=self.figures.style.populations is not None)
-        if self.figures.style.populations is not None:
-            yield from summary.population_lines(self.figures.style.populations)
+        found = self.figures.style.populations
+        leads_with_populations = found is not None and not found.is_strict
+        if found and leads_with_populations:
+            yield from ["", *answer.answer_lines(found)]
+        else:
+            yield summary.headline(result)
+            yield from summary.table_lines(summary.picked_table(result))
+            yield from summary.remarks(result, with_separation=found is not None)
+        if self.figures.tested and self.figures.tested.is_strict:
+            yield from summary.separation_lines(self.figures.tested)
         if result.run.hypotheses:
             yield "groups named in advance"
             yield from summary.table_lines(summary.hypothesis_table(result))
         if self.sensitivity is not None:
             yield from summary.sensitivity_lines(result, self.sensitivity)
-        yield from self.figures.notes()
-        yield f"wrote to {self.folder}:"
-        yield from (f"  {name}" for name in written)
+        if leads_with_populations:
+            yield f"Open {self.folder / _REPORT}. Beside it, samples.csv says where each {Nouns.of(result).object} is."
+        else:
+            yield from self.figures.notes()
+            yield f"Open {self.folder / _REPORT}, which lists all {len(written)} files. clusters.csv has every value."
 
-    def _texts(self, result: Result) -> Iterator[tuple[str, str]]:
+    def _report(self, result: Result, written: list[str]) -> str:
         style = self.figures.style
-        yield "labels.csv", csv.labels_text(result)
-        yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
-        page = report.report_text(
+        return report.report_text(
             result,
             labels=style.labels or None,
             strips=style.strips,
             colors=style.group_colors,
             title=style.title,
             populations=style.populations,
+            files=described(written),
         )
-        yield "report.html", page
+
+    def _texts(self, result: Result) -> Iterator[tuple[str, str]]:
+        yield "labels.csv", csv.labels_text(result)
+        yield "tree.nwk", newick.newick_text(result, getattr(self.args, "newick", newick.STYLES[0])) + "\n"
         yield from ((f"{name}.csv", csv.table_text(table)) for name, table in self._tables(result))
 
     def _tables(self, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -191,16 +202,30 @@ class Outputs:
             table = sensitivity(result, self.execution)
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
-        if self.figures.style.populations is not None:
-            yield from _tables_of_populations(self.figures.style.populations)
+        found = self.figures.style.populations
+        yield "samples", sample_table(result, found if found and not found.is_strict else None)
+        if found and self.figures.tested:
+            yield "separation", self.figures.tested.tests()
+            yield from _tables_of_populations(found)
 
 
-def _tables_of_populations(found: Populations) -> Iterator[tuple[str, pd.DataFrame]]:
-    yield "separation", found.table()
-    twin_of = dict(found.twins) | {second: first for first, second in found.twins}
-    yield "populations", found.by_object().to_frame().assign(twin=list(map(twin_of.get, found.result.names)))
-    markers = {name: table.head(_MARKERS) for name, table in found.division.markers().items()}
+def _tables_of_populations(found: Found) -> Iterator[tuple[str, pd.DataFrame]]:
+    """These number the finest populations. Where those have letters too, a last column gives them."""
+    division = found.division
+    by_number = Division(found.result, tuple(replace(part, name=i) for i, part in enumerate(division.parts)))
+
+    def with_labels(table: pd.DataFrame, numbers: Iterable[int], title: str) -> pd.DataFrame:
+        labels = [None if number < 0 else division.names[number] for number in numbers]
+        return table if found.is_strict else table.assign(**{title: labels})
+
+    table = found.by_number().to_frame().assign(twin=found.twin_of_each)
+    yield "populations", with_labels(table, division.codes, "label")
+    markers = {number: table.head(_MARKERS) for number, table in by_number.markers().items()}
     if markers:
-        yield "population_markers", pd.concat(markers, names=["population"]).reset_index("feature")
+        table = pd.concat(markers, names=["population"]).reset_index("feature")
+        yield "population_markers", with_labels(table, table.index, "label")
     if found.result.run.matrix.object_annotations:
-        yield "population_composition", found.composition()
+        table = by_number.composition().rename_axis("population")
+        yield "population_composition", with_labels(table, table.index, "population_label")
+    if not found.is_strict:
+        yield "population_table", answer.population_table(found)

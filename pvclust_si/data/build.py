@@ -13,7 +13,8 @@ from .frames import digest_of, read_only
 from .grouped import grouped_matrix
 from .inputs import Inputs
 from .matrix import Matrix
-from .prepared import prepared_dense
+from .odd import odd_samples
+from .prepared import Prepared, prepared_dense
 from .table import Table
 
 
@@ -36,6 +37,8 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     of_objects, of_features = align_annotations(inputs.annotations, names, features, notes)
     _add_those_of_the_file(table, [(of_objects, names), (of_features, features)])
     prepared_axis = table.orientation.genes if settings.prepares else None
+    objects_are_genes = _objects_are_genes(table, settings)
+    has_own_units = settings.standardize or settings.distance in ("gower", "seuclidean")
     return Matrix(
         values=values,
         names=names,
@@ -53,8 +56,18 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
         blocks=blocks,
         categorical=None if table.categorical is None else table.categorical[prepared.features],
         source=inputs.source,
-        objects_are_genes=_objects_are_genes(table, settings),
+        objects_are_genes=objects_are_genes,
+        odd={}
+        if objects_are_genes or (prepared_axis == settings.cluster and settings.normalize)
+        else _odd(prepared, table, own_units=has_own_units),
+        recipe=prepared.recipe,
+        symbols=table.reading.symbols_of(features),
     )
+
+
+def _odd(prepared: Prepared, table: Table, *, own_units: bool) -> dict[int, str]:
+    values = prepared.before_top
+    return odd_samples(values if table.categorical is None else values[:, ~table.categorical], own_units=own_units)
 
 
 def _lined_up(inputs: Inputs, table: Table, settings: Settings) -> Inputs:

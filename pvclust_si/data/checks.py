@@ -8,17 +8,21 @@ import pandas as pd
 
 from .._names import numbered
 from .._types import Bools, Floats
-from ..errors import listing
+from ..errors import check_integer, listing
 from ..settings import Settings
 from .orientation import Orientation, along
 
 _SMALLEST = 1e-30
 
 
-def check_shape(shape: tuple[int, int], orientation: Orientation, settings: Settings) -> None:
+def check_shape(
+    shape: tuple[int, int], orientation: Orientation, settings: Settings, subsample: int | None = None
+) -> None:
     """Of the table as the preparation will leave it."""
     p = along(orientation.objects, shape)
     n = along(orientation.features, shape)
+    if subsample is not None:
+        p = min(p, check_integer("subsample", subsample, minimum=6))
     if settings.top is not None and orientation.genes_are_objects:
         p = min(p, settings.top)
     elif settings.top is not None:
@@ -36,7 +40,7 @@ def check_shape(shape: tuple[int, int], orientation: Orientation, settings: Sett
         )
         raise ValueError(
             f"Refusing to cluster {p:,} {settings.cluster}: the limit is {settings.max_objects:,}. {hint} "
-            "Otherwise keep fewer objects, or raise max_objects (--max-objects)."
+            "Otherwise cluster a sample of them (subsample, --subsample), or raise max_objects (--max-objects)."
         )
     if n < 2:
         raise ValueError(

@@ -10,6 +10,7 @@ from scipy.special import gammaln
 from .._types import Bools, Floats
 
 MIN_READS = 10  # in all samples together. A gene with fewer is only noise
+BY_TOTALS = "size factors from the totals"
 _LEAST_WHOLE_GENES = 5  # for a median
 _TYPICAL_SHARE = 0.05  # of the genes. If fewer have no zero, those are only the most abundant
 _SHALLOW = 5  # times fewer reads than the median sample
@@ -25,23 +26,44 @@ def size_factors(counts: Floats) -> tuple[Floats, str]:
 
     That needs genes with no zero. Where those are few they are not typical either, and the totals serve.
     """
-    whole = counts.all(axis=1)
-    if whole.sum() < max(_LEAST_WHOLE_GENES, _TYPICAL_SHARE * len(counts)):
+    whole = _whole_genes(counts)
+    if not whole.any():
         logs = np.log(counts.sum(axis=0))
-        return np.exp(logs - logs.mean()), "size factors from the totals"
+        return np.exp(logs - logs.mean()), BY_TOTALS
     logs = np.log(counts[whole])
     return np.exp(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)), "median-of-ratios size factors"
+
+
+def _whole_genes(counts: Floats) -> Bools:
+    """Those with no zero, if they are enough."""
+    whole = counts.all(axis=1)
+    return whole & (whole.sum() >= max(_LEAST_WHOLE_GENES, _TYPICAL_SHARE * len(counts)))
+
+
+def reference_sample(counts: Floats, factors: Floats) -> Floats:
+    """A sample whose size factor is 1. If medians of ratios gave those, it has NaN for the genes with a zero."""
+    whole = _whole_genes(counts)
+    if not whole.any():
+        return (counts / factors).mean(axis=1)
+    return np.where(whole, np.exp(np.log(counts.clip(1)).mean(axis=1)), np.nan)
+
+
+def size_factor(sample: Floats, reference: Floats, *, by_totals: bool) -> float:
+    """Of one new sample, which may lack some genes."""
+    known = ~np.isnan(sample + reference)
+    median = 0 if by_totals else np.median(sample[known] / reference[known])
+    return float(median or sample[known].sum() / reference[known].sum())
 
 
 def expressed(counts: Floats) -> Bools:
     return counts.sum(axis=1) >= MIN_READS
 
 
-def thinned(counts: Floats, factors: Floats) -> Floats:
-    """Each read is kept with the chance that brings its sample down to the shallowest."""
+def thinned(counts: Floats, factors: Floats, target: float | None = None) -> Floats:
+    """Each read is kept with the chance that brings its sample down to the ``target``, or else to the shallowest."""
     # NumPy promises that this generator, unlike its newer ones, will always give the same numbers.
     generator = np.random.RandomState(_THINNING_SEED)
-    return generator.binomial(np.ascontiguousarray(counts, np.int64), factors.min() / factors).astype(float)
+    return generator.binomial(np.ascontiguousarray(counts, np.int64), (target or factors.min()) / factors).astype(float)
 
 
 def shallow(factors: Floats) -> Bools:
@@ -54,9 +76,9 @@ def shallow(factors: Floats) -> Bools:
     return (factors <= deepest_below_a_gap) | (factors < typical / _SHALLOW)
 
 
-def stabilised(counts: Floats, factors: Floats) -> Floats:
+def stabilised(counts: Floats, factors: Floats, trend: Floats | None = None) -> Floats:
     """∫ dq/√v(q) for the variance v(q) = (1 + b)·q + a·q², scaled and shifted to become log2(q) at large q."""
-    a, b = _trend(counts, factors)
+    a, b = dispersion_trend(counts, factors) if trend is None else trend
     q = counts / factors
     return np.log2((1 + b + 2 * a * q + 2 * np.sqrt(a * q * (1 + b + a * q))) / (4 * a))
 
@@ -90,7 +112,7 @@ def _dispersions(counts: Floats, factors: Floats) -> Floats:
     return np.where(inner < start + 1, _LEAST_DISPERSION, np.exp(inner))
 
 
-def _trend(counts: Floats, factors: Floats) -> tuple[float, float]:
+def dispersion_trend(counts: Floats, factors: Floats) -> tuple[float, float]:
     """Dispersion = a + b/mean, by a gamma regression that leaves out the genes far from it."""
     from scipy.optimize import nnls  # a slow import, which most runs do not need
 

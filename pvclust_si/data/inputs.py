@@ -20,6 +20,7 @@ class Inputs:
     groupby: Any = None
     layer: str | None = None
     use_rep: str | None = None
+    subsample: int | None = None
     source: str | None = None
 
     def resolved(self) -> "Inputs":

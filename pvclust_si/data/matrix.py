@@ -1,13 +1,16 @@
 """The checked matrix, objects × features, with the names and annotations that go with it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from .._types import Bools, Floats, Ints
 from ..distances.profiles import Members
 from ..errors import listing, several, suggestion, warn
 from .annotations import Annotations, align_annotations, by_position
+from .odd import odd_samples
+from .recipe import Recipe
 from .summaries import summarised_by_column
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
@@ -35,6 +38,16 @@ class Grouping:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Rest:
+    """The objects that ``subsample`` left out of the tree. ``places`` are their positions in the input."""
+
+    names: Sequence[str]
+    places: Ints
+    values: Floats | None  # prepared
+    annotations: Annotations
+
+
+@dataclass(frozen=True, kw_only=True)
 class Matrix:
     values: Floats | None  # None in a result that was saved without its data
     names: tuple[str, ...]
@@ -44,6 +57,8 @@ class Matrix:
     object_annotations: Annotations
     feature_annotations: Annotations
     objects_are_genes: bool | None = None
+    odd: Mapping[int, str] | None = None  # see ``odd_samples``; None if an earlier version did not look
+    rest: Rest | None = None
 
     # Where it came from
     source: str | None = None  # the name of the input's file
@@ -52,11 +67,13 @@ class Matrix:
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
     thinned_as_given: bool = False  # in the order of the input, as version 0.2.0 did, and not that of the names
+    recipe: Recipe | None = None  # which formats 1 to 3 lack
 
     # For each feature
     positions: Ints | None = None  # its place in the input
     blocks: Ints | None = None  # its block, if blocks are drawn whole
     categorical: Bools | None = None  # whether its values are codes
+    symbols: Sequence[str] | None = None  # what people call it, where the file had ids and symbols
 
     # If the objects are the means of groups
     grouping: Grouping | None = None
@@ -66,6 +83,19 @@ class Matrix:
     def from_r(self) -> bool:
         """Only a result that was opened from R's file knows nothing of its features."""
         return not self.feature_names
+
+    @cached_property
+    def odd_ones(self) -> Mapping[int, str]:
+        """Where an earlier version did not look, the prepared values must do."""
+        if self.odd is not None or self.values is None or self.grouping or self.objects_are_genes:
+            return self.odd or {}
+        return odd_samples(
+            self.values if self.categorical is None else self.values[:, ~self.categorical], own_units=False
+        )
+
+    @property
+    def shown_features(self) -> Sequence[str]:
+        return self.symbols or self.feature_names
 
     @property
     def n_units(self) -> int:
@@ -97,14 +127,20 @@ class Matrix:
     def annotated(self, given: Any) -> "Matrix":
         """The same matrix under other annotations. It warns of names that they leave out."""
         notes: list[str] = []
+        p = len(self.names)
+        all_names = [*self.names, *(self.rest.names if self.rest else ())]
         if self.grouping:
             given = summarised_by_column(given, self.grouping.title, self.names, self.grouping.sizes, notes)
         elif self.made_up_names:
-            given = by_position(given, len(self.names))
-        of_objects, of_features = align_annotations(given, self.names, self.feature_names, notes)
+            given = by_position(given, len(all_names))
+        of_objects, of_features = align_annotations(given, all_names, self.feature_names, notes)
         for note in notes:
             warn(note)
-        return replace(self, object_annotations=of_objects, feature_annotations=of_features)
+        rest = self.rest
+        if rest is not None:
+            rest = replace(rest, annotations={title: type(each)(each[p:]) for title, each in of_objects.items()})
+            of_objects = {title: type(each)(each[:p]) for title, each in of_objects.items()}
+        return replace(self, object_annotations=of_objects, feature_annotations=of_features, rest=rest)
 
     def data(self, purpose: str) -> Floats:
         if self.from_r:

@@ -9,6 +9,7 @@ from .._types import Bools, Floats, Ints
 from ..errors import listing
 from ..settings import Settings
 from . import counts
+from .recipe import Recipe
 from .storage import Storage
 
 _SMALLEST_COUNTS = 50  # fractions that all stay below this are logarithms or shares, and no estimated counts
@@ -31,12 +32,16 @@ class Preparation:
         self.kept: Ints = np.arange(len(gene_names))
         self.steps: list[str] = []
         self.notes: list[str] = []
+        self.recipe = Recipe()
 
-    def apply(self, settings: Settings) -> None:
+    def transform(self, settings: Settings) -> None:
+        """The first steps, which keep all genes that have any reads."""
         if settings.normalize:
             self._normalize(settings.normalize)
         if settings.log2:
             self._log2()
+
+    def select_and_centre(self, settings: Settings) -> None:
         if settings.top is not None:
             self._top(settings.top)
         if settings.standardize:
@@ -67,6 +72,7 @@ class Preparation:
         if method == "proportions":
             self.storage.divide_samples(self._totals())
             self.steps.append("each sample was divided by its total")
+            self.recipe = Recipe(genes=self.gene_names.tolist())
             return
 
         self._round_estimates(need)
@@ -78,8 +84,15 @@ class Preparation:
         n_dropped = n_given - len(self.kept)
         self.steps.append(f"{n_dropped:,} of {n_given:,} {self.word}s with under {counts.MIN_READS} reads were dropped")
 
-        factors, how = counts.size_factors(self.storage.counts())
-        self.storage.replace(counts.stabilised(self.storage.counts(), factors))
+        values = self.storage.counts()
+        factors, how = counts.size_factors(values)
+        self.recipe = Recipe(
+            genes=self.gene_names[self.kept].tolist(),
+            reference=counts.reference_sample(values, factors),
+            by_totals=how == counts.BY_TOTALS,
+            trend=np.array(counts.dispersion_trend(values, factors)),
+        )
+        self.storage.replace(counts.stabilised(values, factors, self.recipe.trend))
         self.steps.append(f"counts were scaled by {how} and variance-stabilised (Anders and Huber, 2010)")
 
     def _round_estimates(self, need: str) -> None:

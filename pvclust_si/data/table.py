@@ -60,7 +60,7 @@ def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False)
     orientation = _orientation(data, settings, of_groups=inputs.groupby is not None)
     categorical = None
     if inputs.groupby is None:
-        checks.check_shape(data.shape, orientation, settings)  # before a sparse matrix is made dense
+        checks.check_shape(data.shape, orientation, settings, inputs.subsample)  # before a sparse matrix is made dense
         if settings.distance == "gower" and isinstance(data, pd.DataFrame):
             data, categorical = _with_categories_coded(data, settings)
     stays_sparse = inputs.groupby is not None and is_sparse(data)

@@ -11,17 +11,22 @@ from ..data.annotations import label_text
 from ..data.frames import from_library
 from ..data.matrix import Grouping
 from ..errors import listing
+from ..presentation.colors import population_colors
 from ..result.division import Division
+from ..result.populations import Found
 from ..result.result import Result
+from ..result.samples import sample_table
 
 
-def annotate(result: Result, adata: Any) -> None:
+def annotate(result: Result, adata: Any, found: Found | None) -> None:
     if not from_library(adata, "anndata") or not hasattr(adata, "uns"):
         raise ValueError(f"annotate takes an AnnData, not {type(adata).__name__}.")
     table = adata.obs if result.settings.cluster == "rows" else adata.var
     grouping = result.run.matrix.grouping
     if grouping is None:
         _annotate_objects(result, table, adata.uns)
+        if found is not None:
+            _annotate_populations(found, table, adata.uns)
     else:
         _annotate_groups(result, grouping, table, adata.uns)
 
@@ -39,7 +44,8 @@ def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
     # The preparation may have dropped some of the genes that were clustered. Those get no cluster.
     may_lack_some = result.run.matrix.objects_are_genes and result.settings.prepares
     fitted = set(result.names)
-    _check_names([name for name in names if name in fitted] if may_lack_some else names, result)
+    left_out = set(result.run.matrix.rest.names) if result.run.matrix.rest else set()
+    _check_names([name for name in names if name in fitted or not (may_lack_some or name in left_out)], result)
 
     def column(division: Division) -> pd.Categorical:
         return division.by_object().cat.rename_categories(str).reindex(names).array
@@ -50,6 +56,16 @@ def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
     elif "pvclust_inner" in table:  # of an earlier tree
         del table["pvclust_inner"]
     uns["pvclust"] = {"linkage": result.tree.linkage.copy(), "names": list(result.names), "supports": _supports(result)}
+
+
+def _annotate_populations(found: Found, table: pd.DataFrame, uns: Any) -> None:
+    """With their colours, where scanpy's plots look for them."""
+    samples = sample_table(found.result, found).reindex(list(map(str, table.index)))
+    colors = population_colors(found)
+    for column, division in (("major", found.major), ("label", found.division)):
+        table[f"pvclust_{column}"] = pd.Categorical(samples[column], pd.Index(division.names, object))
+        uns[f"pvclust_{column}_colors"] = np.array([colors[name] for name in division.names], object)
+    table["pvclust_odd"] = samples["odd"].eq(True).to_numpy()
 
 
 def _annotate_groups(result: Result, grouping: Grouping, table: pd.DataFrame, uns: Any) -> None:

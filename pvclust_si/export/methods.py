@@ -1,10 +1,15 @@
 """A paragraph for the methods section of a manuscript, which states every setting behind the numbers."""
 
+import re
+
 from ..errors import plural
-from ..presentation.wording import population_text
-from ..result.populations import Populations
+from ..presentation.wording import Nouns, joined, population_text
+from ..result.populations import Found
 from ..result.result import Result
 from ..result.run import FEW_MEMBERS, FEW_UNITS, Run
+from ..separation.all_groups import LEADING_AXES, MOST_TESTED
+from ..separation.search import shapes_for
+from .answer import about_the_subsample
 
 REFERENCES = (
     "Shimodaira, H. (2002). An approximately unbiased test of phylogenetic tree selection. "
@@ -15,6 +20,7 @@ REFERENCES = (
     "bootstrap. arXiv:1711.00949.",
 )
 _ROTATION_TESTS = "Langsrud, Ø. (2005). Rotation tests. Statistics and Computing 15, 53–60."
+_SHAPES = {"mixtures": "mixed", "communities": "log-normal"}
 # The sentence on the decision comes in parts, which the report puts together again when its controls move.
 DECISION = {
     "sentence": "{slack}Clusters with {by} ≥ {threshold}{adjust} were considered supported{flagged}.{bound}",
@@ -29,12 +35,16 @@ DECISION = {
 }
 
 
-def _clustering(run: Run) -> list[str]:
+def _clustering(run: Run, nouns: Nouns) -> list[str]:
     settings = run.settings
     matrix = run.matrix
     metric = settings.metric_name + (f" (power {settings.power:g})" if settings.distance == "minkowski" else "")
-    sentences = [f"Before clustering, {'; '.join(matrix.preparation)}."] if matrix.preparation else []
+    steps = "; ".join(matrix.preparation)
     objects = f"{len(matrix.names):,} {settings.cluster} of the matrix"
+    if matrix.objects_are_genes is not None:  # the steps name the genes by their axis
+        steps = re.sub(r"\b(row|column)(?=s?\b)", nouns.object if matrix.objects_are_genes else nouns.feature, steps)
+        objects = nouns.objects(len(matrix.names))
+    sentences = [f"Before clustering, {steps}."] if steps else []
     if matrix.grouping:
         sizes = matrix.grouping.sizes
         objects = f"means of {len(sizes):,} groups, of {min(sizes):,} to {max(sizes):,} members each,"
@@ -42,7 +52,7 @@ def _clustering(run: Run) -> list[str]:
     sentences.append(
         f"The {objects} were clustered by {settings.method_name} linkage "
         f"on {metric} distance{convention} over "
-        f"{len(matrix.feature_names):,} features."
+        f"{len(matrix.feature_names):,} {nouns.feature}s."
     )
     if settings.missing == "complete":
         sentences.append("Features with missing values were removed.")
@@ -56,11 +66,11 @@ def _clustering(run: Run) -> list[str]:
     return sentences
 
 
-def _resampling(run: Run) -> list[str]:
+def _resampling(run: Run, nouns: Nouns) -> list[str]:
     settings = run.settings
     matrix = run.matrix
     sizes = run.sizes[run.kept]
-    drawn = "features" if matrix.blocks is None else f"{matrix.n_units:,} whole blocks of features"
+    drawn = f"{nouns.feature}s" if matrix.blocks is None else f"{matrix.n_units:,} whole blocks of {nouns.feature}s"
     drawn += f" at {len(sizes)} sample sizes from {sizes.min():,} to {sizes.max():,}"
     if matrix.draws_members:
         blocks = f", in {matrix.n_units:,} whole blocks," if matrix.unit == "blocks" else ""
@@ -125,26 +135,45 @@ def _fitting(run: Run) -> list[str]:
     ]
 
 
-def _separation(found: Populations) -> list[str]:
-    tails = "skewed" if found.space.is_embedded else "heavy-tailed"
-    sentences = [
+def _separation(found: Found) -> list[str]:
+    nouns = Nouns.of(found.result)
+    odd = [] if found.is_strict else [found.result.names[i] for i in found.result.run.matrix.odd_ones]
+    sentences = []
+    if odd:
+        sentences.append(f"Unlike all other {nouns.object}s, {joined(odd)} stayed in the tree but got no population.")
+    if not found.verdicts:
+        return [*sentences, f"The {nouns.object}s were too few to test for separate populations."]
+    if found.is_strict:
+        what = "the gap between each cluster and the rest of its set"
+    else:
+        what = "each cluster's gap and of the tree's cuts into 2 to 10 groups"
+        if min(len(found.members) - 1, found.space.points.shape[1]) > LEADING_AXES:
+            what += f", on the first {LEADING_AXES} principal axes"
+        if len(found.members) > MOST_TESTED:
+            what += f", in a random sample of at most {MOST_TESTED} {nouns.object}s"
+    shapes = joined(_SHAPES.get(each, each) for each in shapes_for(found.space, all_groups=not found.is_strict))
+    sentences.append(
         "Whether clusters were separate populations was tested from the root downwards by a rotation test (Langsrud, "
-        "2005) of the gap between each cluster and the rest of its set, against normal, flat and "
-        f"{tails} populations of the same mean and covariance, at the level {found.alpha:g} over the whole tree."
-    ]
+        f"2005) of {what}, against {shapes} populations of the same mean and covariance, at the level "
+        f"{found.alpha:g} over the whole tree."
+    )
+    if not found.is_strict and len(found.major.parts) > 1:
+        sentences.append("A set that passed was divided at its gap or by its cut of best silhouette.")
     if found.twins:
         count = len(found.twins)
-        sentences.append(f"In this test, {count} {plural('pair', count)} of unusually similar objects counted once.")
+        sentences.append(
+            f"In this test, {count} {plural('pair', count)} of unusually similar {nouns.object}s counted once."
+        )
     if any(verdict.gradient for verdict in found.verdicts):
-        sentences.append("Objects that lay along an unbroken bent gradient were not split.")
+        sentences.append("Sets that lay along an unbroken bent gradient were not split.")
     return [*sentences, f"This gave {population_text(found)}."]
 
 
-def references(found: Populations | None) -> list[str]:
-    return list(REFERENCES) if found is None else [_ROTATION_TESTS, *REFERENCES]
+def references(found: Found | None) -> list[str]:
+    return [_ROTATION_TESTS, *REFERENCES] if found and found.verdicts else list(REFERENCES)
 
 
-def methods_parts(result: Result, found: Populations | None = None) -> tuple[str, str, str]:
+def methods_parts(result: Result, found: Found | None = None) -> tuple[str, str, str]:
     """What comes before the sentence on the decision, that sentence, and what follows it."""
     run = result.run
     settings = result.settings
@@ -156,7 +185,8 @@ def methods_parts(result: Result, found: Populations | None = None) -> tuple[str
         bound=DECISION["bound"] if settings.adjust and settings.by == "si" else "",
         flagged="" if settings.include_flagged else DECISION["flagged"],
     )
-    counting = _counted_in_r(run) if run.matrix.from_r else [*_clustering(run), *_resampling(run)]
+    nouns = Nouns.of(result)
+    counting = _counted_in_r(run) if run.matrix.from_r else [*_clustering(run, nouns), *_resampling(run, nouns)]
     before = " ".join([*counting, *_fitting(run)])
-    after = [] if found is None else _separation(found)
+    after = [*(_separation(found) if found else ()), *about_the_subsample(result, found)]
     return before, decision, " ".join([*after, f"The analysis used pvclust-si {run.version}."])

@@ -7,12 +7,14 @@ import pandas as pd
 from ..errors import listing, plural
 from ..presentation.wording import decision_text, population_text
 from ..result.division import Division
-from ..result.populations import Populations
+from ..result.populations import Found
 from ..result.result import Result
+from .answer import about_the_odd, about_the_subsample
 
 _SHOWN = 20
 _HINTED_SLACK = 0.2
 _HINTED_SIZES = 5
+_NO_FORMULAS = "tex2jax_ignore mathjax_ignore"  # a notebook would typeset a name between dollar signs
 
 
 def headline(result: Result) -> str:
@@ -24,19 +26,19 @@ def headline(result: Result) -> str:
 
 def remarks(result: Result, *, with_separation: bool = False) -> list[str]:
     """The lines under the table of picks."""
-    lines = [*_about_outliers(result), *_slack_hint(result)]
+    lines = [*_about_outliers(result), *about_the_odd(result), *about_the_subsample(result), *_slack_hint(result)]
     if not result.run.matrix.grouping:
         meaning = "A pick, or box, is a branch that would recur with more features."
-        other_question = " For whether the groups are separate, ask separation() (--separation)."
+        other_question = " For whether the groups are separate, ask populations() (--populations)."
         lines.append(meaning if with_separation else meaning + other_question)
     return lines
 
 
-def population_lines(found: Populations) -> list[str]:
+def separation_lines(found: Found) -> list[str]:
     if not found.verdicts:
-        return ["1 population: nothing was tested, since no cluster leaves three objects on each side"]
+        return [f"{population_text(found)}, since no cluster leaves three objects on each side"]
     lines = [f"{population_text(found)}, at the level {found.alpha:g}"]
-    table = found.table().drop(columns=["level", "draws", "gradient"]).reset_index()
+    table = found.tests().drop(columns=["level", "draws", "gradient"]).reset_index()
     lines += table.to_string(index=False, max_rows=_SHOWN, float_format="{:.3g}".format).splitlines()
     if found.twins:
         lines.append(f"Twins, counted once: {listing(' + '.join(pair) for pair in found.twins)}")
@@ -127,7 +129,14 @@ def html_summary(call: str, pending: list[str], result: Result) -> str:
     parts = [f"<p>{'<br>'.join(head)}</p>"]
     picked = picked_table(result)
     if not picked.empty:
-        no_formulas = "tex2jax_ignore mathjax_ignore"  # a notebook would typeset a name between dollar signs
-        parts.append(picked.to_html(max_rows=_SHOWN, float_format="{:.3f}".format, classes=no_formulas))
-    parts += [f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in remarks(result)]
+        parts.append(html_table(picked))
+    parts += [f'<p class="{_NO_FORMULAS}">{escape(line)}</p>' for line in remarks(result)]
     return "".join(parts)
+
+
+def html_lines(lines: list[str]) -> str:
+    return f'<pre class="{_NO_FORMULAS}" style="white-space: pre-wrap">{escape(chr(10).join(lines))}</pre>'
+
+
+def html_table(table: pd.DataFrame) -> str:
+    return table.to_html(max_rows=_SHOWN, float_format="{:.3f}".format, na_rep="", classes=_NO_FORMULAS)

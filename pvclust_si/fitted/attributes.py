@@ -1,6 +1,7 @@
 """The attributes of a fitted model."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Self
 
 import pandas as pd
@@ -8,10 +9,12 @@ import pandas as pd
 from .._examples import with_a_model
 from .._types import Floats, Ints
 from ..advice.after import AU_BIAS, all_warnings, au_misleads
+from ..analysis.separation import find_populations
 from ..analysis.steps import Execution, with_near_matches
 from ..errors import NotFittedError, warn
 from ..result import wandering
 from ..result.division import Division
+from ..result.populations import Found
 from ..result.result import Result
 from ..settings.parameters import DECISION, EXECUTION, names_of
 
@@ -19,6 +22,7 @@ from ..settings.parameters import DECISION, EXECUTION, names_of
 @with_a_model
 class Attributes:
     _result: Result
+    _found: Found | None = None  # the populations, once they have been asked for
     _warned_of_au = False
 
     def _adopt(self, result: Result, warnings: Iterable[str]) -> Self:
@@ -48,6 +52,14 @@ class Attributes:
 
     def _execution(self) -> Execution:
         return Execution.among({name: getattr(self, name) for name in names_of(EXECUTION)})
+
+    def _populations(self, result: Result) -> Found:
+        """They do not depend on the replicates, or on the decision but for its level."""
+        found = self._found
+        is_of_this_data = found is not None and found.result.run.matrix is result.run.matrix
+        if found is None or not is_of_this_data or found.result.settings.threshold != result.settings.threshold:
+            found = self._found = find_populations(result, self._execution().n_jobs, strict=False, show_progress=True)
+        return replace(found, result=result)
 
     def _with_near_matches(self) -> Result:
         self._result = with_near_matches(self._current(), self._execution())

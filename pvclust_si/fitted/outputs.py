@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any, Literal
 from .. import r
 from .._examples import with_a_model
 from .._types import PathLike, Support
+from ..analysis.separation import can_have_populations, space_for
 from ..export import anndata, csv, newick, report
+from ..result.populations import Found
+from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from ..store import saved
 from ..store.atomic import write_text
 from .attributes import Attributes
-from .separation import Separation, populations_in
+from .populations import Populations
+from .separation import Separation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +24,19 @@ if TYPE_CHECKING:
 
 @with_a_model
 class Outputs(Attributes):
+    def _bars(self, separation: object, populations: object, result: Result) -> Found | None:
+        """From those two arguments of a figure or the report. Its own decision does not change the populations."""
+        if populations and separation is not None:
+            raise ValueError("The bars show populations or separation, and not both: leave one out.")
+        if populations is True:
+            return self._populations(self._current())
+        name, given = ("populations", populations) if populations else ("separation", separation)
+        if given is None:
+            return None
+        if not isinstance(given, Populations | Separation) or not given._found.is_of(result):
+            raise ValueError(f"{name} must be what this model's own {name}() returned.")
+        return given._found
+
     def plot(
         self,
         ax: "Axes | None" = None,
@@ -45,6 +62,7 @@ class Outputs(Attributes):
         title: str | None = None,
         separation: Separation | None = None,
         legend: Literal["top", "right", "bottom"] | bool = "top",
+        populations: Populations | bool = False,
     ) -> "Axes":
         """Draw the annotated dendrogram, on ``ax`` or on a new figure sized to the tree.
 
@@ -79,9 +97,11 @@ class Outputs(Attributes):
             In points.
         title : str, optional
         separation : optional
-            What ``separation()`` returned. A bar under the leaves then marks each population.
+            What ``separation()`` returned, for bars as those of ``populations``.
         legend : {"top", "right", "bottom", False}
             Where the key goes. On your own ``ax``, "right" and "bottom" are outside it.
+        populations : bool, or what ``populations()`` returned
+            Mark the major populations by a row of bars under the leaves, and the finer ones by a second.
 
         Examples
         --------
@@ -109,7 +129,7 @@ class Outputs(Attributes):
             font_size=font_size,
             title=title,
             legend=legend,
-            populations=populations_in(separation, result),
+            populations=self._bars(separation, populations, result),
         )
         return plot_dendrogram(result, look, ax)
 
@@ -135,6 +155,7 @@ class Outputs(Attributes):
         gaps: bool = False,
         vmin: float | None = None,
         vmax: float | None = None,
+        populations: Populations | bool = False,
     ) -> "Figure":
         """Draw the data under the annotated dendrogram, with each gene centred. Rows are named if they have room.
 
@@ -149,7 +170,7 @@ class Outputs(Attributes):
         legend : {"top", "right", "bottom", False}, optional
             By default the key is on the right, or at the bottom of a figure up to 120 mm wide.
         features : sequence of names, or "markers", optional
-            The rows, in this order. "markers" takes about 40: those of the populations in ``separation``, or else of
+            The rows, in this order. "markers" takes about 40: those of the populations that are drawn, or else of
             the picks.
         feature_tree : bool
             Order the rows by Ward's clustering, and draw that tree. It has no supports.
@@ -178,7 +199,7 @@ class Outputs(Attributes):
             font_size=font_size,
             title=title,
             legend=legend,
-            populations=populations_in(separation, result),
+            populations=self._bars(separation, populations, result),
         )
         cells = HeatStyle(
             cmap=cmap,
@@ -190,6 +211,26 @@ class Outputs(Attributes):
             vmax=vmax,
         )
         return plot_heatmap(result, look, cells)
+
+    def plot_map(
+        self, color: str | None = None, ax: "Axes | None" = None, *, group_colors: Mapping[str, Any] | None = None
+    ) -> "Axes":
+        """Draw the objects on the first two principal axes of the space that was clustered.
+
+        ``color`` is the title of an annotation; by default the colours are the populations'. Odd objects get a cross,
+        and points are named where there is room.
+
+        Examples
+        --------
+        >>> ax = model.plot_map()
+        """
+        from ..plot.map import plot_map
+        from ..plot.style import Style
+
+        result = self._current()
+        found = self._populations(result) if color is None and can_have_populations(result) else None
+        places = found.map if found else space_for(result, result.run.matrix.data("the map")).map()
+        return plot_map(result, places, Style(populations=found, group_colors=group_colors), color, ax)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
@@ -271,6 +312,7 @@ class Outputs(Attributes):
         group_colors: Mapping[str, Any] | None = None,
         title: str | None = None,
         separation: Separation | None = None,
+        populations: Populations | bool = False,
     ) -> None:
         """Write the interactive report: one file that works offline. The other arguments are those of ``plot``.
 
@@ -279,17 +321,18 @@ class Outputs(Attributes):
         >>> model.to_html("report.html", title="Lung")
         """
         result = self._current_for_picks()
-        found = populations_in(separation, result)
+        found = self._bars(separation, populations, result)
         text = report.report_text(
             result, labels=labels, strips=strips, colors=group_colors, title=title, populations=found
         )
         write_text(path, text)
 
-    def annotate(self, adata: Any) -> None:
+    def annotate(self, adata: Any, *, populations: Populations | bool = False) -> None:
         """Write the tree and its ``supports`` into ``adata.uns["dendrogram_<groupby>"]``, for scanpy's plots.
 
         The column of the groups becomes categorical, without unused categories, as those plots need. Without
         ``groupby``, the tree goes to ``uns["pvclust"]``, and each object's picked cluster to the column "pvclust".
+        ``populations`` adds the columns "pvclust_major", "pvclust_label" and "pvclust_odd".
 
         Examples
         --------
@@ -301,7 +344,8 @@ class Outputs(Attributes):
         >>> list(adata.uns)
         ['dendrogram_kind']
         """
-        anndata.annotate(self._current_for_picks(), adata)
+        result = self._current_for_picks()
+        anndata.annotate(result, adata, self._bars(None, populations, result))
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write the result to one file, for ``load``.

@@ -8,10 +8,12 @@ import pandas as pd
 from .._examples import with_a_model
 from .._types import Support
 from ..analysis.sensitivity import sensitivity
-from ..analysis.separation import find_populations
+from ..analysis.separation import can_have_populations, find_populations
 from ..errors import listing
 from ..result import describe, flat, wandering
+from ..result.samples import sample_table
 from .attributes import Attributes
+from .populations import Populations
 from .separation import Separation
 
 
@@ -141,11 +143,49 @@ class Questions(Attributes):
         """
         return sensitivity(self._current_for_picks(), self._execution())
 
-    def separation(self) -> Separation:
-        """Are there separate populations, or one cloud? A test for gaps, at the level 1 − ``threshold``.
+    def populations(self) -> Populations:
+        """Which groups are really there? A test against one population, at the level 1 − ``threshold``.
 
         SI says that a branch would recur with more features, which many do within one population. This asks whether
-        a cluster stands further from the rest than one population would put it. The result has:
+        the objects are more clumped than one population would be. Odd objects are set aside first. The result has:
+
+        - ``major``: by object, its population "A", "B", … from the left of the tree; missing for an odd one.
+        - ``labels``: the same for the finest populations, such as "A", "B1" and "B2".
+        - ``table``: for each population, its ``size``, the ``p`` and ``level`` of the test that set it apart, its
+          ``gap`` to the nearest other, the branch that matches it with its supports, its make-up and its markers.
+        - ``markers(population)``, ``composition()`` and ``predict(X_new)``.
+        - ``tests``, ``twins`` and ``plot(row)``: as the ``table``, ``twins`` and ``plot`` of ``separation``.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data, groups=patients)
+        >>> model.populations().table.loc["A", "make_up"]
+        '33 of 33 T'
+        """
+        return Populations(self._populations(self._current()))
+
+    def samples(self) -> pd.DataFrame:
+        """One row for each object, in the order of the input, with all that is known of it.
+
+        ``major`` and ``label`` are its populations, and ``cluster_id`` its boxed branch. ``mismatch`` says how it
+        contradicts an annotation that the populations follow. Then come ``twin``, ``odd``, ``why_odd``,
+        ``leaf_order``, ``instability``, ``library_size`` and ``share_missing`` where they apply, its place on the
+        map, and its annotations. The means of groups, and a result without its data, have no populations.
+
+        Examples
+        --------
+        >>> model.samples()["leaf_order"].max().item()
+        19
+        """
+        result = self._current_for_picks()
+        return sample_table(result, self._populations(result) if can_have_populations(result) else None)
+
+    def separation(self) -> Separation:
+        """A stricter test than ``populations``: does one cluster of the tree stand apart from all the rest?
+
+        It runs at the level 1 − ``threshold``, and sets no object aside. The result has:
 
         - ``labels``: by object, its population 0, 1, … from the left of the tree.
         - ``table``: a row for each set that was tested. ``size`` of its ``among`` objects are in the best cluster,
@@ -162,4 +202,4 @@ class Questions(Attributes):
         >>> model.separation().labels.value_counts().tolist()
         [81, 33, 8, 6]
         """
-        return Separation(find_populations(self._current(), self._execution().n_jobs, show_progress=True))
+        return Separation(find_populations(self._current(), self._execution().n_jobs, strict=True, show_progress=True))

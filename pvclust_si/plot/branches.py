@@ -14,7 +14,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.text import Text
 
 from .._types import Bools, Floats
-from ..presentation.wording import decision_text
+from ..presentation.wording import Nouns, decision_text
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from .placement import branch_lines, node_positions
@@ -23,8 +23,12 @@ from .style import Style
 _NEARLY = 0.8
 
 
-def _words(label: str, color: Any) -> Text:
-    return Text(color=color, label=label)
+def _words(example: str, label: str, color: Any) -> Text:
+    return Text(text=example, color=color, label=label)
+
+
+def odd_mark(result: Result, ink: Any) -> dict[str, Any]:
+    return {"marker": "x", "color": ink, "markeredgewidth": 1, "label": f"odd {Nouns.of(result).object}", "zorder": 3}
 
 
 def _tint(color: Any, paper: Any) -> tuple[float, ...]:
@@ -53,6 +57,10 @@ class Branches:
         return self.passing | (self.support >= (self.style.collapse or 0))
 
     @property
+    def nearly_passing(self) -> Bools:
+        return self.drawn & ~self.passing & (self.support >= _NEARLY)
+
+    @property
     def numbered(self) -> list[int]:
         return self.result.boxed() if self.style.compact else self.result.table.index[self.drawn].tolist()
 
@@ -72,6 +80,11 @@ class Branches:
         for which, mark in self._marks(colors):
             size = float(np.clip(1.2 + 0.5 * pitch, 2.2, 4.5))
             ax.plot(*nodes[which].T, "o", markersize=size, markeredgewidth=0.5, scalex=False, scaley=False, **mark)
+        odd = list(self.result.run.matrix.odd_ones)
+        if odd:  # at the foot of their leaves
+            feet = self.style.xy(np.column_stack([tree.first[odd], np.zeros(len(odd))]))
+            mark = odd_mark(self.result, colors["ink"])
+            ax.plot(*feet.T, linestyle="", markersize=4.5, scalex=False, scaley=False, clip_on=False, gid="odd", **mark)
         return lines
 
     def _marks(self, colors: dict[str, Any]) -> list[tuple[Bools, dict[str, Any]]]:
@@ -81,11 +94,13 @@ class Branches:
         by = self.result.settings.by
         dot = {"label": decision_text(self.result, percent=True), "color": colors[by], "zorder": 2.5}
         marks = [(self.passing, dot)]
-        nearly = self.drawn & ~self.passing & (self.support >= _NEARLY)
-        if nearly.any():
-            label = f"{by.upper()} ≥ {100 * _NEARLY:g}"
+        if self.nearly_passing.any():
+            label = f"{by.upper()} ≥ {100 * _NEARLY:g} (not passing)"
             marks.append(
-                (nearly, {"label": label, "color": colors[by], "markerfacecolor": colors["paper"], "zorder": 2.4})
+                (
+                    self.nearly_passing,
+                    {"label": label, "color": colors[by], "markerfacecolor": colors["paper"], "zorder": 2.4},
+                )
             )
         return marks
 
@@ -142,13 +157,15 @@ class Branches:
         key: list[Artist] = [
             Line2D([], [], marker="o", markersize=4.5, linestyle="", **look) for _, look in self._marks(colors)
         ]
+        if self.result.run.matrix.odd_ones:
+            key.append(Line2D([], [], markersize=4.5, linestyle="", **odd_mark(self.result, colors["ink"])))
         key += [Patch(**look) for _, look in self._box_kinds(colors)]
         if self.numbered:
-            key += [_words(f"{name.upper()} (%)", colors[name]) for name in style.values]
+            key += [_words("95", f"{name.upper()} (%)", colors[name]) for name in style.values]
             if style.ids:
-                key.append(_words("#cluster id" if style.compact else "cluster id", colors["id"]))
+                key.append(_words("#7" if style.compact else "7", "cluster id", colors["id"]))
         if style.values and self.result.flagged[self.numbered].any():
-            key.append(_words("flagged: unreliable", colors["muted"]))
+            key.append(_words("95", "flagged: unreliable", colors["muted"]))
         if style.collapse:
-            key.append(_words(f"{by} < {100 * style.collapse:g} collapsed", colors["ink"]))
+            key.append(_words("┴", f"{by} < {100 * style.collapse:g} collapsed", colors["ink"]))
         return key

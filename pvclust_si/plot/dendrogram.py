@@ -21,7 +21,7 @@ from .labelling import placer_for, points_from, to_points
 from .page import LEAST_TREE, ROOMY_PITCH, Cells, Page, horizontal_page, key_in_a_panel, vertical_page
 from .parts import TITLE_SCALE, Parts
 from .style import Style
-from .text import HINTING, LIGHT_THEME, printable, theme, width
+from .text import HINTING, LIGHT_THEME, ink_on, printable, theme, width
 
 _CROWDED_BELOW = 0.75  # of the roomy pitch
 _HALF = 0.5 - 1e-8  # of a leaf: just short of its edge, where a heatmap may open a gap
@@ -124,7 +124,7 @@ class Dendrogram:
         if leaf_labels:
             self.label_leaves(ax, along, np.arange(parts.n_leaves, dtype=float))
         lines = self.branches.draw_lines(ax, colors, pitch)
-        self._draw_strips(ax, per_point, colors["ink"])
+        self._draw_strips(ax, per_point, pitch, colors["ink"])
         boxes = self.branches.draw_boxes(ax, colors, per_point)
 
         placer = placer_for(ax, lines, np.array(list(boxes.values())).reshape(-1, 4, 2))
@@ -212,26 +212,36 @@ class Dendrogram:
         for text, color in zip(axis.get_ticklabels(), parts.name_colors, strict=False):
             text.set_color(theme(ax)["ink"] if color is None else color)
 
-    def _draw_strips(self, ax: Axes, per_point: float, ink: str) -> None:
+    def _draw_strips(self, ax: Axes, per_point: float, pitch: float, ink: str) -> None:
         parts = self.parts
         order = self.result.tree.order
         for row, (title, strip) in enumerate(zip(parts.strip_titles, parts.strips, strict=True)):
             top = -per_point * (parts.strip_gap + parts.strip_depth * row)
             bottom = top - per_point * parts.strip_depth * 0.86
             colors = [strip.colors[i] or "none" for i in order]
-            if strip is parts.bars:
-                self._draw_bars(ax, colors, top, bottom)
+            if row < len(parts.bars):
+                self._draw_bars(ax, title, top, bottom, pitch)
             else:
                 spans = [(leaf - _HALF, leaf + _HALF) for leaf in range(len(order))]
                 self._draw_cells(ax, spans, colors, top, bottom, gid=f"strip-{row}")
             self._name_strip(ax, title, (top + bottom) / 2, ink)
 
-    def _draw_bars(self, ax: Axes, colors: list[str], top: float, bottom: float) -> None:
-        """Thinner than a strip, and broken between populations, so that it cannot pass for an annotation."""
-        runs = [list(leaves) for _, leaves in groupby(range(len(colors)), key=colors.__getitem__)]
-        spans = [(run[0] - 0.3, run[-1] + 0.3) for run in runs]
-        inset = 0.2 * (top - bottom)
-        self._draw_cells(ax, spans, [colors[run[0]] for run in runs], top - inset, bottom + inset, gid="populations")
+    def _draw_bars(self, ax: Axes, row: str, top: float, bottom: float, pitch: float) -> None:
+        """Broken between populations, and named where there is room, so that they cannot pass for an annotation."""
+        division, strip = self.parts.bars[row]
+        order = self.result.tree.order
+        by_code = groupby(range(len(order)), key=lambda leaf: division.codes[order[leaf]])
+        runs = [(code, list(leaves)) for code, leaves in by_code if code >= 0]
+        spans = [(leaves[0] - 0.35, leaves[-1] + 0.35) for _, leaves in runs]
+        colors = [strip.colors[order[leaves[0]]] or "none" for _, leaves in runs]
+        self._draw_cells(ax, spans, colors, top, bottom, gid="populations" if row == "population" else row)
+        size = max(0.85 * self.font, self.parts.smallest)
+        for (code, _), (start, end), color in zip(runs, spans, colors, strict=True):
+            name = str(division.names[code])
+            if len(division.parts) > 1 and width(name, size) + 1 < pitch * (end - start):
+                x, y = self.style.xy(((start + end) / 2, (top + bottom) / 2))
+                look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
+                ax.text(x, y, name, size=size, color=ink_on(color), rotation=0 if self.style.vertical else 90, **look)
 
     def _draw_cells(
         self, ax: Axes, spans: list[tuple[float, float]], colors: list[str], top: float, bottom: float, gid: str

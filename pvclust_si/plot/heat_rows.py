@@ -33,9 +33,9 @@ class Rows:
         self.tallest = style.height or (10_000 if were_named else _TALLEST[style.for_a_page])
         names = []
         if self._name_size(self.tallest):
-            names = [printable(result.run.matrix.feature_names[i]) for i in heat.features]
+            names = [printable(result.run.matrix.shown_features[i]) for i in heat.features]
         self.plain = plain_text(names)
-        self.names = fitted(names, (9 if style.for_a_page else 16) * parts.font, parts.font, self.plain)
+        self.names = fitted(names, (14 if style.for_a_page else 16) * parts.font, parts.font, self.plain)
 
     def _name_size(self, height: float) -> float:
         size = min(self.parts.font, height / self.count / _PITCH)

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._types import Floats
 from ..presentation.colors import Strip
+from ..presentation.wording import Nouns
 from ..result.heat import Heat
 from ..result.result import Result
 from . import omissions
@@ -32,9 +33,7 @@ _SLIVER = 1e-9  # of a leaf
 def plot_heatmap(
     result: Result, style: Style, look: HeatStyle, figure: Figure | None = None, tell: omissions.Tell = omissions.log
 ) -> Figure:
-    heat = Heat.of(
-        result, look.max_features, features=look.features, clustered=look.feature_tree, populations=style.populations
-    )
+    heat = heat_of(result, style, look)
     colors = ScalarMappable(_limits(heat, look), colormaps[look.cmap].with_extremes(bad=_MISSING))
     style = replace(style, orientation="vertical")
     if style.legend is None:  # beside the cells, unless that would take too much of one column
@@ -65,6 +64,17 @@ def plot_heatmap(
     _draw_color_bar(figure, page, colors, heat, ink)
     tell(drawing.omitted if rows.names else [*drawing.omitted, omissions.of_rows(rows.count)])
     return figure
+
+
+def heat_of(result: Result, style: Style, look: HeatStyle) -> Heat:
+    return Heat.of(
+        result,
+        look.max_features,
+        features=look.features,
+        clustered=look.feature_tree,
+        populations=style.populations,
+        feature=Nouns.of(result).feature,
+    )
 
 
 def _limits(heat: Heat, look: HeatStyle) -> Normalize:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.legend_handler import HandlerBase
 from matplotlib.text import Text
 from matplotlib.transforms import Transform
 
@@ -48,11 +49,21 @@ def draw_key(ax: Axes, key: Key, layout: Layout, entries: Sequence[Artist], corn
         ax.add_collection(swatches, autolim=False).set(clip_on=False, in_layout=False)
 
 
+class _Example(HandlerBase):
+    """A ``Text`` among the entries stands for a kind of number, and is its own symbol."""
+
+    def create_artists(  # type: ignore[override]
+        self, legend: Any, entry: Text, left: float, down: float, width: float, height: float, size: float, place: Any
+    ) -> list[Artist]:
+        look: dict[str, Any] = {"color": entry.get_color(), "size": size, "ha": "center", "transform": place}
+        return [Text(width / 2 - left, -down, entry.get_text(), **look)]
+
+
 def _draw_legend(ax: Axes, layout: Layout, entries: Sequence[Artist], corner: Transform, look: dict[str, Any]) -> None:
-    """A ``Text`` among the entries stands for a kind of number. It is written in its colour, with no swatch."""
     legend = ax.legend(
-        [ax.patch if isinstance(each, Text) else each for each in entries],
+        entries,
         layout.labels,
+        handler_map={Text: _Example()},
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=corner,
@@ -62,8 +73,5 @@ def _draw_legend(ax: Axes, layout: Layout, entries: Sequence[Artist], corner: Tr
         **_SPACING,
         **_HANDLES,
     )
-    for each, handle, text in zip(entries, legend.legend_handles, legend.get_texts(), strict=True):
+    for text in legend.get_texts():
         text.set(**look)
-        if isinstance(each, Text) and handle is not None:
-            handle.set_visible(False)
-            text.set_color(each.get_color())

@@ -19,7 +19,7 @@ ROW = 1.5  # this and the next lengths are in font sizes
 _HANDLE = 1.9
 _BETWEEN_COLUMNS = 1.0
 _BAR = 9
-_WIDEST_COLUMN = 11
+_WIDEST_COLUMN = 13
 _BOLD = 1.16  # times as wide
 Content = str | list[str]  # a text, or the colours of a swatch
 

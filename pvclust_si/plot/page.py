@@ -19,6 +19,7 @@ ROOMY_PITCH = {"vertical": 1.875, "horizontal": 1.4}  # font sizes from leaf to 
 KEY_SHARE = 0.36  # the most of a given height or width that the key may take
 _CELLS_SHARE = 0.62
 _EDGE = 4.0
+_LONGEST_NAME = 16  # font sizes, or about 28 letters, for which a page of free height makes room
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +105,7 @@ def vertical_page(parts: Parts, key: Key, cells: Cells | None = None) -> Page:
     if style.height:
         room_for_names = (0.12 if cells else 0.25) * style.height
     else:
-        room_for_names = 0.3 * depth + 25 if style.for_a_page else np.inf
+        room_for_names = _LONGEST_NAME * parts.font if style.for_a_page else np.inf
     bottom = max(parts.fit_names(along, room_for_names), sides.bottom) + 5 + key_room.below
     top = _title_room(parts, along)
     fixed = top + key_room.above + parts.strips_room + bottom

@@ -33,10 +33,8 @@ class Parts:
         for note in notes:
             warn(note)
 
-        self.bars = None
-        if style.populations is not None:  # they stand first, where they touch their leaves
-            self.bars = population_bars(style.populations.division, beside=self.strips + self.feature_strips)
-            self.strips.insert(0, self.bars)
+        self.bars = population_bars(style.populations)
+        self.strips[:0] = [strip for _, strip in self.bars.values()]  # first, where they touch their leaves
 
         names = relabelled(style.labels, result.names, matrix.object_annotations)
         names = [printable(names[i]) for i in result.tree.order]
@@ -51,11 +49,11 @@ class Parts:
 
     @property
     def strip_titles(self) -> list[str]:
-        return self.short_titles(self.strips)
+        return [*self.bars, *self.short_titles(self.strips[len(self.bars) :])]
 
     def short_titles(self, strips: Sequence[Strip]) -> list[str]:
-        room = (8 if self.style.for_a_page else 16) * self.font
-        titles = ["population" if strip is self.bars else printable(strip.title) for strip in strips]
+        room = (11 if self.style.for_a_page else 16) * self.font
+        titles = [printable(strip.title) for strip in strips]
         return [fitted([title], room, self.font, self.plain)[0] for title in titles]
 
     def text_room(self, texts: Sequence[str], size: float) -> float:

@@ -8,67 +8,84 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._types import Floats
-from ..result.populations import Populations
+from ..presentation.colors import population_colors
+from ..presentation.wording import Nouns, joined
+from ..result.populations import Found
+from ..separation.gaps import gaps_between
 from ..separation.search import Verdict
 from .dendrogram import new_figure
+from .map import FONT, draw_points
 from .style import POINTS_A_MM
 
-_COLORS = ("#5E3C99", "#E0A800")  # of the cluster, and of the rest
-_FONT = 7
+_NO_POPULATION = ("#555555", "#BBBBBB")  # the colours of groups that are none, or are several
+_ROW_MM = 58
+_ROWS_A_PAGE = 4
 
 
-def plot_separation(found: Populations, rows: Sequence[int], figure: Figure | None = None) -> Figure:
+def rows_to_draw(found: Found) -> list[int]:
+    """The splits come first, and then the gradients, which a warning points to."""
+    rows = found.tests().sort_values(["separate", "gradient"], ascending=False, kind="stable").index
+    return list(rows[:_ROWS_A_PAGE])
+
+
+def plot_separation(found: Found, rows: Sequence[int], figure: Figure | None = None) -> Figure:
     """Two panels for each row."""
     verdicts = [found.verdict(row) for row in rows]
     figure = figure or new_figure()
-    figure.set_size_inches(np.array([183, 62 * len(rows)]) * POINTS_A_MM / 72)
+    figure.set_size_inches(np.array([183, _ROW_MM * len(rows)]) * POINTS_A_MM / 72)
     figure.set_layout_engine("constrained")
     panels = figure.subplots(len(rows), 2, squeeze=False, width_ratios=(3, 2))
-    for verdict, (line_ax, axes_ax) in zip(verdicts, panels, strict=True):
-        u, spreads, _ = found.space.subset(verdict.objects).principal_axes()
-        _draw_the_line(line_ax, verdict, points=u * spreads)
-        _draw_the_axes(axes_ax, verdict, points=u * spreads, shares=spreads**2 / np.sum(spreads**2))
-        for ax in (line_ax, axes_ax):
-            ax.tick_params(labelsize=_FONT)
-            ax.spines[["top", "right"]].set_visible(False)
+    for verdict, (line_ax, map_ax) in zip(verdicts, panels, strict=True):
+        space = found.space.subset(verdict.objects)
+        labels, colors = _looks(found, verdict)
+        gap = _draw_the_line(line_ax, space.points, verdict, labels, colors)
+        line_ax.set_ylabel(f"{Nouns.of(found.result).object}s", size=FONT)
+        line_ax.set_title(_title(verdict, gap), size=FONT + 1, loc="left")
+        draw_points(map_ax, space.map(), [colors[group] for group in verdict.groups])
     return figure
 
 
-def _draw_the_line(ax: Axes, verdict: Verdict, points: Floats) -> None:
-    inside = verdict.inside
-    direction = points[inside].mean(axis=0) - points[~inside].mean(axis=0)
-    places = points @ direction / np.linalg.norm(direction)
-    labels = [f"cluster {verdict.cluster_id} ({verdict.size})", f"the rest ({verdict.among - verdict.size})"]
+def _looks(found: Found, verdict: Verdict) -> tuple[list[str], list[str]]:
+    """Each group's label and colour. One that is a population has that one's."""
+    palette = population_colors(found)
+    labels = []
+    colors = []
+    for group, members in enumerate(verdict.parts):
+        same = [part.name for part in found.parts if np.array_equal(part.members, np.sort(members))]
+        inside = [found.division.names[code] for code in np.unique(found.division.codes[members])]
+        name = joined(same or inside, limit=3) if verdict.separate else f"a part of {inside[0]}"
+        labels.append(f"{name} (n = {len(members)})")
+        colors.append(palette[same[0]] if same else _NO_POPULATION[group % 2])
+    return labels, colors
+
+
+def _draw_the_line(ax: Axes, points: Floats, verdict: Verdict, labels: list[str], colors: list[str]) -> float:
+    """Through the means of the two groups with the narrowest gap, which it returns."""
+    gaps = gaps_between(points, verdict.groups)
+    pair = np.unravel_index(gaps.argmin(), gaps.shape)
+    sides = [points[verdict.groups == group] - points.mean(axis=0) for group in pair]
+    direction = sides[0].mean(axis=0) - sides[1].mean(axis=0)
+    places = [side @ direction / np.linalg.norm(direction) for side in sides]
+    colors = [colors[group] for group in pair]
     n_bars = int(np.clip(4 * np.sqrt(verdict.among), 16, 60))
-    ax.hist([places[inside], places[~inside]], bins=n_bars, stacked=True, color=_COLORS, label=labels, rwidth=0.9)
+    ax.hist(places, bins=n_bars, stacked=True, color=colors, label=[labels[group] for group in pair], rwidth=0.9)
     tallest = ax.get_ylim()[1]
-    for side, color in zip((inside, ~inside), _COLORS, strict=True):
-        ax.plot(places[side], np.full(side.sum(), -0.04 * tallest), "|", color=color, markersize=6)
+    for side, color in zip(places, colors, strict=True):
+        ax.plot(side, np.full(len(side), -0.04 * tallest), "|", color=color, markersize=6)
     ax.set_ylim(-0.08 * tallest, 1.18 * tallest)  # with room for the key
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    ax.legend(frameon=False, fontsize=_FONT, ncols=2, loc="upper center", borderaxespad=0)
-    ax.set_xlabel("place on the line through the two means", size=_FONT)
-    ax.set_ylabel("objects", size=_FONT)
-    ax.set_title(_title(verdict), size=_FONT + 1, loc="left")
+    ax.legend(frameon=False, fontsize=FONT, ncols=2, loc="upper center", borderaxespad=0)
+    ax.set_xlabel(f"place on the line through the {'two' if len(gaps) == 2 else 'two nearest'} means", size=FONT)
+    ax.tick_params(labelsize=FONT)
+    ax.spines[["top", "right"]].set_visible(False)
+    return float(gaps.min())
 
 
-def _title(verdict: Verdict) -> str:
+def _title(verdict: Verdict, gap: float) -> str:
     if verdict.separate:
-        answer = "Separate"
+        answer = f"{len(verdict.parts)} separate groups"
     elif verdict.gradient:
         answer = "One bent gradient"
     else:
         answer = "Within what one population gives"
-    return f"{answer}: gap {verdict.gap:.1f}, p = {verdict.p_gap:.2g} at the level {verdict.level:.2g}"
-
-
-def _draw_the_axes(ax: Axes, verdict: Verdict, points: Floats, shares: Floats) -> None:
-    if len(shares) == 1:
-        points = np.column_stack([points, np.zeros(len(points))])
-        shares = np.append(shares, 0)
-    size = float(np.clip(30 / np.sqrt(verdict.among), 1, 4))
-    for side, color in zip((verdict.inside, ~verdict.inside), _COLORS, strict=True):
-        ax.plot(points[side, 0], points[side, 1], "o", color=color, markersize=size, markeredgewidth=0)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.set_xlabel(f"first principal axis ({shares[0]:.0%})", size=_FONT)
-    ax.set_ylabel(f"second ({shares[1]:.0%})", size=_FONT)
+    return f"{answer}: gap {gap:.1f}, p = {verdict.p_gap:.2g} at the level {verdict.level:.2g}"

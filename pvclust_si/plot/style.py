@@ -10,7 +10,7 @@ from matplotlib import colormaps
 
 from .._types import Floats
 from ..errors import check_choice, check_fraction, check_integer, listing, several
-from ..result.populations import Populations
+from ..result.populations import Found
 from ..scaling.values import SUPPORTS
 
 POINTS_A_MM = 72 / 25.4
@@ -39,7 +39,7 @@ class Style:
     font_size: float | None = None
     title: str | None = None
     legend: str | bool | None = "top"  # None leaves the place to the heatmap
-    populations: Populations | None = None  # given as ``separation``
+    populations: Found | None = None  # given as that, or as ``separation``
 
     def __post_init__(self) -> None:
         check_choice("orientation", self.orientation, ("vertical", "horizontal"))

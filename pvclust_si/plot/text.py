@@ -35,6 +35,10 @@ def theme(ax: Axes) -> dict[str, Any]:
     return lighter | {"ink": "white", "paper": paper, "muted": "#808080"}
 
 
+def ink_on(color: Any) -> str:
+    return "black" if np.dot(to_rgb(color), (0.3, 0.59, 0.11)) > 0.55 else "white"
+
+
 def printable(text: object) -> str:
     return "".join(char if char.isprintable() else " " for char in str(text))
 

@@ -11,14 +11,20 @@ import numpy as np
 
 from ..data.annotations import Annotations, Labels, kind_of, label_text, numbers_of
 from ..errors import listing, several, suggestion
-from ..result.division import Division
+from ..result.division import Division, Name
+from ..result.populations import Found
+from .wording import why_one_population
 
 # Okabe and Ito's, which stay apart under every common kind of colour blindness.
 SUPPORT_COLORS = {"si": "#0072B2", "au": "#D55E00", "bp": "#00785A"}
-# None is near those three. Neighbours differ in lightness, so that two levels can be told apart in grey too.
+# In both lists, any six in a row stay apart under each kind of colour blindness: a test simulates those.
 _POOL = (
-    *("#5E3C99", "#F2C230", "#A6123F", "#8FD3E8", "#3B3B3B", "#D9D2C0", "#9BCB3C", "#F08FC0", "#8C5A2B", "#C9B6EE"),
-    *("#1B2466", "#FFC9A3", "#6B7A12", "#63E0C0", "#D633A8", "#F4F08A", "#7A8794", "#FF8A80", "#4A1428", "#C4EDB6"),
+    *("#5E3C99", "#F2C230", "#63E8D0", "#5D0000", "#A2A2FF", "#E8745D", "#461746", "#B974A2", "#465DD1", "#FFE874"),
+    *("#8BE8B9", "#8B1700", "#74468B", "#8BA22E", "#FFA2E8", "#E84674", "#468BFF", "#B9E88B", "#2E2E2E", "#A2462E"),
+)
+_OF_POPULATIONS = (
+    *("#CC3311", "#33BBEE", "#332288", "#DDAA33", "#74172E", "#B9D1A2", "#745D8B"),
+    *("#0074E8", "#B95D5D", "#E8B9D1", "#8B0000", "#8BA246", "#462E74", "#A2748B"),
 )
 _GRADIENTS = (("#E6E6E6", "#909090", "#111111"), ("#F6E8C8", "#C79A55", "#4D2A06"), ("#F3DCEE", "#C468A8", "#4F0A40"))
 _STEPS = 32
@@ -44,7 +50,7 @@ def choose_strips(
     colors = colors or {}
     chosen = None if titles is None else several(titles)
     _check_titles(chosen or (), colors, known=[title for annotations in sides for title in annotations])
-    pool = _distinct_colors()  # shared, so that no colour means two things
+    pool = _distinct_colors(_POOL)  # shared, so that no colour means two things
     gradients = cycle(_GRADIENTS)
     skipped = []
     found: list[list[Strip]] = [[] for _ in sides]
@@ -65,13 +71,25 @@ def choose_strips(
     return found, [f"{note} To choose the strips, give strips (--strips)."]
 
 
-def population_bars(populations: Division, beside: Sequence[Strip]) -> Strip:
-    """In colours that no other strip has."""
-    taken = {color for strip in beside for color in strip.colors}
-    pool = (color for color in _distinct_colors() if color not in taken)
-    sizes = populations.sizes
-    title = "Bars: separate populations" if len(sizes) > 1 else "Bar: one population, no gap found"
-    return _of_levels(title, tuple(f"{number} (n = {sizes[number]})" for number in populations.codes), None, pool)
+def population_colors(found: Found) -> dict[Name, str]:
+    """They depend on nothing else, so that every figure has the same."""
+    return dict(zip([*found.major.names, *found.finer.names], _distinct_colors(_OF_POPULATIONS), strict=False))
+
+
+def population_bars(found: Found | None) -> dict[str, tuple[Division, Strip]]:
+    """By the name of their row: the major populations, and the finer ones if there are any."""
+    if found is None:
+        return {}
+    colors = population_colors(found)
+    rows = {}
+    for row, title, division in (("population", "Populations", found.major), ("finer", "Finer", found.finer)):
+        levels = {f"{part.name} (n = {len(part.members)})": colors[part.name] for part in division.parts}
+        if len(levels) == 1:
+            title, levels = "One population", {why_one_population(found): colors[division.names[0]]}
+        if levels:
+            by_object = [None if code < 0 else colors[division.names[code]] for code in division.codes]
+            rows[row] = division, _with_a_key(title, by_object, levels)
+    return rows
 
 
 def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:
@@ -86,8 +104,8 @@ def _check_titles(titles: Sequence[str], colors: Any, known: list[str]) -> None:
             raise ValueError(f"There is no annotation {title!r} among {listing(known) or 'none'}.{hint}")
 
 
-def _distinct_colors() -> Iterator[str]:
-    yield from _POOL
+def _distinct_colors(first: Sequence[str]) -> Iterator[str]:
+    yield from first
     for i in count():  # steps of the golden ratio keep the hues apart, however many there are
         rgb = colorsys.hls_to_rgb(0.618 * i % 1, (0.35, 0.78, 0.58)[i % 3], 0.5)
         yield "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
@@ -139,11 +157,9 @@ def _of_levels(title: str, labels: Labels, given: Any, pool: Iterator[str]) -> S
     elif given is not None:
         chosen = ramp(given, len(levels)) if isinstance(given, str) else map(_hex, given)
         colors |= dict(zip(levels, chosen, strict=False))
-    key = dict(list(colors.items())[:_LEVELS_IN_KEY])
-    return Strip(
-        title=title,
-        colors=[None if label is None else colors[label] for label in labels],
-        levels=key,
-        gradient=[],
-        unlisted=len(colors) - len(key),
-    )
+    return _with_a_key(title, [None if label is None else colors[label] for label in labels], colors)
+
+
+def _with_a_key(title: str, colors: list[str | None], levels: dict[str, str]) -> Strip:
+    key = dict(list(levels.items())[:_LEVELS_IN_KEY])
+    return Strip(title=title, colors=colors, levels=key, gradient=[], unlisted=len(levels) - len(key))

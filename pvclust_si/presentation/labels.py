@@ -1,11 +1,10 @@
 """The objects' names as a figure or the report shows them."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
-
-from .._names import numbered
 
 _SEPARATOR = re.compile(r"([\\/_.\s-]+)")
 
@@ -33,7 +32,7 @@ def relabelled(given: Any, names: Sequence[str], annotations: dict[str, Any]) ->
     return list(map(str, per_object("labels", given, names, names)))
 
 
-def _shared(parts: list[list[str]]) -> int:
+def _shared(parts: Sequence[Sequence[str]]) -> int:
     """How many first parts are the same in all."""
     return len(list(takewhile(lambda same: len(set(same)) == 1, zip(*parts, strict=False))))
 
@@ -50,8 +49,7 @@ def shortened(labels: Sequence[str], limit: int) -> list[str]:
         short = _without_shared_words(parts, limit)
     else:
         short = distinct
-    short = numbered([_without_middle(label, limit) for label in short])
-    by_label = dict(zip(distinct, short, strict=True))
+    by_label = dict(zip(distinct, _kept_apart(short, limit), strict=True))
     return [by_label[label] for label in labels]
 
 
@@ -72,6 +70,30 @@ def _without_shared_words(parts: list[list[str]], limit: int) -> list[str]:
         own_words = dict.fromkeys(word for word in each[::2] if word not in shared)
         short.append("…".join(own_words) if len(label) > limit else label)
     return short if shared and all(short) and len(set(short)) == len(short) else labels
+
+
+def _kept_apart(labels: list[str], limit: int) -> list[str]:
+    """Without their middles. Those that would then look alike keep the part that differs, or else all."""
+    alike = defaultdict(list)
+    for label in labels:
+        alike[_without_middle(label, limit)].append(label)
+    found = {}
+    for short, same in alike.items():
+        start = _shared(same)
+        n_at_the_end = _shared([label[start:][::-1] for label in same])
+        for label in same:
+            own = label[start : len(label) - n_at_the_end]
+            found[label] = short if len(same) == 1 else _around(label, own, start, limit)
+    times = Counter(found.values())
+    return [found[label] if times[found[label]] == 1 else label for label in labels]
+
+
+def _around(label: str, own: str, start: int, limit: int) -> str:
+    """Its own part, widened to whole words, after as much of its beginning as has room."""
+    first = max((match.end() for match in _SEPARATOR.finditer(label, 0, start)), default=0)
+    after = _SEPARATOR.search(label, start + len(own))
+    words = label[first : after.start()] + "…" if after else label[first:]
+    return f"{label[: min(first, max(limit - len(words) - 1, 1))]}…{words}" if first else words
 
 
 def _without_middle(label: str, limit: int) -> str:

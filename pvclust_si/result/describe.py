@@ -53,7 +53,12 @@ def _ranked(result: Result, columns: dict[str, Floats], count: int | None = None
         best = np.sort(key.argpartition(count)[:count])
     best = best[key[best].argsort(kind="stable")]
     names = pd.Index([matrix.feature_names[i] for i in best], name="feature")
-    return pd.DataFrame({name: column[best] for name, column in columns.items()}, index=names)
+    table = pd.DataFrame({name: column[best] for name, column in columns.items()}, index=names)
+    return table.assign(symbol=[matrix.symbols[i] for i in best.tolist()]) if matrix.symbols else table
+
+
+def shown_names(markers: pd.DataFrame) -> list[str]:
+    return list(markers.get("symbol", markers.index))
 
 
 def markers_between(result: Result, inside: Ints, others: Ints) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A division of the objects: the picks, a cut, or populations. Figures, report, AnnData and the command all read it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,12 +45,12 @@ class Division:
         return cls.of_clusters(result, result.pick())
 
     @classmethod
-    def of_sets(cls, result: Result, sets: Iterable[Ints]) -> "Division":
-        """Numbered from the left of the tree, and each with all other objects for rivals."""
+    def of_sets(cls, result: Result, sets: Iterable[Ints], name_of: Callable[[int], Name] = int) -> "Division":
+        """Named by their number from the left of the tree, and each with the other sets for rivals."""
         tree = result.tree
         from_the_left = sorted(sets, key=lambda members: tree.first[members].min())
         parts = [
-            Part(number, members=np.sort(members), rivals=np.setdiff1d(tree.order, members))
+            Part(name_of(number), members=np.sort(members), rivals=np.setdiff1d(np.concatenate(from_the_left), members))
             for number, members in enumerate(from_the_left)
         ]
         return cls(result, tuple(parts))

@@ -4,17 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from .._types import Floats, Ints
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, several, suggestion
 from .division import Division
-from .populations import Populations
+from .populations import Found
 from .result import Result
 
 MARKERS = "markers"
-_USUAL_MARKERS = 40
+USUAL_MARKERS = 40
 
 
 class Centred:
@@ -31,8 +32,13 @@ class Centred:
         self.values = values
 
     def most_variable(self, count: int) -> Ints:
+        """Of rows that tie for the last places, as those of presence and absence do, each pattern gets its turn."""
         variance = self.values.var(axis=1).filled(-1)
-        return np.sort(np.argsort(-variance, kind="stable")[:count])
+        last = np.sort(variance)[::-1][:count][-1]
+        is_tied = np.isclose(variance, last, rtol=1e-9, atol=0)
+        tied = pd.Series([row.tobytes() for row in self.values[is_tied].filled(np.nan).round(9)])
+        in_turns = np.flatnonzero(is_tied)[tied.groupby(tied).cumcount().argsort(kind="stable")]
+        return np.sort(np.concatenate([np.flatnonzero((variance > last) & ~is_tied), in_turns])[:count])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,12 +60,16 @@ class Heat:
         *,
         features: Any = None,
         clustered: bool = False,
-        populations: Populations | None = None,
+        populations: Found | None = None,
+        feature: str = "feature",
     ) -> "Heat":
-        """Features that were asked for keep their order, unless they are to be ``clustered``."""
+        """Features that were asked for keep their order, unless they are to be ``clustered``.
+
+        ``feature`` is what one is called.
+        """
         centred = Centred(result)
         max_features = check_integer("max_features", max_features, 2)
-        title = f"{len(centred.values):,} {'samples' if centred.of_genes else 'features'}"
+        title = f"{len(centred.values):,} {'sample' if centred.of_genes else feature}s"
         if features is None:
             rows = centred.most_variable(max_features)
             if len(rows) < len(centred.values):
@@ -81,13 +91,15 @@ class Heat:
             tree=tree,
             limit=float(np.quantile(np.abs(values.compressed()), 0.98)) or 1,
             rows_title=title,
-            values_title=f"value − {'gene' if centred.of_genes else 'feature'}'s mean",
+            values_title="z-score"
+            if result.settings.standardize
+            else f"value − {'gene' if centred.of_genes else feature}'s mean",
         )
 
 
 def rows_named(matrix: Matrix, names: Any) -> Ints:
     known = matrix.feature_names
-    row_of = {name: row for row, name in enumerate(known)}
+    row_of = {name: row for names in (matrix.shown_features, known) for row, name in enumerate(names)}
     wanted = list(dict.fromkeys(map(str, names)))
     unknown = [name for name in wanted if name not in row_of]
     if unknown:
@@ -98,14 +110,18 @@ def rows_named(matrix: Matrix, names: Any) -> Ints:
     return np.array([row_of[name] for name in wanted])
 
 
-def _markers(result: Result, populations: Populations | None, most: int) -> list[str]:
+def has_markers(result: Result, populations: Found | None) -> bool:
+    return bool(result.boxed() or (populations and len(populations.major.parts) > 1))
+
+
+def _markers(result: Result, populations: Found | None, most: int) -> list[str]:
     """An equal share for each population, or failing those for each pick, from left to right."""
-    tables = list(populations.division.markers().values()) if populations else []
+    tables = [part.markers(result) for part in populations.parts if len(part.rivals)] if populations else []
     if not tables:
         tables = list(Division.of_clusters(result, result.boxed()).markers().values())
     if not tables:
         raise ValueError("No cluster is picked, so there are no markers to draw: name the features, or leave them out.")
-    share = max(1, min(most, _USUAL_MARKERS) // len(tables))
+    share = max(1, min(most, USUAL_MARKERS) // len(tables))
     names: list[str] = []
     for table in tables:
         # Those that are higher in the group come first, so that two siblings do not claim the same ones.

@@ -1,16 +1,19 @@
-"""The outcome of the separation test, and the questions put to it."""
+"""What the search for populations found, and the questions put to it."""
 
 import numbers
 from dataclasses import dataclass
 from functools import cached_property
+from string import ascii_uppercase
 
 import numpy as np
 import pandas as pd
 
-from .._types import Ints
+from .._types import Floats, Ints
+from ..errors import listing
+from ..separation.gaps import gaps_between
 from ..separation.search import Verdict, finest
-from ..separation.space import Space
-from .division import Division
+from ..separation.space import Map, Space
+from .division import Division, Name, Part
 from .result import Result
 
 _COLUMNS = {
@@ -25,26 +28,65 @@ _COLUMNS = {
     "draws": int,
     "gradient": bool,
 }
+_NEAR_MATCH = 0.1  # of a population's members, by which its branch may differ
 
 
 @dataclass(frozen=True, kw_only=True)
-class Populations:
+class Found:
+    """``is_strict`` says that it comes from ``separation``, which numbers its populations and sets nothing aside.
+
+    ``placed`` is what ``predict`` makes of the rest of a subsample.
+    """
+
     result: Result
     space: Space
+    map: Map
     verdicts: tuple[Verdict, ...]
     alpha: float
+    is_strict: bool
+    placed: pd.DataFrame | None = None
+
+    @cached_property
+    def members(self) -> Ints:
+        """The objects that have a population."""
+        set_aside = [] if self.is_strict else list(self.result.run.matrix.odd_ones)
+        return np.setdiff1d(self.result.tree.order, set_aside)
+
+    @cached_property
+    def major(self) -> Division:
+        if self.is_strict:
+            return Division.of_sets(self.result, finest(self.verdicts, self.members))
+        return Division.of_sets(self.result, finest(self.verdicts[:1], self.members), ascii_uppercase.__getitem__)
+
+    @cached_property
+    def _families(self) -> dict[Name, tuple[Part, ...]]:
+        """The finer populations of each major one that has any. Their rivals are the rest of that one."""
+        sets = finest(self.verdicts, self.members)
+        families = {}
+        for code, parent in enumerate(self.major.parts):
+            own = [members for members in sets if self.major.codes[members[0]] == code]
+            if len(own) > 1:
+                names = [f"{parent.name}{number}" for number in range(1, len(own) + 1)]
+                families[parent.name] = Division.of_sets(self.result, own, names.__getitem__).parts
+        return families
+
+    def finer_in(self, parent: Part) -> tuple[Part, ...]:
+        return self._families.get(parent.name, ())
+
+    @cached_property
+    def finer(self) -> Division:
+        return Division(self.result, tuple(part for family in self._families.values() for part in family))
 
     @cached_property
     def division(self) -> Division:
-        return Division.of_sets(self.result, finest(self.verdicts, self.result.tree.order))
+        """The finest populations: the finer ones, and the major ones that have none."""
+        parts = [part for parent in self.major.parts for part in self.finer_in(parent) or [parent]]
+        return Division(self.result, tuple(parts))
 
     @property
-    def labels(self) -> Ints:
-        return self.division.codes
-
-    @property
-    def sizes(self) -> list[int]:
-        return self.division.sizes
+    def parts(self) -> list[Part]:
+        """Each major population, and then its finer ones."""
+        return [part for parent in self.major.parts for part in (parent, *self.finer_in(parent))]
 
     @property
     def twins(self) -> list[tuple[str, str]]:
@@ -52,12 +94,54 @@ class Populations:
         pairs = {(first, second) for verdict in self.verdicts for first, second in verdict.twins.tolist()}
         return [(names[first], names[second]) for first, second in sorted(pairs)]
 
-    def by_object(self) -> pd.Series:
-        return pd.Series(self.labels, index=pd.Index(self.result.names, name="name"), name="population", copy=True)
+    @property
+    def twin_of_each(self) -> list[str | None]:
+        twin_of = dict(self.twins) | {second: first for first, second in self.twins}
+        return list(map(twin_of.get, self.result.names))
 
-    def table(self) -> pd.DataFrame:
+    def by_number(self) -> pd.Series:
+        """The finest populations as 0, 1 …, and −1 for an odd object."""
+        index = pd.Index(self.result.names, name="name")
+        return pd.Series(self.division.codes, index=index, name="population", copy=True)
+
+    def tests(self) -> pd.DataFrame:
         rows = [[getattr(verdict, name) for name in _COLUMNS] for verdict in self.verdicts]
-        return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS).rename_axis("row")
+        table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS).rename_axis("row")
+        if not self.is_strict:
+            table["groups"] = [len(each.parts) if each.separate else 1 for each in self.verdicts]
+        return table
+
+    @cached_property
+    def evidence(self) -> pd.DataFrame:
+        """For each population: the test that set it apart, its narrowest gap, and the branch that matches it."""
+        gaps: dict[Name, float] = {}
+        for family in (self.major.parts, *self._families.values()):
+            gaps |= dict(zip((part.name for part in family), self._narrowest_gaps(family), strict=True))
+        rows = []
+        for part in self.parts:
+            verdict = self._that_made(part)
+            p, level = (verdict.p_gap, verdict.level) if verdict else (np.nan, np.nan)
+            rows.append((part.name, len(part.members), p, level, gaps[part.name], self._branch_of(part)))
+        table = pd.DataFrame(rows, columns=["population", "size", "p", "level", "gap", "cluster_id"])
+        table = table.set_index("population").astype({"cluster_id": "Int64"})
+        return table.join(self.result.table[["si", "au", "bp"]].where(~self.result.flagged), on="cluster_id")
+
+    def _narrowest_gaps(self, family: tuple[Part, ...]) -> Floats:
+        if len(family) == 1:
+            return np.array([np.nan])
+        codes = Division(self.result, family).codes
+        return gaps_between(self.space.points, codes).min(axis=1)
+
+    def _that_made(self, part: Part) -> Verdict | None:
+        """The last split of a larger set that held it. A single population has the test that failed."""
+        splits = [each for each in self.verdicts if each.separate and each.among > len(part.members)]
+        holding = [each for each in splits if part.members[0] in each.objects]
+        return holding[-1] if holding else next(iter(self.verdicts), None)
+
+    def _branch_of(self, part: Part) -> int | None:
+        id, n_differing = self.result.tree.best_match(part.members, among=self.members)
+        smaller_side = min(len(part.members), len(self.members) - len(part.members))
+        return id if smaller_side and n_differing <= _NEAR_MATCH * smaller_side else None
 
     def verdict(self, row: object) -> Verdict:
         if not self.verdicts:
@@ -65,13 +149,17 @@ class Populations:
         return self.verdicts[_checked("row", row, len(self.verdicts))]
 
     def markers(self, population: object) -> pd.DataFrame:
-        part = self.division.parts[_checked("population", population, len(self.sizes))]
-        if not len(part.rivals):
+        parts = {part.name: part for part in self.parts}
+        if self.is_strict:
+            population = _checked("population", population, len(parts))
+        if not isinstance(population, int | str) or population not in parts:
+            raise ValueError(f"There is no population {population!r}: they are {listing(parts, 20)}.")
+        if not len(parts[population].rivals):
             raise ValueError("There is only one population, so nothing sets it apart. A cluster has markers too.")
-        return part.markers(self.result)
+        return parts[population].markers(self.result)
 
     def composition(self) -> pd.DataFrame:
-        return self.division.composition().rename_axis("population")
+        return Division(self.result, tuple(self.parts)).composition().rename_axis("population")
 
     def is_of(self, result: Result) -> bool:
         return result.names == self.result.names and np.array_equal(result.tree.linkage, self.result.tree.linkage)

@@ -6,15 +6,14 @@ must fall into a hole that chance would not leave.
 """
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.sparse.linalg import eigsh
 from scipy.spatial.distance import squareform
 
 from .._types import Bools, Floats
-from ..trees.tree import Tree
 from .gaps import LEAST_SIDE
 from .space import Space, condensed_distances, double_centred
+from .twins import IN_CLUMPS, clump_sizes
 
 _LEAST_OBJECTS = 16  # fewer lie along some path by chance
 _NEIGHBOURS = 3  # more would cut across the bend
@@ -22,7 +21,6 @@ _STRETCHES = 30  # at most, which overlap
 _LEAST_BEND = 1.5  # the path's length over the largest direct distance
 _LEAST_ORDER = 0.7  # simulated gradients have 0.8 to 0.95, and a chain of round groups under 0.6
 _LEAST_EVENNESS = 0.25  # the median step over the mean step, which is 0.69 for objects that fall at random
-_IN_CLUMPS = 0.75  # of the objects. A gradient has a few clumps by chance, and a design little else
 
 
 def places_on_a_gradient(space: Space) -> Floats | None:
@@ -30,7 +28,7 @@ def places_on_a_gradient(space: Space) -> Floats | None:
     if len(space.points) < _LEAST_OBJECTS:
         return None
     direct = np.sqrt(squareform(condensed_distances(space.points[None], space.squared_measure)[0]))
-    if _in_clumps(direct).mean() >= _IN_CLUMPS:
+    if np.mean(clump_sizes(direct) >= LEAST_SIDE) >= IN_CLUMPS:  # a path through a design is bent and orderly too
         return None
     places = _along_the_path(direct)
     steps = np.diff(np.sort(places))
@@ -48,23 +46,6 @@ def falls_in_a_hole(places: Floats, inside: Bools, level: float) -> bool:
     share = np.diff(places[order])[changes_side].max() / np.ptp(places)
     m = len(places)
     return bool((m - 1) * (1 - share) ** (m - 2) <= level)
-
-
-def _in_clumps(direct: Floats) -> Bools:
-    """The objects of groups that are narrower than their distance to any other object, as replicates are.
-
-    A path through a design's conditions is bent and orderly too. Such a group is always a cluster of single linkage.
-    """
-    tree = Tree.of(linkage(squareform(direct, checks=False), "single"))
-    to_any_other = tree.parent_heights
-    widths = np.zeros(len(tree.sizes))
-    found = np.zeros(len(direct), bool)
-    for node, (left, right) in enumerate(tree.children[:-1], tree.n_objects):
-        across = direct[np.ix_(tree.below(left), tree.below(right))].max()
-        widths[node] = max(widths[left], widths[right], across)
-        if tree.sizes[node] >= LEAST_SIDE and widths[node] < to_any_other[node]:
-            found[tree.below(node)] = True
-    return found
 
 
 def _along_the_path(direct: Floats) -> Floats:

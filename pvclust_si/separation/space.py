@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
@@ -12,6 +12,13 @@ from .._types import Floats, Ints
 
 Measure = Literal["angle", "length", "squared length"]
 _NEGLIGIBLE = 1e-12  # of the largest eigenvalue
+
+
+class Map(NamedTuple):
+    """The objects on their first two principal axes, and each axis's share of the spread."""
+
+    places: Floats
+    shares: Floats
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,14 @@ class Space:
         along = (centred @ mean) @ scores / np.vecdot(scores.T, scores.T)  # an axis is centred′·scores / |scores|²
         rest = np.sqrt(max(mean @ mean - along @ along, 0))
         return replace(self, points=np.column_stack([scores + along, np.full(len(scores), rest)]))
+
+    def map(self) -> Map:
+        centred = self.as_clustered - self.as_clustered.mean(axis=0)
+        places = np.zeros((len(centred), 2))
+        if not self.is_one_point:
+            scores = leading_scores(centred, 2)
+            places[:, : scores.shape[1]] = scores
+        return Map(places, shares=(places**2).sum(axis=0) / ((centred**2).sum() or 1))
 
     def principal_axes(self) -> tuple[Floats, Floats, Floats]:
         """U, S and V′ of the centred points, largest first, without the axes along which nothing varies."""

@@ -27,6 +27,8 @@ def in_place_of(name: str, *, as_flag: bool = False) -> str:
     key = re.sub(r"[-._]", "", name.lower())
     if key in _NOT_NEEDED:
         return f" R's {name} is not needed: {_NOT_NEEDED[key]}."
+    if key in ("group", "annotations", "labels") and not as_flag:
+        return " Did you mean groups? That is an argument of fit, and of auto."
     if key not in _OURS:
         return ""
     ours = _OURS[key]

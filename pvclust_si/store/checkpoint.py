@@ -57,12 +57,9 @@ def _same_tree(ours: Floats, theirs: Floats) -> bool:
     return same_merges and np.allclose(ours[:, 2], theirs[:, 2], rtol=1e-9, atol=rounding)
 
 
-def was_thinned_as_given(path: PathLike | None) -> bool:
-    """Whether a checkpoint's counts are of that older thinning, which its run must then repeat."""
-    if path is None or not Path(path).expanduser().exists():
-        return False
-    meta, _ = read_archive(path, "checkpoint")
-    return bool(meta.get("thinned_as_given"))
+def stored_meta(path: PathLike | None) -> Meta:
+    """Of a checkpoint, if there is one."""
+    return read_archive(path, "checkpoint")[0] if path is not None and Path(path).expanduser().exists() else {}
 
 
 class Checkpoint:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-FORMAT = 3
+FORMAT = 4
 Meta = dict[str, Any]
 Arrays = dict[str, Any]
 
@@ -45,11 +45,17 @@ def _checkpoint_2(meta: Meta, arrays: Arrays) -> None:
     meta["thinned_as_given"] = meta["identity"].get("normalize") == "thin"
 
 
+def _nothing_to_do(meta: Meta, arrays: Arrays) -> None:
+    """Format 4 added odd samples, the recipe, symbols and the rest of a subsample, all of which a run may lack."""
+
+
 _STEPS = {
     ("result", 1): _result_1,
     ("checkpoint", 1): _checkpoint_1,
     ("result", 2): _result_2,
     ("checkpoint", 2): _checkpoint_2,
+    ("result", 3): _nothing_to_do,
+    ("checkpoint", 3): _nothing_to_do,
 }
 
 

@@ -14,6 +14,7 @@ from .saved import UnsavedMetric, decoded, encoded
 
 def state_of(attributes: dict[str, Any]) -> dict[str, Any]:
     state = dict(attributes)
+    state.pop("_found", None)  # the populations follow from the result
     if "_result" in state:
         run = state.pop("_result").run
         file = io.BytesIO()

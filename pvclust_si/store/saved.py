@@ -4,12 +4,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NoReturn
 
+import numpy as np
 from scipy.cluster.hierarchy import is_valid_linkage
 
 from .._types import Floats, PathLike
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
-from ..data.matrix import Grouping, Matrix
+from ..data.matrix import Grouping, Matrix, Rest
+from ..data.recipe import Recipe
 from ..distances.profiles import Members
 from ..result.run import Advice, Run, check_counters
 from ..settings import Settings
@@ -18,9 +20,19 @@ from .archive import damage_named, from_folder, in_folder, read_archive, write_a
 from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
-_PLAIN = ("n_missing", "n_columns", "digest", "source", "objects_are_genes", "made_up_names", "thinned_as_given")
+_PLAIN = (
+    "n_missing",
+    "n_columns",
+    "digest",
+    "source",
+    "objects_are_genes",
+    "made_up_names",
+    "thinned_as_given",
+    "symbols",
+)
 _OPTIONAL = ("positions", "blocks", "categorical")
 _TEXTS = ("names", "feature_names", "reading", "preparation")
+_RECORDS = {"recipe": Recipe, "rest": Rest}
 _ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "feature_annotations"}  # in a file: here
 
 
@@ -41,7 +53,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     settings = run.settings
     matrix = run.matrix
     is_function = callable(run.settings.metric)
-    meta = {
+    meta: Meta = {
         "version": run.version,
         "settings": settings.as_params() | {"metric": settings.metric_name if is_function else settings.metric},
         "metric_is_function": is_function,
@@ -49,6 +61,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "n_boot": run.n_boot,
         "hypotheses": run.hypotheses,
         "notes": run.advice.notes,
+        "odd": None if matrix.odd is None else list(matrix.odd.items()),
         "grouping": matrix.grouping and asdict(matrix.grouping),
         "categories": [
             title
@@ -60,6 +73,13 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     }
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     arrays |= {name: getattr(matrix, name) for name in _OPTIONAL} | {"depths": run.advice.depths}
+    for name in _RECORDS:
+        record = getattr(matrix, name)
+        if record is not None and (data or name == "rest"):  # of which the names and annotations stay
+            fields = vars(record) | ({} if data else {"values": None})
+            of_arrays = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
+            meta[name] = {key: value for key, value in fields.items() if key not in of_arrays}
+            arrays |= in_folder(name, of_arrays)
     if data:
         arrays["values"] = matrix.values
         if matrix.members is not None:
@@ -76,6 +96,8 @@ def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
             title: Categories(labels) if title in meta["categories"] else tuple(labels)
             for title, labels in meta[key].items()
         }
+    fields["odd"] = None if meta.get("odd") is None else dict(meta["odd"])
+    fields |= {name: kind(**meta[name] | from_folder(name, arrays)) for name, kind in _RECORDS.items() if name in meta}
     if meta.get("grouping"):
         members = from_folder("members", arrays)
         fields["grouping"] = Grouping(**meta["grouping"])

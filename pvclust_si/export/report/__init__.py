@@ -4,10 +4,11 @@ import base64
 import hashlib
 import json
 import re
-from importlib.resources import files
+from collections.abc import Sequence
+from importlib import resources
 from typing import Any
 
-from ...result.populations import Populations
+from ...result.populations import Found
 from ...result.result import Result
 from .content import content
 
@@ -22,17 +23,27 @@ _SCRIPTS = (
     "details.js",
     "table.js",
     "populations.js",
+    "map.js",
     "main.js",
 )
 
 
 def report_text(
-    result: Result, *, labels: Any, strips: Any, colors: Any, title: str | None, populations: Populations | None
+    result: Result,
+    *,
+    labels: Any,
+    strips: Any,
+    colors: Any,
+    title: str | None,
+    populations: Found | None,
+    files: Sequence[tuple[str, str]] = (),
 ) -> str:
-    folder = files(__name__)
+    folder = resources.files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
     data = json.dumps(
-        content(result, labels, strips, colors, title, populations), allow_nan=False, separators=(",", ":")
+        content(result, labels, strips, colors, title, populations) | {"files": files},
+        allow_nan=False,
+        separators=(",", ":"),
     )
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),

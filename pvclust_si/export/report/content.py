@@ -1,5 +1,6 @@
 """All that the report shows, as data for its scripts."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -10,21 +11,23 @@ import pandas as pd
 from ..._types import Floats
 from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
-from ...presentation.colors import SUPPORT_COLORS, Strip, choose_strips, population_bars, ramp
+from ...presentation.colors import SUPPORT_COLORS, choose_strips, population_bars, population_colors, ramp
 from ...presentation.labels import relabelled, shortened
-from ...presentation.wording import population_text
+from ...presentation.wording import Nouns
 from ...result import describe, wandering
-from ...result.heat import Centred, Heat
-from ...result.populations import Populations
+from ...result.heat import MARKERS, Centred, Heat, has_markers
+from ...result.populations import Found
 from ...result.result import Result
+from ...result.samples import sample_table
 from ...scaling.fit import ScalingFit
 from ...scaling.values import SUPPORTS
 from ...trees.matching import SLACKS
+from .. import answer
 from ..methods import DECISION, methods_parts, references
 
 _CURVE_POINTS = 20
 _LISTED = 10
-_HEAT_ROWS = 60
+_HEAT_ROWS = 24  # which have room for their names
 _HEAT_STEPS = 16  # colours to either side of 0
 _SEARCHED_FEATURES = 25_000
 _SEARCHED_CELLS = 1_000_000  # a byte each
@@ -32,7 +35,7 @@ _NAME_LENGTH = 28
 
 
 def content(
-    result: Result, labels: Any, titles: Any, colors: Any, title: str | None, found: Populations | None
+    result: Result, labels: Any, titles: Any, colors: Any, title: str | None, found: Found | None
 ) -> dict[str, Any]:
     tree = result.tree
     settings = result.settings
@@ -61,7 +64,10 @@ def content(
             f"{each:g}": _values(result if each == settings.slack else result.changed(slack=each), grid)
             for each in slacks
         },
-        **_explanations(result, names),
+        **_explanations(result, names, found),
+        "noun": Nouns.of(result).object,
+        "odd": list(matrix.odd_ones),
+        "remarks": [] if found else [*answer.about_the_odd(result), *answer.about_the_subsample(result)],
         "scales": result.scales.tolist(),
         "grid": grid.tolist(),
         "decision": {
@@ -74,7 +80,7 @@ def content(
         "warnings": [*all_warnings(result), *notes],
         "methods": {"before": before, "after": after, **DECISION},
         "references": references(found),
-        "populations": None if found is None else _populations(found, strips),
+        "populations": None if found is None else _populations(found),
     }
 
 
@@ -126,40 +132,65 @@ def _curves(fit: ScalingFit, grid: Any) -> list[dict[str, Any] | None]:
     return curves
 
 
-def _explanations(result: Result, names: list[str]) -> dict[str, Any]:
+def _explanations(result: Result, names: list[str], populations: Found | None) -> dict[str, Any]:
     found: dict[str, Any] = {"makeup": _make_up(describe.composition(result))}
     if result.run.knows_who_moved:
         found["wanderers"] = _wanderers(result, names)
     if result.run.matrix.values is not None:
         found["markers"] = {id: _marker_pairs(rows) for id, rows in describe.top_markers(result, _LISTED)}
-        heat = Heat.of(result, _HEAT_ROWS)
+        rows = MARKERS if has_markers(result, populations) else None
+        heat = Heat.of(result, _HEAT_ROWS, features=rows, populations=populations, feature=Nouns.of(result).feature)
         found["heat"] = _heat(result, heat)
         found["features"] = _features(result, heat.limit)
     return found
 
 
-def _populations(found: Populations, strips: list[Strip]) -> dict[str, Any]:
-    markers = found.division.markers()
+def _populations(found: Found) -> dict[str, Any]:
+    """``rows`` are those of the bars. ``answer`` stands above the populations' table, and ``remarks`` under it."""
+    table = answer.population_table(found)
+    colors = population_colors(found)
+    make_up = _make_up(found.composition())
+    populations = [
+        {
+            "name": str(part.name),
+            "color": colors[part.name],
+            "members": part.members.tolist(),
+            "isMajor": part.name in found.major.names,
+            "makeup": make_up.get(part.name, []),
+            "markers": _marker_pairs(part.markers(found.result).head(_LISTED)) if len(part.rivals) else [],
+            "brief": _plain(table.loc[part.name]),
+        }
+        for part in found.parts
+    ]
+    samples = sample_table(found.result, found).loc[list(found.result.names)].drop(columns=["map_1", "map_2"])
     return {
-        "summary": population_text(found),
-        "labels": found.labels.tolist(),
-        "bars": asdict(population_bars(found.division, beside=strips)),
-        "tests": found.table().to_dict("records"),
-        "twins": found.twins,
-        "makeup": _make_up(found.composition()),
-        "markers": [_marker_pairs(markers[name].head(_LISTED)) if markers else [] for name in found.division.names],
+        "answer": answer.headline(found),
+        "remarks": answer.remarks(found),
+        "all": populations,
+        "rows": [{"title": row, "bars": asdict(strip)} for row, (_, strip) in population_bars(found).items()],
+        "map": {
+            "places": _numbers(found.map.places / (np.abs(found.map.places).max() or 1), 4),
+            "shares": found.map.shares.tolist(),
+        },
+        "samples": _plain(samples.dropna(axis=1, how="all"), orient="split"),
+        "tests": _plain(found.tests(), orient="records"),
     }
 
 
-def _make_up(table: pd.DataFrame) -> dict[int, list[tuple[str, list[str]]]]:
-    summaries: dict[int, dict[str, list[str]]] = {}
+def _plain(table: Any, **options: str) -> Any:
+    """With None for whatever is missing."""
+    return json.loads(table.to_json(**options))
+
+
+def _make_up(table: pd.DataFrame) -> dict[Any, list[tuple[str, list[str]]]]:
+    summaries: dict[Any, dict[str, list[str]]] = {}
     for id, title, summary in table[["annotation", "summary"]].itertuples():
         summaries.setdefault(id, {}).setdefault(title, []).append(summary)
     return {id: [(title, texts[:4]) for title, texts in by_title.items()] for id, by_title in summaries.items()}
 
 
 def _marker_pairs(markers: pd.DataFrame) -> list[tuple[str, float]]:
-    return list(zip(markers.index, _numbers(markers["difference"]), strict=True))
+    return list(zip(describe.shown_names(markers), _numbers(markers["difference"]), strict=True))
 
 
 def _wanderers(result: Result, names: list[str]) -> dict[int, list[tuple[str, bool, float]]]:
@@ -181,9 +212,11 @@ def _color_letters(values: Floats, limit: float) -> list[str]:
 def _features(result: Result, limit: float) -> dict[str, Any]:
     """Those that the search can draw."""
     centred = Centred(result)
+    matrix = result.run.matrix
     rows = centred.most_variable(min(_SEARCHED_FEATURES, _SEARCHED_CELLS // len(result.names)))
     return {
-        "names": [result.run.matrix.feature_names[i] for i in rows],
+        "names": [matrix.shown_features[i] for i in rows],
+        "ids": [matrix.feature_names[i] for i in rows] if matrix.symbols else [],
         "cells": _color_letters(centred.values[rows].filled(np.nan), limit),
         "total": len(centred.values),
     }
@@ -192,7 +225,7 @@ def _features(result: Result, limit: float) -> dict[str, Any]:
 def _heat(result: Result, heat: Heat) -> dict[str, Any]:
     return {
         "cells": _color_letters(heat.values, heat.limit),
-        "names": [result.run.matrix.feature_names[i] for i in heat.features],
+        "names": [result.run.matrix.shown_features[i] for i in heat.features],
         "title": heat.rows_title,
         "key": {
             "title": heat.values_title,

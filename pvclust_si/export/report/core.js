@@ -11,7 +11,7 @@ const clusters = data.children.slice(0, -1).map((children, row) => ({
 const clusterAt = (node) => clusters[node - leafCount];
 const parents = [];
 data.children.forEach((children, row) => children.forEach((child) => { parents[child] = leafCount + row; }));
-const state = { ...data.decision, picked: [], selected: null, matches: [], feature: null, view: [-1, leafCount], heat: !!data.heat };
+const state = { ...data.decision, picked: [], selected: null, chosen: null, matches: [], feature: null, view: [-1, leafCount], heat: !!data.heat };
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);

@@ -24,9 +24,12 @@ function drawCurve({ observed, fitted, back }) {
 
 function drawDetails() {
   const cluster = state.selected;
-  $("details").classList.toggle("open", !!cluster);
+  const close = html("button", { id: "close", "aria-label": "Close the details" }, ["×"]);
+  close.addEventListener("click", () => choose(null));
+  $("details").classList.toggle("open", !!(cluster || state.chosen));
   if (!cluster) {
-    $("details").replaceChildren(html("p", { class: "muted" }, ["Click a branch or a row of the table."]));
+    const hint = `Click a branch${data.populations ? ", a bar, a point" : ""} or a row of a table.`;
+    $("details").replaceChildren(...(state.chosen ? [close, ...detailsOfChosen(state.chosen)] : [html("p", { class: "muted" }, [hint])]));
     return;
   }
   const values = SUPPORTS.map((name) => tableRow([
@@ -36,8 +39,6 @@ function drawDetails() {
   const fit = cluster.curve
     ? [html("p", {}, [`Model ${cluster.model}; goodness of fit p = ${cluster.p_fit?.toPrecision(2) ?? "–"}`]), drawCurve(cluster.curve)]
     : [html("p", {}, ["No curve: the counts are constant, or nearly so."])];
-  const close = html("button", { id: "close", "aria-label": "Close the details" }, ["×"]);
-  close.addEventListener("click", () => select(null));
   $("details").replaceChildren(
     close, html("h2", {}, [`Cluster ${cluster.id}: ${cluster.size} members`]),
     html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),

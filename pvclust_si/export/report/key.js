@@ -14,7 +14,8 @@ function itemsOfMarks() {
   return [
     keyItem(decisionText(), { mark: dot, markWidth: 11 }),
     keyItem("stable branch", { mark: box, markWidth: 17 }),
-    ...SUPPORTS.map((name) => keyItem(`${name.toUpperCase()} (%)`, { look: name })),
+    ...(data.odd.length ? [keyItem(`odd ${data.noun}`, { mark: (x, y) => [crossAt(x + 4, y)], markWidth: 12 })] : []),
+    ...SUPPORTS.map((name) => keyItem(`${name.toUpperCase()} (%)`, { mark: (x, y) => [svg("text", { x, y: y + 3.5, class: name }, ["95"])], markWidth: 14 })),
   ];
 }
 
@@ -32,7 +33,7 @@ function itemsOfStrip({ title, levels, gradient, ends, unlisted }) {
 }
 
 function drawKey(width) {
-  const groups = [itemsOfMarks(), ...[...(data.populations ? [data.populations.bars] : []), ...data.strips].map(itemsOfStrip)];
+  const groups = [itemsOfMarks(), ...[...barRows.map(({ bars }) => bars), ...data.strips].map(itemsOfStrip)];
   if (state.heat) groups.push([...itemsOfStrip(data.heat.key), keyItem(`in ${data.heat.title}`)]);
   else if (state.feature?.image) groups.push(itemsOfStrip(data.heat.key));
   const parts = [];

@@ -17,25 +17,26 @@ function drawFeature({ x, pitch, heatTop }) {
   return [svg("image", { ...box, id: "feature", class: "pixels", href: state.feature.image, preserveAspectRatio: "none" })];
 }
 
-function drawHeat({ x, pitch, heatTop, heatRow }) {
+function drawHeat({ x, pitch, heatTop }) {
   if (!state.heat) return [];
   const box = { x: x(-0.5), width: pitch * leafCount };
   return [
-    svg("image", { ...box, id: "heat", class: "pixels", y: heatTop, height: heatRow * data.heat.cells.length, href: heatImage, preserveAspectRatio: "none" }),
-    ...data.heat.names.map((name, row) => svg("rect", { ...box, y: heatTop + heatRow * row, height: heatRow, fill: "#fff", "fill-opacity": 0 }, [svg("title", {}, [name])])),
+    svg("image", { ...box, id: "heat", class: "pixels", y: heatTop, height: HEAT_ROW * data.heat.cells.length, href: heatImage, preserveAspectRatio: "none" }),
+    ...data.heat.names.map((name, row) => svg("rect", { ...box, y: heatTop + HEAT_ROW * row, height: HEAT_ROW, fill: "#fff", "fill-opacity": 0 }, [svg("title", {}, [name])])),
   ];
 }
 
 function drawLeaves({ x, base, pitch, shows, namesTop }) {
-  const parts = [], matches = new Set(state.matches), top = namesTop + 12;
+  const parts = [], matches = new Set([...state.matches, ...[...state.chosen?.objects ?? []].map((object) => data.first[object])]), top = namesTop + 12;
   data.strips.forEach(({ colors }, row) => {
     for (const { object, start, end } of runsOf(colors).filter(({ start, end }) => shows(start, end))) parts.push(svg("rect", {
-      class: "cell", x: x(start - 0.5), y: base + 7 + STRIP * (barRows + row), width: pitch * (end - start + 1), height: STRIP - 2, fill: colors[object] ?? "none",
+      class: "cell", x: x(start - 0.5), y: base + 7 + STRIP * (barRows.length + row), width: pitch * (end - start + 1), height: STRIP - 2, fill: colors[object] ?? "none",
     }));
   });
   data.order.forEach((object, position) => {
     if (!shows(position)) return;
     if (matches.has(position)) parts.push(svg("circle", { cx: x(position), cy: base + 2, r: 3.5, class: "match" }));
+    if (data.odd.includes(object)) parts.push(crossAt(x(position), base));
     if (pitch >= 9) parts.push(svg("text", {
       transform: `translate(${x(position) + 3.5},${top}) rotate(-90)`, "text-anchor": "end",
       class: matches.has(position) ? "leaf match" : "leaf",

@@ -3,10 +3,9 @@ function decide() {
   applyDecision();
   $("threshold-value").textContent = state.threshold;
   $("caution").hidden = state.by === "si";
-  $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} objects. `
+  $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} ${data.noun}s. `
     + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`
-    + (state.outliers ? ` Outliers: ${state.outliers.names.join(", ")}. Picks among the rest: ${state.outliers.inside.length}.` : "")
-    + (data.populations ? ` ${data.populations.summary}.` : "");
+    + (state.outliers ? ` Outliers: ${state.outliers.names.join(", ")}. Picks among the rest: ${state.outliers.inside.length}.` : "");
   $("methods").textContent = methodsText();
   drawHypotheses(data.bySlack[state.slack].hypotheses);
   drawTable();
@@ -16,6 +15,9 @@ function decide() {
 
 function select(cluster) {
   state.selected = cluster;
+  if (cluster) state.chosen = null;
+  markChosenRows();
+  drawMap();
   drawTable();
   drawDetails();
   drawTree();
@@ -36,6 +38,9 @@ function fillText() {
   const list = (element, texts) => filled(element, {}, texts.map((text) => html("li", {}, [text])));
   if (data.title) document.title = document.querySelector("h1").textContent = data.title;
   for (const name of SUPPORTS) document.body.style.setProperty(`--${name}`, data.colors[name]);
+  filled($("remarks"), {}, (data.populations ?? data).remarks.map((text) => html("p", {}, [text])));
+  filled($("files").lastElementChild, {}, data.files.map(([names, about]) => tableRow([wrapped(names), wrapped(about)])));
+  $("files").hidden = !data.files.length;
   list($("references"), data.references);
   list($("warnings").lastElementChild, data.warnings);
   $("warnings").hidden = !data.warnings.length;
@@ -74,6 +79,7 @@ function connectTable() {
 
 fillText();
 fillPopulations();
+drawMap();
 connectControls();
 connectSearch();
 connectPointer();

@@ -40,13 +40,15 @@ function connectPointer() {
   }, { passive: false });
   tree.addEventListener("pointerdown", (event) => {
     const labelled = clusters[event.target.closest(".values")?.dataset.id - 1];
-    drag = { x: event.clientX, view: state.view, cluster: labelled ?? clusterNear(event), moved: false };
+    const population = populations.find(({ name }) => name === event.target.dataset.population);
+    drag = { x: event.clientX, view: state.view, population, cluster: labelled ?? clusterNear(event), moved: false };
   });
   addEventListener("pointermove", (event) => {
     if (drag && (drag.moved ||= Math.abs(event.clientX - drag.x) > 3)) pan(drag.x - event.clientX, drag.view);
   });
   addEventListener("pointerup", () => {
-    if (drag?.cluster && !drag.moved) select(drag.cluster);
+    if (drag?.population && !drag.moved) choose(drag.population);
+    else if (drag?.cluster && !drag.moved) select(drag.cluster);
     drag = null;
   });
   addEventListener("pointercancel", () => { drag = null; });

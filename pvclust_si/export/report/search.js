@@ -1,8 +1,10 @@
 // Finding leaves by name or annotation, and features by name. Enter goes to the next hit.
 const leafTexts = data.order.map((object) => [data.names, ...data.annotations].map((labels) => labels[object]?.toLowerCase() ?? ""));
 // A marker can be found even if the report has no room for its values.
-const featureNames = [...new Set([...(data.features?.names ?? []), ...Object.values(data.markers ?? {}).flat().map(([name]) => name)])];
-const featureTexts = featureNames.map((name) => [name.toLowerCase()]);
+const heldNames = new Set(data.features?.names);
+const otherMarkers = Object.values(data.markers ?? {}).flat().map(([name]) => name).filter((name) => !heldNames.has(name));
+const featureNames = [...data.features?.names ?? [], ...new Set(otherMarkers)];
+const featureTexts = featureNames.map((name, row) => [name, data.features?.ids[row] ?? name].map((text) => text.toLowerCase()));
 
 // A whole label, such as "T", means that label, and not every name with that letter. Leaves come before features.
 function hitsOf(query) {

@@ -1,5 +1,5 @@
 // The dendrogram. Only what is in view is drawn, and only labels that have room.
-const STRIP = 13, ROOMY = 14, PAPER_WIDTH = 700;
+const STRIP = 13, HEAT_ROW = 10, ROOMY = 14, PAPER_WIDTH = 700;
 const along = data.first.slice(0, leafCount);
 for (const [left, right] of data.children) along.push((along[left] + along[right]) / 2);
 const highest = data.heights.reduce((a, b) => Math.max(a, b)) || 1;
@@ -7,22 +7,22 @@ const ruler = html("canvas").getContext("2d");
 ruler.font = "10px sans-serif";
 const widest = (texts) => texts.reduce((most, text) => Math.max(most, ruler.measureText(text).width), 0);
 const clipped = (text, length) => ([...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
-const barRows = data.populations ? 1 : 0;
-const stripTitles = [...(data.populations ? ["population"] : []), ...data.strips.map(({ title }) => clipped(title, 14))];
-const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles), data.features ? 48 : 0) + 14;
+const barRows = data.populations?.rows ?? [];
+const stripTitles = [...barRows, ...data.strips].map(({ title }) => clipped(title, 14));
+const heatNames = data.heat?.names.map((name) => clipped(name, 18)) ?? [];
+const MARGIN = Math.max(widest(ticks(0, highest).map(String)), widest(stripTitles), widest(heatNames), data.features ? 48 : 0) + 14;
 const nameRoom = widest(data.shortNames) + 22;
 
 function treeFrame() {
   const { width, room } = state.window, [from, to] = state.view;
   const pitch = (width - MARGIN - 10) / (to - from);
   const strips = 8 + STRIP * (stripTitles.length + (state.feature?.image ? 1 : 0)), names = pitch < 9 ? 34 : nameRoom;
-  // The tree and the heatmap share what the window has left, so that the names need no scrolling.
+  // The tree takes what the window has left.
   const free = room - strips - names, heatRows = state.heat ? data.heat.cells.length : 0;
-  const heatRow = Math.min(4, Math.max(2, Math.floor((0.4 * free) / heatRows)));
-  const base = Math.min(Math.max(free - heatRow * heatRows - 2, 190), width < 600 ? 280 : 380);
-  const heatTop = base + strips, namesTop = heatTop + heatRow * heatRows + 2;
+  const base = Math.min(Math.max(free - HEAT_ROW * heatRows - 2, 190), width < 600 ? 280 : 380);
+  const heatTop = base + strips, namesTop = heatTop + HEAT_ROW * heatRows + 2;
   return {
-    width, pitch, base, heatTop, heatRow, namesTop, height: namesTop + names,
+    width, pitch, base, heatTop, namesTop, height: namesTop + names,
     x: (position) => MARGIN + (position - from) * pitch,
     y: (value) => base - (value / highest) * (base - 42),
     shows: (left, right = left) => right >= from && left <= to,
@@ -89,6 +89,7 @@ function drawTree() {
     svg("rect", { width: MARGIN - 6, height: frame.height, fill: "white" }),
     ...ticks(0, highest).map((value) => beside(frame.y(value), value)),
     ...stripTitles.map((title, row) => beside(frame.base + 6 + STRIP * (row + 0.5), title)),
+    ...(state.heat ? heatNames.map((name, row) => beside(frame.heatTop + HEAT_ROW * (row + 0.5), name)) : []),
     ...(state.feature?.image ? [beside(frame.heatTop - 2 - STRIP / 2, clipped(state.feature.name, 9))] : []),
   );
 }

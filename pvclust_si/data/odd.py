@@ -1,0 +1,111 @@
+"""Odd samples: those that the others cannot explain, and those that lie far from all others.
+
+Once genes are chosen by their variance, a real subtype lies further out than a failed array does. So this looks at
+all the features, before ``top`` and centring.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._types import Floats
+
+NOISY = "the other samples cannot explain it"
+FAR = "it lies far from all other samples"
+LEAST_OBJECTS = 5  # with fewer, there is no "rest" to be unlike
+
+_MANY_FEATURES = 50  # with fewer, a residual's length is mostly chance
+_MOST_FEATURES = 20_000  # an even sample of so many gives the lengths to a hundredth
+_RIDGE = 0.1  # of the median sample's squared length
+_LEAST_RATIO = 1.3  # to the median residual
+_AMONG_FEW = 1.5  # raises it where the others are too few to span what they share
+_LEAST_MADS = 3
+_RISK = 0.002  # that the longest of many residuals passes by chance
+_FAR = 2  # times the usual distance between two samples
+_ROUGHNESS = 5  # raises it, so that 5 samples of 2 normal features pass in under 5 %
+_LONG_TAIL = 10  # the 99th percentile over the median, from which values have not been logged
+
+
+def odd_samples(values: Floats, *, own_units: bool) -> dict[int, str]:
+    """By position, with the reason. ``values`` is samples × features. ``own_units`` says that they will be scaled."""
+    if len(values) < LEAST_OBJECTS or not values.shape[1]:
+        return {}
+    values = values[:, :: 1 + (values.shape[1] - 1) // _MOST_FEATURES]
+    is_wide = values.shape[1] >= _MANY_FEATURES
+    deviations = _deviations(_tamed(values), own_units=own_units and not is_wide, level_goes=is_wide)
+    found = dict.fromkeys(_far(deviations), FAR)
+    if is_wide:
+        found |= dict.fromkeys(_unexplained(deviations), NOISY)
+    return dict(sorted(found.items()))
+
+
+def _tamed(values: Floats) -> Floats:
+    """Among counts or intensities that were not logged, any sample with one large cell would be odd."""
+    positive = values[values > 0]
+    if (values < 0).any() or not len(positive):
+        return values
+    usual, high = np.quantile(positive[:: 1 + len(positive) // 2**16 | 1], [0.5, 0.99])
+    return np.arcsinh(values / usual) if high > _LONG_TAIL * usual else values
+
+
+def _deviations(values: Floats, *, own_units: bool, level_goes: bool) -> Floats:
+    """From each feature's median, with 0 for a missing cell, and lengths made up for those."""
+    values = values[:, ~np.isnan(values).all(axis=0)]
+    is_present = ~np.isnan(values)
+    median = np.median if is_present.all() else np.nanmedian
+    deviations = np.where(is_present, values - median(values, axis=0), 0)
+    if own_units:
+        spreads = np.abs(deviations).sum(axis=0) / is_present.sum(axis=0)
+        deviations /= np.where(spreads > 0, spreads, 1)
+    n_present = np.maximum(is_present.sum(axis=1, keepdims=True), 1)
+    if level_goes:
+        deviations -= is_present * deviations.sum(axis=1, keepdims=True) / n_present
+    return deviations * np.sqrt(values.shape[1] / n_present)
+
+
+def residual_lengths(deviations: Floats) -> Floats:
+    """Of each sample, when a ridge regression with an intercept fits it from all the others.
+
+    With H the fit's hat matrix, a sample's residual is its row of (I − H)·X, up to a factor. Dividing by the length
+    of that row of I − H allows for the noise of the others, which a sample at the edge takes on many times over.
+    """
+    ridge = _RIDGE * np.median(np.vecdot(deviations, deviations))
+    centred = deviations - deviations.mean(axis=0)
+    if centred.shape[1] > len(centred):
+        squares, vectors = np.linalg.eigh(centred @ centred.T)
+        scores = vectors * np.sqrt(squares.clip(0))
+    else:
+        squares, vectors = np.linalg.eigh(centred.T @ centred)
+        scores = centred @ vectors
+    left = ridge / (squares + ridge)  # the share of each principal axis that the fit leaves
+    rows_squared = 1 - 1 / len(centred) - scores**2 @ ((1 + left) / (squares + ridge))
+    return np.sqrt(scores**2 @ left**2 / rows_squared.clip(1e-12))
+
+
+def _unexplained(deviations: Floats) -> list[int]:
+    lengths = np.vecdot(deviations, deviations)
+    if not np.median(lengths) > 1e-12 * lengths.max():  # most samples are copies of one
+        return []
+    logs = np.log(residual_lengths(deviations).clip(np.finfo(float).tiny))
+    excess = logs - np.median(logs)
+    n_objects, n_features = deviations.shape
+    limits = (
+        np.log(_LEAST_RATIO + _AMONG_FEW / (n_objects - 3) ** 1.5),
+        _LEAST_MADS * np.median(np.abs(excess)) / ndtri(0.75),
+        -ndtri(_RISK / n_objects) / np.sqrt(2 * n_features),  # a log length has that sd, by chance alone
+    )
+    return np.flatnonzero(excess > max(limits)).tolist()
+
+
+def _far(deviations: Floats) -> list[int]:
+    """Those whose second nearest neighbour is far, so that three together are a group."""
+    n_objects, n_features = deviations.shape
+    lengths = np.linalg.norm(deviations, axis=1)
+    # Two samples are about √2 times as far apart as one is from the centre. Few values show that only roughly.
+    usual = np.sqrt(2) * np.quantile(lengths, 0.75, method="lower")
+    limit = _FAR * usual * (1 + _ROUGHNESS / ((n_objects - 3) * np.sqrt(min(n_features, 9))))
+    found = []
+    for i in np.flatnonzero(lengths > limit / 2) if usual > 0 else ():
+        _, _, second_nearest = np.partition(np.linalg.norm(deviations - deviations[i], axis=1), 2)[:3]
+        if second_nearest > limit:
+            found.append(int(i))
+    return found

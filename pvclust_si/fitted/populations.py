@@ -1,0 +1,63 @@
+"""What ``PvClust.populations`` returns."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..analysis.placing import predict
+from ..export import answer, summary
+from ..presentation.console import printable_here
+from ..result import describe
+from ..result.populations import Found
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Populations:
+    """What ``PvClust.populations`` returns, and describes.
+
+    Examples
+    --------
+    >>> from pvclust_si import PvClust, load_lung
+    >>> PvClust(n_boot=10, random_state=0).fit(load_lung()[:12]).populations().table.index.name
+    'population'
+    """
+
+    def __init__(self, found: Found) -> None:
+        self._found = found
+        self.major: pd.Series = found.major.by_object().astype(object).rename("major")
+        self.labels: pd.Series = found.division.by_object().astype(object).rename("label")
+        self.table: pd.DataFrame = answer.population_table(found)
+        self.tests: pd.DataFrame = found.tests()
+        self.twins: list[tuple[str, str]] = found.twins
+
+    def markers(self, population: str) -> pd.DataFrame:
+        """The features, by how far they set a population apart: a finer one from the rest of its major one."""
+        return self._found.markers(population)
+
+    def composition(self) -> pd.DataFrame:
+        """Each population's make-up by the annotations."""
+        describe.check_annotated(self._found.result)
+        return self._found.composition()
+
+    def predict(self, X_new: Any) -> pd.DataFrame:
+        """For each new object, its nearest population: ``major``, ``label`` and ``margin``.
+
+        Give the data as the fitted data was given, either way round; features are matched by name. ``margin`` runs
+        from 0, halfway to the next population, to 1. All three are missing for an object that is like none.
+        """
+        return predict(self._found, X_new)
+
+    def plot(self, row: int = 0) -> "Figure":
+        """Draw the set in one row of ``tests``: its narrowest border, and its first two principal axes."""
+        from ..plot.separation import plot_separation
+
+        return plot_separation(self._found, [row])
+
+    def __repr__(self) -> str:
+        return printable_here("\n".join(answer.answer_lines(self._found)))
+
+    def _repr_html_(self) -> str:
+        above = summary.html_lines([answer.headline(self._found)])
+        return above + summary.html_table(self.table) + summary.html_lines(answer.remarks(self._found))
