@@ -60,6 +60,11 @@ def numbered(names: list[str]) -> list[str]:
     return unique
 
 
-def drop_name(name: str, axis: str) -> str:
-    """As the reader's ``drop`` takes it. A bare number there means a column, and a numbered repeat is in no file."""
-    return f"{ROW}{name}" if axis == "rows" and re.fullmatch(r"(.*\.)?\d+", name) else name
+def drop_name(name: str, axis: str, all_names: Collection[str]) -> str:
+    """As the reader's ``drop`` takes it. A bare number there means a column, and a bare name all rows that have it.
+
+    ``all_names`` are those of the axis, with their repeats numbered.
+    """
+    stem, _, number = name.rpartition(".")
+    is_repeated = f"{name}.1" in all_names or (number.isdigit() and stem in all_names)
+    return f"{ROW}{name}" if axis == "rows" and (name.isdigit() or is_repeated) else name

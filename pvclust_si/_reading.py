@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from ._names import ROW, numbered
+
 _KEY = "pvclust_si"  # in DataFrame.attrs
 _FIRST_NAMES = 20
 
@@ -17,6 +21,8 @@ class Reading:
     notes: Sequence[str] = ()  # what it has warned of
     annotations: dict[str, dict[str, str]] = field(default_factory=dict)  # the file's own, as {title: {name: label}}
     symbols: str = "{}"  # {name: symbol} as JSON, which pandas copies far faster than a dict
+    categories: Sequence[str | int] = ()  # the columns of text that were set aside, and whose labels repeat
+    levels: Sequence[tuple[int, list[str]]] = ()  # of those that were kept, by their place
     genes: Landmarks | None = None  # if the format says which axis they are
     samples: Landmarks | None = None  # likewise
     cells_are_text: bool = False  # of a sample sheet: only because a file's are, so they may well be measurements
@@ -35,6 +41,24 @@ class Reading:
 def note_on(frame: Any, **fields: Any) -> None:
     """Set some fields of a frame's record. It is kept as plain values, since pandas writes ``attrs`` as JSON."""
     frame.attrs[_KEY] = frame.attrs.get(_KEY, {}) | fields
+
+
+def places_to_drop(frame: Any, words: Sequence[object]) -> tuple[list[int], list[int]]:
+    """The rows and the columns that some words of ``drop`` name. See ``drop_name``."""
+    rows = [str(name) for name in frame.index]
+    marked = {word.removeprefix(ROW) for word in words if isinstance(word, str) and word.startswith(ROW)}
+    plain = {word for word in words if isinstance(word, str) and not word.isdigit()}
+    unique = numbered(rows) if marked else rows
+    if not marked <= set(unique):
+        raise ValueError(f"drop has the rows {sorted(marked - set(unique))}, which the table lacks.")
+    in_rows = [i for i, name in enumerate(rows) if name in plain or unique[i] in marked]
+    return in_rows, [j for j, name in enumerate(frame.columns) if str(name) in words]
+
+
+def without(frame: Any, rows: Sequence[int], columns: Sequence[int] = ()) -> Any:
+    if not rows and not columns:
+        return frame
+    return frame.iloc[~np.isin(range(len(frame)), rows), ~np.isin(range(frame.shape[1]), columns)]
 
 
 def landmarks(names: Sequence[str]) -> Landmarks:

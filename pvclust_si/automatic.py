@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .analysis.automatic import Options, Plan, plan_for, without
+from ._reading import places_to_drop, without
+from .analysis.automatic import Options, Plan, plan_for
 from .data.frames import Named, as_frame, from_library, tabular
 from .data.inputs import Inputs
 from .estimator import PvClust
@@ -16,14 +17,14 @@ from .read.options import READING
 from .settings.parameters import DECLARED, check_names
 from .sources import Files, with_sheet
 
-OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep")
+OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep", "subsample")
 
 
 def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
     """Look at the data, choose the options that ``params`` leave open, say why, and fit.
 
-    It also prints the explicit call that repeats the run. The choices may improve in later releases; that call will
-    keep giving the same result. ``verbose=False`` prints nothing.
+    It then prints the populations, and the explicit call that repeats the run. The choices may improve in later
+    releases; that call will keep giving the same result. ``verbose=False`` prints nothing.
 
     Parameters
     ----------
@@ -49,18 +50,22 @@ def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
         inputs = with_sheet(Inputs(data=data, annotations=groups, **_part(options, of_fit)), files)
         return inputs if is_path else _as_the_reader_would(inputs, options)
 
-    plan = plan_for(inputs_under, params)
+    plan = plan_for(inputs_under, files.with_categories(X, params) if is_path else params)
     model = PvClust(**_part(plan.options, DECLARED))
-    if params.get("verbose", True):
+    call = f"{model!r}.fit({_arguments_of_fit(X, groups, plan)})"
+    is_verbose = params.get("verbose", True)
+    if is_verbose:
         say("\n".join(plan.reasons(lambda chosen: _arguments(**chosen))))
-        say(f"To repeat this run:\n  {model!r}.fit({_arguments_of_fit(X, groups, plan)})")
-    return model._fit(inputs_under(plan.options))
+    model._fit(inputs_under(plan.options))._is_from_auto = True
+    if is_verbose:
+        say("\n".join(["", *model._answer(model._current()), "To repeat this run:", f"  {call}"]))
+    return model
 
 
 def _as_the_reader_would(inputs: Inputs, options: Options) -> Inputs:
     """Apply the two options of the reader that may be chosen, to data that is in no file."""
     if "drop" in options:
-        inputs = replace(inputs, data=without(inputs.data, options["drop"]))
+        inputs = replace(inputs, data=without(inputs.data, *places_to_drop(inputs.data, options["drop"])))
     if "na_values" not in options:
         return inputs
     inputs = inputs.resolved()
@@ -79,7 +84,7 @@ def _arguments_of_fit(data: Any, groups: Any, plan: Plan) -> str:
     else:
         first = "X"
         if "drop" in plan.chosen:
-            first += f".drop(index={plan.chosen['drop']}, columns={plan.chosen['drop']}, errors='ignore')"
+            first += _code_for_dropping(data, plan.chosen["drop"])
         if "na_values" in plan.chosen:
             first = _code_for_zeros_as_missing(first, data, named)
 
@@ -88,6 +93,13 @@ def _arguments_of_fit(data: Any, groups: Any, plan: Plan) -> str:
     # A large value stands as its own name.
     rest = [f"{name}={value!r}" if isinstance(value, str | int) else f"{name}={name}" for name, value in named.items()]
     return ", ".join([first, *rest])
+
+
+def _code_for_dropping(frame: pd.DataFrame, words: list[str]) -> str:
+    rows, columns = places_to_drop(frame, words)
+    if rows and frame.index.has_duplicates:
+        return f".iloc[~numpy.isin(range(len(X)), {rows})].drop(columns={frame.columns[columns].tolist()})"
+    return f".drop(index={frame.index[rows].tolist()}, columns={frame.columns[columns].tolist()})"
 
 
 def _code_for_zeros_as_missing(code: str, data: Any, named: Options) -> str:

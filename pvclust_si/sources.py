@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from ._reading import Reading
 from ._types import PathLike
 from .data.frames import from_library, names_of, tabular
 from .data.inputs import Inputs
-from .errors import warn
+from .distances.names import canonical_metric
+from .errors import PvClustWarning, several, warn
 from .read import file_named, read_matrix
-from .read.options import MAX_BYTES
+from .read.options import MAX_BYTES, READING
 from .read.sheets import read_sheet
 from .read.source import read_content
 from .result.result import Result
@@ -40,6 +42,16 @@ class Files:
         frame = read_matrix(self._rereadable(path, reading.get("max_bytes", MAX_BYTES)), **reading)
         self._last_table = (path, reading), frame
         return frame
+
+    def with_categories(self, path: PathLike, options: dict[str, Any]) -> dict[str, Any]:
+        """The options, with the columns of text kept if the metric is Gower's, which takes them."""
+        if not isinstance(options.get("metric"), str) or canonical_metric(options["metric"]) != "gower":
+            return options
+        with warnings.catch_warnings(action="ignore", category=PvClustWarning):
+            texts = Reading.of(
+                self.table(path, {name: options[name] for name in READING if name in options})
+            ).categories
+        return options | {"keep": [*several(options.get("keep", ())), *texts]} if texts else options
 
     def sheet(self, path: PathLike, known: set[str]) -> pd.DataFrame:
         return read_sheet(self._rereadable(path, MAX_BYTES), known)

@@ -15,7 +15,7 @@ from ..result.run import FEW_UNITS, Advice
 from ..settings import Settings
 from ..trees.tree import Tree
 from . import depth, groups, speed
-from .findings import Findings
+from .findings import MOST_TRAITS, Findings
 from .samples import Guess, guess_samples
 
 _USUAL_K = 4  # terms. Whoever gives more has most likely taken k for the number of clusters
@@ -31,7 +31,9 @@ class Adviser:
         self.kept: list[str] = []
         self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values, table.names)
         self.features = self.findings.by_sample(table.orientation.objects)  # those that will be resampled
-        ignores_depth = settings.definition.is_presence_only
+        are_traits = settings.standardize and self.features.count <= MOST_TRAITS
+        cannot_be_normalised = self.findings.has_gaps and not settings.normalize
+        ignores_depth = settings.definition.is_presence_only or are_traits or cannot_be_normalised
         self.depths = None if ignores_depth else self.findings.depths(self._libraries)
 
     @property
@@ -43,7 +45,8 @@ class Adviser:
     @cached_property
     def _samples(self) -> Guess:
         corner = str(self.table.values.index.name or "") if self.table.is_dense else ""
-        return guess_samples(self.findings, by_format=self.table.samples_by_format, by_sheet=None, corner=corner)
+        by_format = self.table.samples_by_format
+        return guess_samples(self.findings, known=Guess(by_format, "") if by_format else None, corner=corner)
 
     def on_the_data(self, of_the_preparation: list[str], n_jobs: int | None) -> None:
         for note in about_the_settings(self.settings):  # a later refit may change these, so they are not kept
@@ -99,8 +102,8 @@ class Adviser:
         if self.features.are_components:
             yield (
                 "The features are principal-component scores, which cannot be resampled: a few of them hold all the "
-                "signal, so real groups get low supports. Fit the features behind them, or ask separation() "
-                "(--separation), which suits scores."
+                "signal, so real groups get low supports. Fit the features behind them, or go by populations() "
+                "(--populations), which suits scores."
             )
         is_allowed_for = matrix.blocks is not None or self.settings.effective_features
         still_has_neighbours = 2 * len(matrix.feature_names) > self.features.count
@@ -113,7 +116,7 @@ class Adviser:
 
     def _symmetric(self) -> Iterator[str]:
         if not self.matrix.grouping and self.findings.is_symmetric:
-            yield f"The matrix is symmetric, so the supports will mean nothing. {NOT_RESAMPLED}"
+            yield f"The matrix is symmetric, or nearly so: the supports will mean nothing. {NOT_RESAMPLED}"
 
     def _prepared_the_wrong_side(self) -> Iterator[str]:
         orientation = self.table.orientation
@@ -167,7 +170,7 @@ class Adviser:
             _, about_dropped_scales = replicate_sizes(matrix.scale_base(effective), scales, matrix.unit)
             yield from about_dropped_scales
             return
-        remedy = "check which way the data is clustered, or ask separation() (--separation), which works with few"
+        remedy = "check which way the data is clustered, or go by populations() (--populations), which works with few"
         yield (
             f"With {n_independent:g} {unit}, pure noise can get high supports, so every cluster has the status 'few' "
             f"and none is picked. The method needs at least {FEW_UNITS} independent {matrix.unit}: {remedy}."

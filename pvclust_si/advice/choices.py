@@ -5,18 +5,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._steps import ceil_div
+from ..bootstrap import cost
+from ..bootstrap.scales import checked_scales
 from ..data.orientation import other_axis
 from ..distances.definitions import definition_of
 from ..distances.names import canonical_metric
 from ..result.run import FEW_UNITS
 from .findings import Findings
-from .kinds import COMPONENTS, SPECTRA, Kind, kind_of_data
+from .kinds import COMPONENTS, LOGGED, SPECTRA, Kind, kind_of_data
 from .samples import Guess
 
 _TOP = 500  # genes. On labelled cancer studies, 1,000 or 2,000 did no better
 _WIDE = 2 * _TOP  # with fewer genes, ``top`` would hardly choose
 _VERY_WIDE = 5000  # features, from which normal replicates are both close to exact ones and several times as fast
 _FEW_REPLICATES = 100  # where the supports will not be used
+_MOST_OBJECTS = 3000
+_SUBSAMPLE = 1000  # objects, for which there is still time for a useful number of replicates
+_REPLICATES = (1000, 500, 300, 200, 100, 50, 30, 20)
+_BUDGET = 40  # seconds of one core, as ``cost`` guesses them
+_PAIR_BY_PAIR = 20  # times as slow as a distance that is one matrix product
 
 
 @dataclass(frozen=True)
@@ -41,10 +48,6 @@ class _Chooser:
     """``chosen`` grows as the choices are taken, so that later ones can depend on it."""
 
     def __init__(self, findings: Findings, samples: Guess, given: dict[str, Any], chosen: dict[str, Any]) -> None:
-        if given.get("genes"):
-            samples = Guess(other_axis(given["genes"]), "you said where the genes are")
-        elif "cluster" in given and not samples.is_sure:
-            samples = Guess(given["cluster"], "you cluster them")
         self.findings = findings
         self.samples = samples
         self.given = given
@@ -63,13 +66,13 @@ class _Chooser:
             yield Choice({}, "The data is of no known kind, so it gets the paper's defaults")
         else:
             yield Choice(self._for_the_kind(kind), f"The data looks like {kind.name} ({kind.sign})")
-        if kind is SPECTRA and self.resamples_the_features and "effective_features" not in self.given:
+        if kind is SPECTRA and self.resamples_the_features and not self.given.keys() & {"effective_features", "top"}:
             yield Choice({"blocks": self.features.run_length}, "Runs of neighbours are resampled whole")
         else:
             yield from self._for_wide_data()
+        yield from self._subsample()
         yield from self._replicates(kind)
-        yield Choice({"slack": 0.2}, "A large cluster counts as found even if a few of its members move")
-        yield Choice({"random_state": 0}, "A fixed seed gives the same figure every time")
+        yield Choice({"slack": 0.2, "random_state": 0}, "A large cluster may lose a few members, and the seed is fixed")
 
     def _axis(self) -> Choice:
         axis = self.samples.axis
@@ -79,7 +82,7 @@ class _Chooser:
         other = other_axis(axis)
         return Choice(
             params,
-            f"Check this first: nothing shows where the samples are. If they are the {other}, give cluster={other!r} "
+            f"Check this first: little shows where the samples are. If they are the {other}, give cluster={other!r} "
             f"(--cluster {other}). They were taken to be the {axis}",
         )
 
@@ -101,26 +104,60 @@ class _Chooser:
                 clashing.add("metric")
         if self.findings.has_gaps and params.get("normalize") == "proportions":  # which needs every cell
             clashing.add("normalize")
+        elif self.findings.has_gaps and params.get("normalize") and "normalize" not in clashing:
+            params = LOGGED if "missing" in self.given else params | {"missing": "complete"}
         if self.of_groups and params.get("metric") == "binary":  # means vary by degrees
             params["metric"] = "euclidean"
         if self.of_groups and params.get("normalize") == "thin":  # a shallow cell would cost all others their reads
-            params = {"log2": True, "center": True}
+            params = LOGGED
         return {name: value for name, value in params.items() if name not in clashing}
 
     def _for_wide_data(self) -> Iterator[Choice]:
         count = self.features.count
-        if count > _WIDE and self._value("center"):
+        clusters_genes = not self.of_groups and not self.resamples_the_features
+        if count > _WIDE and (self._value("center") or clusters_genes):
             yield Choice({"top": _TOP}, f"Of {count:,} genes, the most variable carry the signal")
         elif count > _VERY_WIDE and self.resamples_the_features and not self.given.keys() & {"metric", "top"}:
             yield Choice({"approximate": True}, f"With {count:,} features, normal replicates are as good and faster")
 
+    @property
+    def _shape(self) -> tuple[int, int]:
+        """The objects and the features that the run will have."""
+        n_samples = self.features.values.shape[0]
+        n_genes = min(self.features.count, self._value("top") or self.features.count)
+        p, n = (n_samples, n_genes) if self.resamples_the_features else (n_genes, n_samples)
+        return min(p, self._value("subsample") or p), n
+
+    def _subsample(self) -> Iterator[Choice]:
+        p, _ = self._shape
+        if p > _MOST_OBJECTS and self.resamples_the_features and self.given.get("hypotheses") is None:
+            reason = f"A tree of {p:,} would take long, so a random sample is clustered, and the rest placed in it"
+            yield Choice({"subsample": _SUBSAMPLE}, reason)
+
+    def _affordable_replicates(self) -> int:
+        """From the size alone, so that every machine makes the same choice."""
+        p, n = self._shape
+        is_a_product = definition_of(canonical_metric(self._value("metric") or "correlation")).allows_for_noisy_means
+        if self._value("approximate"):
+            n //= cost.NORMAL_GAIN
+        each = cost.seconds_each(p, n if is_a_product else _PAIR_BY_PAIR * n) * len(checked_scales("wide"))
+        each *= cost.COST_OF_GAPS if self.findings.has_gaps else 1
+        return next((count for count in _REPLICATES if count * each <= _BUDGET), _REPLICATES[-1])
+
     def _replicates(self, kind: Kind | None) -> Iterator[Choice]:
-        if not self.resamples_the_features:
+        if self.of_groups:
             return
+        affordable = self._affordable_replicates()
+        few = {"n_boot": min(affordable, _FEW_REPLICATES)}
         run_length = self._value("blocks")
-        n_units = ceil_div(self.features.count, run_length) if isinstance(run_length, int) else self.features.count
+        _, n = self._shape
+        n_units = ceil_div(n, run_length) if isinstance(run_length, int) else n
         if n_units < FEW_UNITS:
-            reason = f"With only {n_units} features or runs, nothing can be picked, so go by the separation test"
-            yield Choice({"n_boot": _FEW_REPLICATES}, reason)
+            reason = f"With only {n_units} features or runs, nothing can be picked, so go by the populations"
+            yield Choice(few, reason)
         elif kind is COMPONENTS:
-            yield Choice({"n_boot": _FEW_REPLICATES}, "Such scores cannot be resampled, so go by the separation test")
+            yield Choice(few, "Such scores cannot be resampled, so go by the populations")
+        elif affordable < _REPLICATES[0]:
+            noise = (_REPLICATES[0] / affordable) ** 0.5
+            reason = f"Fewer replicates keep the run short, and make SI {noise:.1f} times as noisy. Raise this for more"
+            yield Choice({"n_boot": affordable}, reason)

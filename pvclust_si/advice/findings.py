@@ -9,14 +9,18 @@ from scipy import sparse
 
 from .._types import Floats
 from ..data.orientation import along, other_axis, with_rows
-from ..data.recipe import INTENSE
+from ..data.recipe import BEYOND_LOGS, INTENSE, has_stray_negatives
 
 LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
 MOST_TRAITS = 60  # nobody measures more, each in a unit of its own
 MIXED_UNITS = 10  # the ratio of spreads from which lines are in different units
-_BEYOND_LOGS = 100
 _LONG_TAIL = 3  # the 99th percentile over the median. Logged values stay under 2
 _SOME_ZEROS = 0.005  # of the cells: more than a stray one
+_LEAST_FLOOR = 5
+_MIRRORED = 0.9  # the correlation of the two halves of a table of distances that were measured in both directions
+_LEAST_MIRRORED = 5  # objects, below which chance could mirror them
+_MOST_BESIDE = 10  # columns of annotations
+_CORNER = 100  # rows and columns, which settle it
 _UNCORRELATED = 0.01  # scores are so exactly, but for rounding
 _LEAST_FOR_RUNS = 20  # features
 _ALIKE = 0.6  # the median correlation of neighbours. Sorted genes stay under it
@@ -72,7 +76,12 @@ class Findings:
 
     @property
     def is_counts(self) -> bool:
-        return self.is_whole and self.largest > LARGEST_CODE and not self.is_large
+        return self.is_whole and self.largest > LARGEST_CODE and not self.is_large and not self._has_a_floor
+
+    @property
+    def _has_a_floor(self) -> bool:
+        """Arrays' intensities are often rounded, and raised to 10 or 20. Counts pile up only at 0."""
+        return self.cells.min() >= _LEAST_FLOOR and np.mean(self.cells == self.cells.min()) > _SOME_ZEROS
 
     @cached_property
     def is_large(self) -> bool:
@@ -88,18 +97,21 @@ class Findings:
     def is_skewed(self) -> bool:
         """Whether the values span orders of magnitude, as they do before a logarithm is taken."""
         positive = self.cells[self.cells > 0]
-        if self.is_signed or not len(positive):
+        if not len(positive) or (self.is_signed and (self.is_sparse or not has_stray_negatives(self.values))):
             return False
         middle, high = np.quantile(positive, [0.5, 0.99])
-        return bool(high > _BEYOND_LOGS and (high > _LONG_TAIL * middle or middle > INTENSE))
+        return bool(high > BEYOND_LOGS and (high > _LONG_TAIL * middle or middle > INTENSE))
 
     @cached_property
     def is_symmetric(self) -> bool:
-        """As distances and correlations are. One half may be empty."""
-        n_rows, n_columns = self.values.shape
-        if self.is_sparse or n_rows != n_columns or n_rows < 3:
+        """As distances and correlations are. One half may be empty, and a few other lines may stand beside them."""
+        side = min(self.values.shape)
+        if self.is_sparse or side < 3 or max(self.values.shape) - side > _MOST_BESIDE:
             return False
-        return _is_symmetric(self.values[:20, :20]) and _is_symmetric(self.values)  # a corner settles it for most data
+        extra = range(max(self.values.shape) - side + 1)
+        wide = self.values if len(self.values) == side else self.values.T
+        corner = min(side, _CORNER)
+        return any(_is_symmetric(wide[:corner, start : start + corner], is_all=len(extra) == 1) for start in extra)
 
     def depths(self, libraries: str) -> Floats | None:
         """The totals of the "rows" or the "columns", if the table is one of counts."""
@@ -126,8 +138,13 @@ class Features:
         return np.ma.masked_invalid(part.toarray() if sparse.issparse(part) else part)
 
     @property
+    def share_incomplete(self) -> float:
+        return 0 if sparse.issparse(self.values) else float(np.isnan(self.values).any(axis=0).mean())
+
+    @property
     def are_shares(self) -> bool:
-        return any(np.allclose(self.totals, whole, rtol=0.02) for whole in (1, 100))
+        totals = self.totals[self.totals != 0]  # an empty sample has no shares
+        return len(totals) > 0 and any(np.allclose(totals, whole, rtol=0.02) for whole in (1, 100))
 
     @cached_property
     def scale_ratio(self) -> float:
@@ -137,6 +154,21 @@ class Features:
             return 1
         low, high = np.quantile(spreads[spreads > 0], [0.1, 0.9])
         return float(high / low)
+
+    @cached_property
+    def unlikeness(self) -> float:
+        """How much the features differ from one another in level and in spread, beyond what chance would give."""
+        values = self._glance
+        positive = values[values > 0].compressed()
+        if len(positive) and values.min() >= 0:  # which may span orders of magnitude
+            values = np.ma.arcsinh(values / np.quantile(positive, 0.1))
+        residuals = values - values.mean(axis=1, keepdims=True)
+        noise = residuals.var(axis=0).mean()
+        if not noise > 0:
+            return 0
+        of_levels = residuals.mean(axis=0).var() / noise - 1 / len(values)
+        of_spreads = np.ma.log(self._glance.std(axis=0)).var() - 1 / len(values)
+        return max(float(of_levels), 0) + max(float(np.ma.filled(of_spreads, 0)), 0)
 
     @cached_property
     def are_components(self) -> bool:
@@ -154,8 +186,8 @@ class Features:
     @cached_property
     def run_length(self) -> int | None:
         """If neighbouring features are alike, as along a spectrum or in time: a run in which that likeness fades."""
-        if self.count < _LEAST_FOR_RUNS:
-            return None
+        if self.count < _LEAST_FOR_RUNS or len(np.unique(self._glance[:, :200].compressed())) <= LARGEST_CODE + 1:
+            return None  # codes are alike wherever a table is sorted
         # Each feature's own level and spread go, and then each sample's level, which all its features share.
         centred = self._glance - self._glance.mean(axis=0)
         scaled = centred / centred.std(axis=0)
@@ -175,10 +207,20 @@ class Features:
         return next((lag for lag in range(2, longest) if likeness(lag) < _FADED), longest)
 
 
-def _is_symmetric(square: Floats) -> bool:
+def _is_symmetric(square: Floats, *, is_all: bool) -> bool:
+    """Where it is so only roughly, or is only a part of the table, its diagonal must be the constant extreme."""
     pairs = np.triu_indices(len(square), 1)
     above = square[pairs]
     below = square.T[pairs]
-    if np.isnan(above).all() or np.isnan(below).all():
+    is_half = np.isnan(above).all() or np.isnan(below).all()
+    is_exact = np.allclose(
+        above, below, rtol=1e-4, atol=1e-9 * np.fmax.reduce(np.abs(square), axis=None), equal_nan=True
+    )
+    varies = np.fmax.reduce(square, axis=None) > np.fmin.reduce(square, axis=None)
+    if is_half or (is_all and is_exact and varies):
         return True
-    return np.allclose(above, below, rtol=1e-4, atol=1e-9 * np.nanmax(np.abs(square)), equal_nan=True)
+    ends = (np.fmin.reduce(square, axis=None), np.fmax.reduce(square, axis=None))
+    if len(square) < _LEAST_MIRRORED or not any((square.diagonal() == end).all() for end in ends):
+        return False
+    with np.errstate(all="ignore"):
+        return bool(np.ma.corrcoef(np.ma.masked_invalid(above), np.ma.masked_invalid(below))[0, 1] > _MIRRORED)

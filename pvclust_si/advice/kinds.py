@@ -3,14 +3,20 @@
 ``docs/auto.md`` has this same table, and a test keeps the two in step.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .findings import LARGEST_CODE, MIXED_UNITS, MOST_TRAITS, Features, Findings
 
 _FEW_FEATURES = 30  # fewer are hardly ever genes
 _MANY_ZEROS = 0.3  # of the cells. Bulk sequencing has fewer
 _HIGHEST_LOG = 50  # no instrument reads 2⁵⁰
+_A_BLEMISH = 0.05  # of the cells or the features: too few to tell a kind
+_CPG = re.compile(r"cg\d{6,}")
+_FEW_SPECIES = 200  # more features with fractions and zeros are genes
 _MANY_TAXA = 2000  # more features are genes, however many zeros they have
 
 
@@ -22,9 +28,11 @@ class Kind(NamedTuple):
 
 
 def _is_sparse_counts(data: Findings, features: Features) -> bool:
-    if not data.is_whole or data.is_large:
+    if data.is_signed or data.is_large:
         return False
-    few_with_zeros = data.is_counts and data.share_of_zeros > 0 and features.count < _FEW_FEATURES
+    if not data.is_whole:  # such as cover or biomass
+        return data.share_of_zeros >= _MANY_ZEROS and features.count < _FEW_SPECIES and data.largest > _HIGHEST_LOG
+    few_with_zeros = data.is_counts and data.share_of_zeros > _A_BLEMISH and features.count < _FEW_FEATURES
     return few_with_zeros or (data.share_of_zeros >= _MANY_ZEROS and features.count < _MANY_TAXA)
 
 
@@ -35,7 +43,14 @@ def _is_traits(data: Findings, features: Features) -> bool:
 
 
 def _is_counts(data: Findings, features: Features) -> bool:
-    return data.is_counts and not data.has_gaps and features.count >= _FEW_FEATURES
+    return data.is_counts and features.share_incomplete <= _A_BLEMISH and features.count >= _FEW_FEATURES
+
+
+def _is_methylation(data: Findings, features: Features) -> bool:
+    if data.is_signed or data.largest > 1 or features.count < _FEW_FEATURES:
+        return False
+    low, high = np.mean(data.cells < 0.2), np.mean(data.cells > 0.8)
+    return bool(_CPG.fullmatch(features.names[0]) or (min(low, high) > 0.15 and low + high > 0.6))
 
 
 WARD = {"metric": "euclidean", "method": "ward"}
@@ -73,10 +88,16 @@ KINDS = (
         {"metric": "hellinger"},
         lambda data, features: not data.is_signed and features.are_shares,
     ),
+    Kind(
+        "methylation's beta values",
+        "from 0 to 1, and named cg… or mostly near those ends",
+        {"center": True},
+        _is_methylation,
+    ),
     UNDETECTED,
     Kind(
         "abundances",
-        f"counts of under {_MANY_TAXA:,} features with 30 % zeros, or of under {_FEW_FEATURES} with any",
+        f"counts or cover of under {_MANY_TAXA:,} features with 30 % zeros, or of under {_FEW_FEATURES} with 5 %",
         {"normalize": "proportions", "metric": "braycurtis"},
         _is_sparse_counts,
     ),

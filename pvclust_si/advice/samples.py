@@ -1,18 +1,32 @@
-"""Which axis of a table holds the samples."""
+"""Which axis of a table holds the samples. All the evidence is weighed here."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from ..data.orientation import along, other_axis
-from .findings import MIXED_UNITS, MOST_TRAITS, Findings
+from .findings import LARGEST_CODE, Findings
 
 AXES = ("rows", "columns")
-_OF_GENES = re.compile(r"gene|probe|transcript|protein|peptide|feature|target|otu|asv|snp|id.?ref|ensembl|entrez", re.I)
-_OF_SAMPLES = re.compile(r"sample|patient|subject|person|individual|cell|tissue|site|station|plot", re.I)
+_GENES = r"gene|probe|transcript|protein|peptide|metabolite|feature|target|otu|asv|snp|taxon|species|id.?ref|entrez"
+_SAMPLES = r"sample|patient|subject|person|individual|donor|mouse|strain|cell|tissue|site|station|plot"
+_IDS_OF_GENES = re.compile(rf"({_GENES}|sp|rs|cg|ens[a-z]*[gt]|ilmn|[nx][mr])[\W_]?\d|.*_at$", re.IGNORECASE)
+_IDS_OF_SAMPLES = re.compile(rf"({_SAMPLES}|gsm|[se]r[rs]|tcga)[\W_]?\d|[acgt]{{12}}", re.IGNORECASE)
 _MANY_GENES = 200  # fewer lines may as well be samples
-_DEEP_COUNT = 1000  # reads of one gene, which no count of people's answers reaches
-_PEOPLE_A_QUESTION = 20  # with more lines of codes to a column, they are markers
-_MEASURED_ALIKE = 4  # the ratio of spreads up to which columns may be samples
+_MORE_THAN_SAMPLES = 1000  # lines, which few studies have
+_FEW_TRAITS = 30
+_ALIKE = 0.05  # the unlikeness that samples have too
+# The weights are rough log odds.
+_CERTAIN = 6
+_BY_NAMES = 5
+_BY_HEADING = 2.5
+_MOST_BY_VALUES = 3
+_BY_SHAPE = 1.8
+_BY_HABIT = 0.3
+_SURE = 1
 
 
 @dataclass(frozen=True)
@@ -22,40 +36,78 @@ class Guess:
     is_sure: bool = True
 
 
-def guess_samples(findings: Findings, *, by_format: str | None, by_sheet: str | None, corner: str = "") -> Guess:
-    """From the strongest evidence to the weakest. ``corner`` is the heading above the rows' names."""
-    if by_format:
-        return Guess(by_format, "the format keeps them there")
-    if by_sheet:
-        return Guess(by_sheet, "the sample sheet names them")
+class _Sign(NamedTuple):
+    axis: str  # of the samples
+    weight: float
+    reason: str
+
+
+def guess_samples(findings: Findings, *, known: Guess | None, corner: str = "", clustered: str | None = None) -> Guess:
+    """``known`` comes from the format or from labels, and settles it. ``corner`` is the heading of the rows' names."""
+    if known:
+        return known
+    signs = [*_by_names(findings, corner), *_by_values(findings), *_by_shape(findings)]
+    if clustered:
+        signs.append(_Sign(clustered, _SURE, "you cluster them"))
+    for_rows = sum(sign.weight if sign.axis == "rows" else -sign.weight for sign in signs)
+    habit = _Sign("rows", _BY_HABIT, "most tables have them there")  # which decides a tie, but makes nothing sure
+    axis = "rows" if for_rows + habit.weight >= 0 else "columns"
+    strongest = max((sign for sign in [*signs, habit] if sign.axis == axis), key=lambda sign: sign.weight)
+    return Guess(axis, strongest.reason, is_sure=abs(for_rows) >= _SURE or axis == clustered)
+
+
+def _by_names(findings: Findings, corner: str) -> Iterator[_Sign]:
+    for axis, names in zip(AXES, findings.names, strict=True):
+        some = names[:: 1 + len(names) // 50]
+        for pattern, samples in ((_IDS_OF_SAMPLES, axis), (_IDS_OF_GENES, other_axis(axis))):
+            fitting = list(filter(pattern.match, some))
+            if len(fitting) > len(some) / 2:
+                yield _Sign(samples, _BY_NAMES, f"the {axis} have names such as {fitting[0]!r}")
+    for words, samples in ((_GENES, "columns"), (_SAMPLES, "rows")):
+        if re.search(words, corner, re.IGNORECASE):
+            yield _Sign(samples, _BY_HEADING, f"the rows' names are headed {corner!r}")
+            return
+
+
+def _by_values(findings: Findings) -> Iterator[_Sign]:
+    """Samples are measured alike, whereas each feature has a level and a spread of its own."""
+    sides = {axis: findings.by_sample(axis) for axis in AXES}
+    for axis, features in sides.items():
+        others = other_axis(axis)
+        if features.are_components:
+            yield _Sign(axis, _CERTAIN, f"the {others} are principal components")
+        if features.are_shares and not findings.is_signed:
+            yield _Sign(axis, _MOST_BY_VALUES, f"each of the {axis} adds up to a whole")
+        if features.run_length:
+            yield _Sign(axis, _BY_HEADING, f"neighbouring {others} are alike, as along a spectrum")
+        weight = np.log((features.unlikeness + _ALIKE) / (sides[others].unlikeness + _ALIKE))
+        if weight > 0 and not _are_answers(findings):
+            yield _Sign(
+                axis, min(weight, _MOST_BY_VALUES), f"the {others} differ more in level or spread, as features do"
+            )
+
+
+def _are_answers(findings: Findings) -> bool:
+    """Ratings, in a few columns or rows. People differ in level as much as questions do."""
+    return (
+        findings.is_whole
+        and 2 < findings.largest <= LARGEST_CODE
+        and 3 * min(findings.values.shape) < max(findings.values.shape)
+    )
+
+
+def _by_shape(findings: Findings) -> Iterator[_Sign]:
+    """A long side is genes, unless the other is as short as a list of traits or questions."""
     shape = findings.values.shape
     short = "rows" if shape[0] <= shape[1] else "columns"
     long = other_axis(short)
-
-    # Samples are measured alike, whereas traits each have their own unit.
-    for axis in AXES:
-        features = findings.by_sample(axis)
-        if features.are_components:
-            return Guess(axis, f"the {other_axis(axis)} are principal components")
-        differ = features.scale_ratio > max(MIXED_UNITS, 2 * findings.by_sample(other_axis(axis)).scale_ratio)
-        if features.count <= MOST_TRAITS and differ:
-            return Guess(axis, f"the {other_axis(axis)} differ in scale, as features do")
-    if along(long, shape) >= max(_MANY_GENES, 3 * along(short, shape)) and _could_be_genes(findings, long):
-        return Guess(short, f"there are {along(long, shape):,} {long} and only {along(short, shape):,} {short}")
-    for pattern, axis in ((_OF_GENES, "columns"), (_OF_SAMPLES, "rows")):
-        if pattern.search(corner):
-            return Guess(axis, f"the rows' names are headed {corner!r}")
-    return Guess("rows", "most tables have them there", is_sure=False)
-
-
-def _could_be_genes(findings: Findings, long: str) -> bool:
-    """Many rows may as well be many people, if the columns are a few measures or answers of unlike sizes."""
-    if long == "columns":
-        return True
-    if findings.is_counts and findings.largest > _DEEP_COUNT:  # libraries may differ much in depth
-        return True
-    columns = findings.by_sample("rows")
-    is_codes = findings.is_whole and not findings.is_counts and not findings.is_large
-    if is_codes and len(columns.values) < _PEOPLE_A_QUESTION * columns.count:
-        return False
-    return columns.scale_ratio < _MEASURED_ALIKE
+    n_short = along(short, shape)
+    n_long = along(long, shape)
+    reason = f"there are {n_long:,} {long} and only {n_short:,} {short}"
+    may_be_traits = n_short < _FEW_TRAITS and n_long < _MORE_THAN_SAMPLES
+    if _are_answers(findings):
+        yield _Sign(long, _BY_SHAPE, reason)
+    elif may_be_traits and 2 * n_short <= n_long:
+        yield _Sign(long if n_long < _MANY_GENES else short, _BY_SHAPE / 4, reason)
+    elif n_long >= max(_MANY_GENES, 3 * n_short):
+        yield _Sign(short, _BY_SHAPE, reason)

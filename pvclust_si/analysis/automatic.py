@@ -8,15 +8,20 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from .._names import drop_name, numbered
+from .._reading import Reading, places_to_drop, without
 from ..advice.choices import Choice, choose
 from ..advice.findings import Findings
-from ..advice.samples import guess_samples
-from ..data.frames import as_frame, names_of, tabular
+from ..advice.samples import Guess, guess_samples
+from ..data.frames import as_frame, coded, names_of, tabular
 from ..data.inputs import Inputs
+from ..data.orientation import along, other_axis, with_rows
 from ..data.sparse import in_memory, is_sparse
 from ..data.table import known_samples, samples_named_by
+from ..distances.names import NOT_RESAMPLED, canonical_metric
 from ..errors import PvClustWarning, listing, several
 from ..read.edges import odd_edges
 
@@ -28,7 +33,6 @@ _LISTS = ("drop", "na_values")  # of the reader. What is chosen for these adds t
 class Plan:
     given: Options
     choices: list[Choice]
-    shape: tuple[int, int]  # of the table
 
     @property
     def chosen(self) -> Options:
@@ -49,30 +53,60 @@ def plan_for(inputs_under: Callable[[Options], Inputs], given: Options) -> Plan:
     """``inputs_under`` reads the data as some options say. The run is to call it again, with the plan's options."""
     with warnings.catch_warnings(action="ignore", category=PvClustWarning):  # the run will say what still holds
         first_look = inputs_under(given)
-    return Plan(given, choices_for(first_look, given), shape=tabular(first_look.resolved().data).shape)
+    return Plan(given, choices_for(first_look, given))
 
 
 def choices_for(inputs: Inputs, given: Options) -> list[Choice]:
     inputs = inputs.resolved()
     data = tabular(inputs.data)
-    choices = []
+    known = _known_axis(replace(inputs, data=data))
+    if _has_categories(data, given):
+        data, _ = coded(data)
+        known = known or Guess("rows", "some columns hold categories")
+    findings = _findings_of(data)
+    if findings.is_symmetric and inputs.groupby is None:
+        raise ValueError(f"This table is symmetric, or nearly so, as distances or correlations are. {NOT_RESAMPLED}")
 
-    no_data = _odd_lines(data, wanted={*several(given.get("keep") or ()), *several(given.get("samples") or ())})
-    if no_data:
-        reason = f"Unlike the rest by name and by scale, {listing(no_data)} are taken for no data"
-        choices.append(Choice({"drop": no_data}, reason))
-        data = without(data, no_data)
-
-    names = names_of(data)
-    findings = Findings(in_memory(data) if is_sparse(data) else as_frame(data).to_numpy(), names)
-    samples = guess_samples(
-        findings,
-        by_format=known_samples(data),
-        by_sheet=samples_named_by(replace(inputs, data=data), names),
-        corner=str(data.index.name or "") if isinstance(data, pd.DataFrame) else "",
+    wanted = {*several(given.get("keep") or ()), *several(given.get("samples") or ())}
+    bookkeeping = _odd_lines(data, wanted)
+    reasons = [f"Unlike the rest by name and by scale, {listing(bookkeeping)} are taken for no data"] * bool(
+        bookkeeping
     )
+    if bookkeeping:
+        data = without(data, *places_to_drop(data, bookkeeping))
+        findings = _findings_of(data)
+    corner = str(data.index.name or "") if isinstance(data, pd.DataFrame) else ""
+    samples = guess_samples(findings, known=known, corner=corner, clustered=given.get("cluster"))
+    if given.get("genes"):
+        samples = Guess(other_axis(given["genes"]), "you said where the genes are")
+
+    empty = _empty_samples(findings, samples.axis) if isinstance(data, pd.DataFrame) else []
+    if empty:
+        reasons.append(f"Nothing was measured in {listing(empty)}")
+        findings = _findings_of(without(data, *places_to_drop(data, empty)))
+    dropped = [Choice({"drop": bookkeeping + empty}, ". ".join(reasons))] if reasons else []
     others = choose(findings, samples, {name: value for name, value in given.items() if name not in _LISTS})
-    return others[:1] + choices + others[1:]  # the axis comes first, since all else depends on it
+    return others[:1] + dropped + others[1:]  # the axis comes first, since all else depends on it
+
+
+def _has_categories(data: Any, given: Options) -> bool:
+    is_gower = canonical_metric(given.get("metric", "correlation")) == "gower"
+    return is_gower and isinstance(data, pd.DataFrame) and any(dtype.kind not in "biuf" for dtype in data.dtypes)
+
+
+def _findings_of(data: Any) -> Findings:
+    return Findings(in_memory(data) if is_sparse(data) else as_frame(data).to_numpy(), names_of(data))
+
+
+def _known_axis(inputs: Inputs) -> Guess | None:
+    by_format = known_samples(inputs.data)
+    if by_format:
+        return Guess(by_format, "the format keeps them there")
+    by_labels = samples_named_by(inputs, names_of(inputs.data))
+    if by_labels and (inputs.annotations is not None or inputs.groupby is not None):
+        return Guess(by_labels, "the labels that you gave fit them")
+    title = next(iter(Reading.of(inputs.data).annotations), None)
+    return Guess(by_labels, f"the file labels them by {title!r}") if by_labels else None
 
 
 def _odd_lines(data: Any, wanted: Collection[str]) -> list[str]:
@@ -82,8 +116,12 @@ def _odd_lines(data: Any, wanted: Collection[str]) -> list[str]:
     return [name for name in rows + columns if name not in wanted]
 
 
-def without(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    return frame.drop(index=names, columns=names, errors="ignore")
+def _empty_samples(findings: Findings, axis: str) -> list[str]:
+    """Among presences or codes, all zeros are an answer like any other."""
+    values = with_rows(axis, findings.values)
+    is_empty = (np.isnan(values) | ((values == 0) & (findings.largest not in (1, 2)))).all(axis=1)
+    names = numbered(along(axis, findings.names))
+    return [drop_name(names[i], axis, names) for i in np.flatnonzero(is_empty)] if not is_empty.all() else []
 
 
 def merged(choices: list[Choice]) -> Options:

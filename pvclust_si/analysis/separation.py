@@ -30,10 +30,14 @@ _STREAMS = 1 << 96  # above the key of every stream of replicates
 _LEVELS = (0.001, 0.5)
 
 
+def has_a_level(threshold: float) -> bool:
+    return _LEVELS[0] <= round(1 - threshold, 12) <= _LEVELS[1]
+
+
 def check_level(threshold: float) -> float:
     """The test's α."""
     alpha = round(1 - threshold, 12)
-    if not _LEVELS[0] <= alpha <= _LEVELS[1]:
+    if not has_a_level(threshold):
         raise ValueError(
             f"The separation test runs at the level 1 − threshold, here {alpha:g}: "
             f"give a threshold from {1 - _LEVELS[1]:g} to {1 - _LEVELS[0]:g}."
@@ -42,8 +46,8 @@ def check_level(threshold: float) -> float:
 
 
 def can_have_populations(result: Result) -> bool:
-    has_a_level = _LEVELS[0] <= round(1 - result.settings.threshold, 12) <= _LEVELS[1]
-    return has_a_level and result.run.matrix.values is not None and not result.run.matrix.grouping
+    matrix = result.run.matrix
+    return has_a_level(result.settings.threshold) and matrix.values is not None and not matrix.grouping
 
 
 def space_for(result: Result, values: Floats) -> Space:

@@ -36,7 +36,8 @@ def read_inputs(args: Namespace, files: Files) -> Inputs:
             raise ValueError(f"--{option} does not go with the columns of an h5ad file: leave it out.")
         return with_sheets(Inputs(data=adata, source=source, **given(args, ("layer", "use_rep"))), args, files)
 
-    data = files.table(args.file, reading)
+    options = files.with_categories(args.file, vars(args))
+    data = files.table(args.file, given(Namespace(**options), READING))
     if not args.quiet:
         say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
     return with_sheets(Inputs(data=data, source=source, **given(args, ("use_rep",))), args, files)

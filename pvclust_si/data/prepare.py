@@ -9,8 +9,8 @@ from .._types import Bools, Floats, Ints
 from ..errors import listing
 from ..settings import Settings
 from . import counts
-from .recipe import Recipe
-from .storage import Storage
+from .recipe import Recipe, has_stray_negatives
+from .storage import DenseGenes, Storage
 
 _SMALLEST_COUNTS = 50  # fractions that all stay below this are logarithms or shares, and no estimated counts
 
@@ -36,6 +36,8 @@ class Preparation:
 
     def transform(self, settings: Settings) -> None:
         """The first steps, which keep all genes that have any reads."""
+        if settings.normalize and settings.missing == "complete" and self.storage.first_cell(np.isnan):
+            self._drop_incomplete()
         if settings.normalize:
             self._normalize(settings.normalize)
         if settings.log2:
@@ -68,11 +70,15 @@ class Preparation:
     def _normalize(self, method: str) -> None:
         need = f"normalize={method!r} needs counts"
         self._refuse(_is_negative, need, "The data may be on a log scale already: leave normalize out.")
-        self._refuse(np.isnan, need, "If an empty cell means 0, read the file with blank=0 (--blank 0).")
+        self._refuse(
+            np.isnan,
+            need,
+            "If an empty cell means 0, read the file with blank=0 (--blank 0). If not, give missing='complete'.",
+        )
         if method == "proportions":
             self.storage.divide_samples(self._totals())
             self.steps.append("each sample was divided by its total")
-            self.recipe = Recipe(genes=self.gene_names.tolist())
+            self.recipe = Recipe(genes=self.gene_names[self.kept].tolist())
             return
 
         self._round_estimates(need)
@@ -94,6 +100,15 @@ class Preparation:
         )
         self.storage.replace(counts.stabilised(values, factors, self.recipe.trend))
         self.steps.append(f"counts were scaled by {how} and variance-stabilised (Anders and Huber, 2010)")
+
+    def _drop_incomplete(self) -> None:
+        is_complete = ~np.isnan(self.storage.counts()).any(axis=1)
+        if is_complete.sum() < 3:
+            raise ValueError(f"Under 3 {self.word}s have no missing cell: fill the cells in, or leave normalize out.")
+        self.steps.append(
+            f"{np.sum(~is_complete):,} of {len(self.kept):,} {self.word}s with missing cells were dropped"
+        )
+        self._keep(np.flatnonzero(is_complete))
 
     def _round_estimates(self, need: str) -> None:
         values = self.storage.counts()
@@ -147,6 +162,9 @@ class Preparation:
 
     def _log2(self) -> None:
         remedy = "The data may be on a log scale already: leave log2 out."
+        if isinstance(self.storage, DenseGenes) and has_stray_negatives(self.storage.counts()):
+            self.steps.append(f"{np.sum(self.storage.counts() < 0):,} negative values were set to 0")
+            self.storage.replace(self.storage.counts().clip(0))
         self._refuse(_is_negative, "log2 needs counts or intensities", remedy)
         self.storage.log2()
         self.steps.append("values were transformed to log2(x + 1)")

@@ -10,8 +10,17 @@ from ..settings import Settings
 from . import counts
 
 INTENSE = 1000  # a spectrometer's least reading, and a median that no logged value or trait has
+BEYOND_LOGS = 100
+_STRAY = 0.03  # of the cells, and of the largest value
 # values_of(names) gives the new objects × those features, with NaN for one that is absent.
 ValuesOf = Callable[[Sequence[str]], Floats]
+
+
+def has_stray_negatives(values: Floats) -> bool:
+    """A few, and small, among values that are too large to be logarithms: as a background correction leaves them."""
+    largest = np.fmax.reduce(values, axis=None, initial=0)
+    is_small = -np.fmin.reduce(values, axis=None, initial=0) < _STRAY * largest
+    return bool(largest > BEYOND_LOGS and is_small and 0 < np.mean(values < 0) <= _STRAY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +39,8 @@ class Recipe:
     def applied(self, values_of: ValuesOf, features: Sequence[str], settings: Settings) -> Floats:
         """Each object is prepared by itself, so its values do not depend on its company."""
         values = values_of(features)
+        if settings.log2 and (values < 0).any():
+            values = np.array([row.clip(0) if np.nanmax(row) > BEYOND_LOGS else row for row in values])
         if (settings.normalize or settings.log2) and (values < 0).any():
             raise ValueError(
                 "The new data has negative values, so it may be on a log scale already. "

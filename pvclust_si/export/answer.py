@@ -139,7 +139,7 @@ def about_the_odd(result: Result, found: Found | None = None) -> Iterator[str]:
     reasons = " or ".join(dict.fromkeys(matrix.odd_ones.values()))
     verdict = f"{names[0]} is odd: {reasons}" if len(names) == 1 else f"{joined(names)} are odd: for each, {reasons}"
     them = "it" if len(names) == 1 else "them"
-    words = [shlex.quote(drop_name(name, result.settings.cluster)) for name in names]
+    words = [shlex.quote(drop_name(name, result.settings.cluster, result.names)) for name in names]
     flags = " ".join(f"--drop={word}" if word.startswith("-") else f"--drop {word}" for word in words)
     yield f"{verdict}. Check {them}. To leave {them} out of the tree{' too' if found else ''}, give {flags}"
 

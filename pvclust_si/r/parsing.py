@@ -1,5 +1,6 @@
 """A look into what the ``rdata`` library has parsed. Nothing is converted until it is asked for, and nothing is run."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -7,11 +8,14 @@ from typing import Any
 
 import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, parse_data
+from rdata.parser._parser import BYTECODE_SPECIAL_SET
+from rdata.parser._xdr import ParserXDR
 
 from .._types import Floats
 from ..read.source import check_size
 
 _BYTES_A_STRING = 400  # as the library holds it
+_KIN = {252: RObjectType.NILVALUE.value, 250: RObjectType.BASEENV.value}  # of an unbound value, and the base namespace
 _PLAIN_CLASSES = {
     RObjectType.VEC: "list",
     RObjectType.REAL: "numeric",
@@ -76,10 +80,30 @@ def _text(string: RObject) -> str:
     return string.value.decode("cp1252", errors="replace")
 
 
+class _Lenient(ParserXDR):
+    """Fitted models hold two marks that the library does not know. We never use them, so their kin will do."""
+
+    _expects_a_type = False
+
+    def parse_R_object(self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: Any = None) -> Any:
+        self._expects_a_type = info_int is None or RObjectType(info_int) not in BYTECODE_SPECIAL_SET
+        return super().parse_R_object(reference_list, bytecode_rep_list, info_int)
+
+    def parse_int(self) -> int:
+        number = super().parse_int()
+        is_a_type, self._expects_a_type = self._expects_a_type, False
+        return _KIN.get(number, number) if is_a_type else number
+
+
 def objects_in(content: bytes, max_bytes: int) -> dict[str, Value]:
     """By name. The one object of an ``.rds`` file has the name ""."""
     with warnings.catch_warnings(action="ignore"):  # the library's, about file names and unrelated objects
-        top = Value(parse_data(content, altrep_constructor_dict=_within_limit(max_bytes, len(content))).object)
+        options: dict[str, Any] = {"altrep_constructor_dict": _within_limit(max_bytes, len(content))}
+        usual = re.match(rb"(RDX[23]\n)?X\n", content)
+        if usual:
+            top = Value(_Lenient(memoryview(content)[usual.end() :], expand_altrep=True, **options).parse_all().object)
+        else:
+            top = Value(parse_data(content, **options).object)
     return dict(top.pairs()) if content.startswith(b"RD") else {"": top}
 
 

@@ -104,7 +104,8 @@ def _run_of(fields: dict[str, Value], source: str) -> Run:
         seed=0,
         sizes=sizes,
         n_boot=int(n_valid.min()),
-        counters={"counts": counts, "n_valid": n_valid, "culprits": np.zeros((len(sizes), p), np.int64)},
+        counters={"counts": counts, "n_valid": n_valid, "culprits": np.zeros((len(sizes), p), np.int64)}
+        | _of_our_fit(fields),
         version=__version__,
     )
     check_counters(run.counters, run)
@@ -121,6 +122,15 @@ def _settings_of(fields: dict[str, Value], hclust: dict[str, Value], notes: list
         if slack:
             notes.append(f"These counts were made with slack={slack}, which the R object cannot show or change.")
     return params
+
+
+def _of_our_fit(fields: dict[str, Value]) -> dict[str, Any]:
+    """Version 0.3.0 wrote the flags, but not the degrees of freedom."""
+    if OURS not in fields:
+        return {}
+    ours = json.loads(fields[OURS].texts()[0])
+    stated = {name: np.array(ours[name]) for name in ("degrees_of_freedom", "is_normal") if name in ours}
+    return stated | {"few": np.array(fields["status"].texts()[:-1]) == "few"}
 
 
 def _metric(name: str) -> str | UnsavedMetric:

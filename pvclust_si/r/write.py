@@ -33,6 +33,9 @@ def _pvclust(result: Result) -> RObject:
     n_boot = run.n_valid[run.kept]
     counts = np.vstack([run.counts[: len(result.table)], n_boot])
     version_class = {"class": r.texts(["package_version", "numeric_version"])}
+    ours = {name: getattr(result.settings, name) for name in OUR_SETTINGS} | {"is_normal": run.shared_error > 0}
+    if run.degrees_of_freedom is not None:
+        ours["degrees_of_freedom"] = run.degrees_of_freedom[: len(result.table)].tolist()
     fields = {
         "hclust": _hclust(result),
         "edges": r.data_frame({str(name): r.numbers(column) for name, column in edges.items()}),
@@ -43,7 +46,7 @@ def _pvclust(result: Result) -> RObject:
         "store": r.plain_list([r.plain_list([]) for _ in n_boot]),
         "version": r.with_attributes(r.plain_list([r.integers(_LAYOUT_VERSION)]), version_class),
         "status": r.texts([*result.table["status"], "always"]),
-        OURS: r.texts([json.dumps({name: getattr(result.settings, name) for name in OUR_SETTINGS})]),
+        OURS: r.texts([json.dumps(ours)]),
     }
     return r.instance("pvclust", fields)
 

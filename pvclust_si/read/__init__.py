@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._reading import landmarks, note_on
+from .._reading import Reading, landmarks, note_on, places_to_drop, without
 from .._types import PathLike
 from ..errors import several, warn
 from .body import Body
@@ -70,7 +70,8 @@ def read_matrix(
     names : str, int or False, optional
         The column that names the rows, by heading or number; False for none.
     drop, keep : iterable of str or int
-        Columns or rows to set aside, and those to read as data whatever they are called.
+        Columns or rows to set aside, and those to read as data whatever they are called. "row:7" is the row named 7.
+        A column of text that is kept becomes categories, for Gower's distance.
     na_values : iterable of str
         More spellings of a missing value.
     sheet : str or int, optional
@@ -115,9 +116,10 @@ def read_matrix(
     )
     notes: list[str] = []
     with file_named(path):
-        frame = _read(_matrix_in(path), options, notes)
-    frame = _as_asked(frame, options)
+        frame = _as_asked(_read(_matrix_in(path), options, notes), options)
     notes += doubts(frame, kept=options.keep)
+    for j, levels in Reading.of(frame).levels:
+        frame.isetitem(j, pd.Categorical.from_codes(frame.iloc[:, j].fillna(-1).astype(int), levels))
     if notes:
         note_on(frame, notes=notes)
     for note in notes:
@@ -127,9 +129,9 @@ def read_matrix(
 
 def _as_asked(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """The options that mean the same in every format: rows to drop, and numbers that stand for missing."""
-    rows = [name for name in options.drop if isinstance(name, str) and not name.isdigit() and name in frame.index]
+    rows, _ = places_to_drop(frame, options.drop) if options.drop else ([], [])
     missing = [float(word) for word in options.na_values if re.fullmatch(r"[-+]?\d+\.?\d*", word)]
-    frame = frame.drop(index=rows) if rows else frame
+    frame = without(frame, rows)
     return frame.mask(frame.isin(missing)) if missing else frame
 
 
@@ -175,7 +177,7 @@ def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
     style = NumberStyle(MISSING | {word.strip().lower() for word in options.na_values})
     # 2. A text format that declares its layout, unless the user does.
     if options.long:
-        declared: Table | None = pivoted(Records.of(lines, options), options.long, style)
+        declared: Table | None = pivoted(Records.of(lines, options), options.long, style, options.max_bytes)
     else:
         declared = declared_table(lines, options, notes) if options.header is None else None
     if declared:

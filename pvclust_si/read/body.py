@@ -1,18 +1,28 @@
 """The rows of a table → a DataFrame of floats: which column names the rows, which are data, and their values."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._names import numbered
+from .._names import ROW, numbered
 from .._reading import note_on
 from .._types import Floats
 from ..errors import check_cells, listing, suggestion
 from . import samples
 from .cells import NumberStyle, is_no_label, is_number, is_whole
 from .column import Column
-from .headings import annotates, is_design, is_size, names_rows, sizes_are_traits, summary_rows
+from .headings import (
+    annotates,
+    is_design,
+    is_of_symbols,
+    is_size,
+    may_number_rows,
+    names_rows,
+    sizes_are_traits,
+    summary_rows,
+)
 from .layout import Layout
 from .options import ReadOptions
 from .parse import parse
@@ -88,7 +98,9 @@ class Body:
     def _is_row(self, key: str | int) -> bool:
         if not isinstance(key, str) or key.isdigit():
             return False
-        return any(key in text and key in self.records.cells(i) for i, text in enumerate(self.records.texts))
+        return key.startswith(ROW) or any(
+            key in text and key in self.records.cells(i) for i, text in enumerate(self.records.texts)
+        )
 
     def _place(self, row: int, column: int) -> str:
         return f"line {self.records.numbers[self.layout.rows[row]]}, column {self.labels[column]}"
@@ -104,7 +116,7 @@ class Body:
         if self.layout.names is not None:
             return self.layout.names
         free = [j for j in range(self.layout.width) if j not in self.dropped | self.kept]
-        if free[:2] == [0, 1] and self._first_is_unnamed and self._only_counts_rows():
+        if free[:2] == [0, 1] and self.layout.header is not None and self._only_counts_rows():
             self.dropped.add(0)
             return 1
         if 0 in free and self._first_names_rows():
@@ -116,10 +128,10 @@ class Body:
         return self.layout.header is not None and self.headings[0] in ("", "Unnamed: 0")
 
     def _only_counts_rows(self) -> bool:
-        """Whether the first column is the row numbers that R and pandas write before a column of names."""
+        """Whether the first column is the row numbers that R and pandas write before names. A subset leaves gaps."""
         first, second = self.columns[:2]
-        counting = first.cells.iloc[0] in ("0", "1") and (np.diff(first.values) == 1).all()
-        return bool(counting and second.is_text and second.cells.is_unique)
+        is_numbers = may_number_rows(first.heading) and first.whole and first.cells.is_unique
+        return is_numbers and second.is_text and second.cells.is_unique
 
     def _first_names_rows(self) -> bool:
         first = self.columns[0]
@@ -152,7 +164,7 @@ class Body:
     def frame(self) -> pd.DataFrame:
         names = self._names_column()
         data = self._data_columns(names)
-        values = np.stack([self.columns[j].filled(self.options.blank) for j in data]).T
+        values = np.stack([self._values(j) for j in data]).T
         self._note_empty_rows(values)
         self._note_blanks_for_zeros(data, values)
 
@@ -161,7 +173,28 @@ class Body:
         annotations = self._annotations(frame, data, names)
         if annotations:
             note_on(frame, annotations=annotations)
+        self._note_other_texts(frame, data, names)
         return self._without_bookkeeping(frame)
+
+    def _note_other_texts(self, frame: pd.DataFrame, data: list[int], names: int | None) -> None:
+        """The genes' symbols; the levels of text that was kept; and which other text could be kept as categories."""
+        texts = [j for j, column in enumerate(self.columns) if j != names and j not in self.dropped and column.is_text]
+        for j in [j for j in texts if is_of_symbols(self.headings[j])][:1]:
+            note_on(frame, symbols=json.dumps(dict(zip(frame.index, self._labels(j), strict=True))))
+        levels = {data.index(j): list(pd.Categorical(self._labels(j)).categories) for j in texts if j in data}
+        others = [j for j in texts if j not in data and not self._annotates(j) and not self.columns[j].cells.is_unique]
+        if levels or others:
+            note_on(frame, levels=list(levels.items()), categories=[self.headings[j] or j + 1 for j in others])
+
+    def _values(self, j: int) -> Floats:
+        """Text that is kept stands as codes, until the last look at the numbers is over."""
+        if not self.columns[j].is_text:
+            return self.columns[j].filled(self.options.blank)
+        codes = pd.Categorical(self._labels(j)).codes
+        return np.where(codes < 0, np.nan, codes)
+
+    def _labels(self, j: int) -> list[str | None]:
+        return [None if is_no_label(text) else text for text in self._texts(j)]
 
     def _data_columns(self, names: int | None) -> list[int]:
         """It notes those that are set aside."""
@@ -173,10 +206,13 @@ class Body:
             reason = self._why_no_data(j)
             if reason == "empty" and self._lacks_a_heading(j):  # a delimiter at the end of each line
                 continue
+            if reason == "text" and is_of_symbols(self.headings[j]):  # those are kept beside the data
+                continue
             if reason and j not in self.kept:
                 aside.setdefault(reason, []).append(self.headings[j] or str(j + 1))
             else:
-                self._check_data(j)
+                if reason != "text":
+                    self._check_data(j)
                 data.append(j)
 
         if not data:
@@ -185,8 +221,9 @@ class Body:
                 "and remove units from the cells."
             )
         for reason, headings in aside.items():
+            use = "as categories, for the gower metric" if reason == "text" else "as data"
             self.notes.append(
-                f"Set aside as {reason}: {listing(headings, 20)}. To use a column as data, list it in keep (--keep)."
+                f"Set aside as {reason}: {listing(headings, 20)}. To use a column {use}, list it in keep (--keep)."
             )
         return data
 
@@ -207,7 +244,10 @@ class Body:
     def _index(self, names: int | None) -> pd.Index:
         if names is None:
             return pd.Index([str(row) for row in range(1, len(self.layout.rows) + 1)])
-        return pd.Index(self._texts(names), name=self.headings[names] or None)
+        texts = self._texts(names)
+        if self.layout.family is not None and len(set(texts)) < len(texts):
+            texts = list(map("_".join, zip(self._texts(self.layout.family), texts, strict=True)))
+        return pd.Index(texts, name=self.headings[names] or None)
 
     def _texts(self, j: int) -> list[str]:
         cells = self.columns[j].cells
@@ -218,10 +258,10 @@ class Body:
     def _annotations(self, frame: pd.DataFrame, data: list[int], names: int | None) -> dict[str, dict[str, str]]:
         """The annotations in rows above the numbers, and in columns named for a design."""
         rows = [[*self.records.cells(i), *[""] * self.layout.width] for i in self.layout.labels]
-        found = [(cells[0], frame.columns, [cells[j] for j in data]) for cells in rows]
+        found = [_titled(cells[0], frame.columns, [cells[j] for j in data]) for cells in rows]
         if rows:
             self.notes.append(
-                f"Read as the columns' annotations, and not as data: {listing((cells[0] for cells in rows), 20)}. "
+                f"Read as the columns' annotations, and not as data: {listing((title for title, *_ in found), 20)}. "
                 "To use such a row as data, list its name in keep (--keep)."
             )
         design = [j for j, heading in enumerate(self.headings) if is_design(heading) and not self.layout.annotations]
@@ -287,3 +327,11 @@ class Body:
                 f"{missing.mean():.0%} of the cells are empty and were read as missing, and no cell is 0. "
                 "If an empty cell means zero, give blank=0 (--blank 0)."
             )
+
+
+def _titled(title: str, names: pd.Index, labels: list[str]) -> tuple[str, pd.Index, list[str]]:
+    """A row with no name of its own may have it in each cell, as in "Sex: F"."""
+    prefixes = {label.partition(": ")[0] for label in labels}
+    if title or len(prefixes) > 1:
+        return title or "label", names, labels
+    return prefixes.pop(), names, [label.partition(": ")[2] for label in labels]

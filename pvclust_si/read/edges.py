@@ -1,4 +1,4 @@
-"""Rows and columns at a table's edge that are unlike their fellows by name and by scale, such as a response."""
+"""Rows and columns that are unlike their fellows by name and by scale, such as a response or a count of cells."""
 
 import re
 from collections import Counter
@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats
-from .headings import describes_a_place_or_peak, is_covariate
+from .headings import describes_a_place_or_peak, is_covariate, is_tally
 
 _WIDEST_EDGE = 6  # lines: as many as featureCounts or PLINK put before the data
 _LEAST_FELLOWS = 5  # with fewer, no pattern of names or range of values is established
 _LEAST_WHOLE = 8  # values. Fewer may all be whole by chance
+_MANY_FELLOWS = 10  # among so many measures, a count or a percentage is not one more trait
 _SELDOM_WHOLE = 0.2  # of the fellows' values: twice what one decimal gives
 
 
@@ -33,17 +34,21 @@ def _odd(lines: Floats, names: list[str]) -> list[str]:
     usual, times = Counter(map(_pattern, sample)).most_common(1)[0]
     fellows_are_numbered = "9" in usual and times >= max(_LEAST_FELLOWS, len(sample) - _WIDEST_EDGE, len(sample) / 2)
 
+    def is_known(i: int) -> bool:
+        return describes_a_place_or_peak(names[i]) or (n > _MANY_FELLOWS and is_tally(names[i]))
+
     def has_an_odd_name(i: int) -> bool:
-        return describes_a_place_or_peak(names[i]) or (fellows_are_numbered and "9" not in _pattern(names[i]))
+        return is_known(i) or (fellows_are_numbered and "9" not in _pattern(names[i]))
 
     ends = (range(n)[:_WIDEST_EDGE], range(n)[::-1][:_WIDEST_EDGE])
     suspects = sorted({i for end in ends for i in takewhile(has_an_odd_name, end)})
-    if not suspects or n - len(suspects) < _LEAST_FELLOWS:
+    if fellows_are_numbered and n == len(sample):  # then all names were seen, and one in the middle stands out too
+        suspects = [i for i in range(n) if has_an_odd_name(i)]
+    if not suspects or n - len(suspects) < max(_LEAST_FELLOWS, 2 * len(suspects)):
         return []
     others = np.setdiff1d(np.arange(n), suspects)
     fellows = lines[others[:: max(1, lines.size // 2**17)]]
-    by_name = [describes_a_place_or_peak(name) or is_covariate(name) for name in (names[i] for i in suspects)]
-    return [names[i] for i, known in zip(suspects, by_name, strict=True) if known or _unlike(lines[i], fellows)]
+    return [names[i] for i in suspects if is_known(i) or is_covariate(names[i]) or _unlike(lines[i], fellows)]
 
 
 def _unlike(line: Floats, fellows: Floats) -> bool:
@@ -54,4 +59,5 @@ def _unlike(line: Floats, fellows: Floats) -> bool:
     low, high = np.quantile(fellows, [0.01, 0.99])
     is_whole = len(line) >= _LEAST_WHOLE and line.any() and (line % 1 == 0).all()
     alone_is_whole = is_whole and np.mean(fellows % 1 == 0) < _SELDOM_WHOLE
-    return bool(alone_is_whole or not low <= np.median(line) <= high)
+    alone_has_fractions = (line % 1).any() and not (fellows % 1).any()
+    return bool(alone_is_whole or alone_has_fractions or not low <= np.median(line) <= high)

@@ -13,9 +13,13 @@ from .records import Line, Records
 from .samples import matching, preference
 
 Table = tuple[Records, Layout]
-_HEAD_LINES = 5000  # in which a format's mark is looked for
+_HEAD_LINES = 5000  # in which a format's mark is looked for, but for one that starts a table after any preamble
 _GEO_FAMILY = "this GEO SOFT file has a table for each sample. Use the series matrix file of the same study."
 _VCF = "this is a VCF file. Convert it with `plink --vcf FILE --recode A`, and read the .raw file that this writes."
+_HAPMAP = (
+    "this is a HapMap file, whose genotypes are letters. Export them as numbers (0, 1 and 2), for example with TASSEL "
+    "to VCF and then with `plink --vcf FILE --recode A`, and read that .raw file."
+)
 
 
 class Format(NamedTuple):
@@ -28,7 +32,8 @@ class Format(NamedTuple):
 
 
 def declared_table(lines: list[Line], options: ReadOptions, notes: list[str]) -> Table | None:
-    head = "\n".join(text[:80] for _, text in lines[:_HEAD_LINES]).replace('"', "")
+    starts = [text[:80] if i < _HEAD_LINES or "_START" in text[:40] else "" for i, (_, text) in enumerate(lines)]
+    head = "\n".join(starts).rstrip().replace('"', "")
     head = re.sub(r"[ ]*[,;|\t][ ]*|[ ]{2,}", "\t", head)
     for each in FORMATS:
         found = re.search(each.mark, head, re.MULTILINE)
@@ -176,8 +181,9 @@ FORMATS = (
     ),
     Format("TCGA", r"^Hybridization REF\b", _tcga),
     Format("mothur shared", r"^label[\t ]Group[\t ]num(Otus|OTUs|ASVs|Phylos)\b", _mothur, "rows"),
-    Format("PLINK raw", r"^FID[\t ]IID[\t ]PAT[\t ]MAT[\t ]SEX\b", _plain(annotations=6, names=1), "rows"),
+    Format("PLINK raw", r"^FID[\t ]IID[\t ]PAT[\t ]MAT[\t ]SEX\b", _plain(annotations=6, names=1, family=0), "rows"),
     Format("MaxQuant peptides", r"^Sequence\t(N-term cleavage window|Length\tMass)\b", _plain(names=0)),
     Format("mwTab", r"^(MS_METABOLITE|NMR_METABOLITE|NMR_BINNED)_DATA_START\b", _workbench),
+    Format("HapMap", r"\Ars#?[\t ]alleles[\t ]chrom[\t ]pos\b", _refused(_HAPMAP)),
     Format("VCF", r"\A##fileformat=VCF", _refused(_VCF)),
 )

@@ -27,6 +27,9 @@ _PLACE_OR_PEAK = re.compile(
     r"(row|average|avg)?(mz|masstocharge|rt|rtmin|retentiontime|retentionindex)|lat|latitude|lon|long|longitude|"
     r"easting|northing|elevation|altitude|depth|lod|loq|detectionlimit|wavelength|wavenumber"
 )
+_TALLIES = re.compile(r"cluster(id)?|n(cells|events|obs|reads)?|(cell)?counts?|total|percent(age)?|pct|freq(uency)?")
+_SYMBOLS = re.compile(r"(external)?genenames?|(gene|hgnc|hugo|mgi)?symbols?")
+_ROW_NUMBERS = re.compile(r"|unnamed0|row(names?|number|no)?|index|x|no")
 _SUMMARY_ROW = re.compile(
     r"N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|"
     r"(__)?(no_feature|too_low_aQual|not_aligned|alignment_not_unique)|__ambiguous|E(WEIGHT|ORDER)",
@@ -42,7 +45,7 @@ def names_rows(heading: str) -> bool:
     """Whether it is a usual heading for identifiers."""
     folded = _folded(heading)
     return len(folded) > 1 and bool(
-        _NAMES.fullmatch(folded) or re.search(r"[a-z][_ .](id|ID|Id)$|[a-z]I[Dd]$", heading)
+        _NAMES.fullmatch(folded) or re.search(r"[a-zA-Z][_ .](id|ID|Id)$|[a-z]I[Dd]$", heading)
     )
 
 
@@ -62,6 +65,19 @@ def is_covariate(heading: str) -> bool:
 
 def describes_a_place_or_peak(heading: str) -> bool:
     return _PLACE_OR_PEAK.fullmatch(_folded(heading)) is not None
+
+
+def is_tally(heading: str) -> bool:
+    """Whether it numbers or counts the rows of a summary. A capital N is nitrogen."""
+    return heading != "N" and _TALLIES.fullmatch(_folded(heading)) is not None
+
+
+def is_of_symbols(heading: str) -> bool:
+    return _SYMBOLS.fullmatch(_folded(heading)) is not None
+
+
+def may_number_rows(heading: str) -> bool:
+    return _ROW_NUMBERS.fullmatch(_folded(heading)) is not None
 
 
 def is_size(heading: str) -> bool:

@@ -14,6 +14,8 @@ from .shape import Shape
 
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum:?")
 _UNDETECTED = re.compile(r"[<>].*|n\.?d\.?|bdl|b?l?lo[dq]", re.IGNORECASE)
+_MOST_LABEL_ROWS = 12  # above the data
+_MOST_CODE_ROWS = 3  # in a row. More are counts
 _HEADER_REMEDY = (
     "Give the header's line number (header=N, --header N), or say that there is none (header=False, --header none)."
 )
@@ -28,6 +30,7 @@ class Layout:
     width: int
     annotations: int = 0  # leading columns that the format declares to be no data
     names: int | None = None  # the column that it declares to name the rows
+    family: int | None = None  # and that which tells repeated names apart
     samples: list[int] | None = None  # and the only columns that it declares to be data
     samples_axis: str | None = None  # where a format has its samples
     chosen: bool = False  # whether the option ``samples`` has gone into those already
@@ -39,6 +42,9 @@ def find_layout(records: Records, options: ReadOptions, style: NumberStyle, note
         raise ValueError("it has a single line: a header but no rows. Check that the file is whole.")
     if isinstance(options.header, bool | None):
         shape = Shape(records, style, 0)
+        stacked = _stacked_header(records, shape) if options.header is None else None
+        if stacked:
+            return stacked
         above, at = ([], 0) if options.header is not None else _first_of_table(records, shape)
         has_header = _is_header(records, at, shape) if options.header is None else options.header
     elif options.header in records.numbers:
@@ -70,6 +76,31 @@ def find_layout(records: Records, options: ReadOptions, style: NumberStyle, note
         width=width,
         labels=above + below,
     )
+
+
+def _stacked_header(records: Records, shape: Shape) -> Layout | None:
+    """Several lines of labels, which name the columns only together, as pandas writes them; or have no names."""
+    first = [records.filled(i) for i in range(min(_MOST_LABEL_ROWS, len(records.texts) - 1))]
+    has_text = [len(cells) == shape.width and shape.kinds(cells)[1] > len(shape.numeric) / 2 for cells in first]
+    only_a_name = [len(cells) == 1 and records.widths[i] == shape.raw_width for i, cells in enumerate(first)]
+    n_lines = max(
+        [i + 1 for i, yes in enumerate(has_text) if yes] + [i for i, yes in enumerate(only_a_name) if yes] + [0]
+    )
+    lines = first[:n_lines]
+    if n_lines < 2 or any(len(cells) != shape.width for cells in lines):
+        return None
+    data = [j for j in shape.numeric if j]
+    distinct = [i for i, cells in enumerate(lines) if len({cells[j] for j in data}) == len(data)]
+    header = ["_".join(column) if j in data else "" for j, column in enumerate(zip(*lines, strict=True))]
+    if len(distinct) == 1 and not any(cells[0] for cells in lines):
+        header = lines[distinct[0]]
+    elif distinct or len({header[j] for j in data}) < len(data):
+        return None
+    has_name_of_the_index = only_a_name[n_lines : n_lines + 1] == [True]
+    if has_name_of_the_index:
+        header[0] = first[n_lines][0]
+    rows = list(range(n_lines + has_name_of_the_index, len(records.texts)))
+    return Layout(header, rows, width=shape.width, names=0, labels=[i for i in range(n_lines) if i not in distinct])
 
 
 def _first_of_table(records: Records, shape: Shape) -> tuple[list[int], int]:
@@ -114,8 +145,12 @@ def _could_be_header(cells: list[str], shape: Shape) -> bool:
 
 
 def _annotation_rows(records: Records, rows: list[int], shape: Shape, options: ReadOptions) -> list[int]:
-    """The first rows, for as long as they hold text or are named for a property of the samples."""
+    """The first rows, for as long as they hold text or are named for a property of the samples.
+
+    Codes under any name count too, if such a row follows them.
+    """
     found = list[int]()
+    waiting = list[int]()
     sure = False
     for i in rows:
         cells = records.filled(i)
@@ -127,10 +162,14 @@ def _annotation_rows(records: Records, rows: list[int], shape: Shape, options: R
         # A row of "<LOD" or "n.d." is a feature that was not detected.
         labels = texts > numbers and not any(_UNDETECTED.fullmatch(cell) for cell in cells[1:])
         certain = labels or (is_design(cells[0]) and codes)
-        if not named or not (certain or is_covariate(cells[0])):
+        if named and (certain or is_covariate(cells[0])):
+            found += [*waiting, i]
+            waiting = []
+            sure = sure or certain
+        elif named and repeats and all(map(is_whole, numeric_cells)) and len(waiting) < _MOST_CODE_ROWS:
+            waiting.append(i)
+        else:
             break
-        found.append(i)
-        sure = sure or certain
     return found if sure else []  # a covariate alone may be a measurement
 
 

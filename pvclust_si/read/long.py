@@ -7,6 +7,7 @@ from .cells import NumberStyle, is_number
 from .layout import Layout
 from .records import Records, join_cells
 
+_BYTES_A_CELL = 64  # of the wide table, while it is read
 _WIDEST = 12  # columns: a long table has its two names, a value or two, and a few annotations
 _LEAST_LINES = 12  # fewer may cross by chance
 _LEAST_NAMES = 3  # on each side. Two are more likely a label, such as sex
@@ -14,17 +15,26 @@ _LEAST_FILLED = 2 / 3  # of the crossings. Two columns of unrelated names fill h
 _MOST_REPEATS = 3  # lines for a crossing, as of technical replicates. With more, the columns are labels
 
 
-def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle) -> tuple[Records, Layout]:
+def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle, max_bytes: int) -> tuple[Records, Layout]:
     """The wide table, with its rows and columns in the order of their first lines."""
     lines = [records.cells(i) for i in range(len(records.texts))]
     at = next((i for i, cells in enumerate(lines) if set(long) <= set(cells)), None)
     if at is None:
         headings = max(lines[:20], key=len)
         raise ValueError(f"long names {listing(long)}, but the headings are {listing(headings, 20)}.")
-    places = [lines[at].index(heading) for heading in long]
+    headings = records.filled(at)
+    below = lines[at + 1 :]
+    if all(len(cells) == len(lines[at]) + 1 for cells in below) and len({cells[0] for cells in below}) == len(below):
+        headings = ["", *headings]  # R writes none above its rows' names
+    places = [headings.index(heading) for heading in long]
     found: dict[str, dict[str, str]] = {}
-    for number, cells in zip(records.numbers[at + 1 :], lines[at + 1 :], strict=True):
-        row, column, value = (cells[j] if j < len(cells) else "" for j in places)
+    for number, cells in zip(records.numbers[at + 1 :], below, strict=True):
+        if len(cells) < len(headings) or any(cells[len(headings) :]):
+            raise ValueError(
+                f"line {number} has {len(cells)} cells, but the table has {len(headings)} columns. It may be cut "
+                "short, or have a decimal comma without quotes. Mend the line, or list it in skip (--skip)."
+            )
+        row, column, value = (cells[j] for j in places)
         if column in found.setdefault(row, {}):
             raise ValueError(f"line {number} is a second value of {row!r} and {column!r}. Average or rename repeats.")
         if not row or not column or style.is_text(value):
@@ -33,6 +43,11 @@ def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle) -> tupl
             )
         found[row][column] = value
     header = [long[0], *dict.fromkeys(column for cells in found.values() for column in cells)]
+    if _BYTES_A_CELL * (len(found) * len(header) - len(below)) > max_bytes:
+        raise ValueError(
+            f"its {len(below):,} lines would spread into {len(found):,} × {len(header) - 1:,} cells, nearly all empty. "
+            "Check that long names the rows, the columns and the values; or raise max_bytes (--max-bytes)."
+        )
     texts = [
         join_cells([row, *(cells.get(name, "") for name in header[1:])], records.sep) for row, cells in found.items()
     ]

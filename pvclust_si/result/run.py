@@ -41,7 +41,8 @@ class Run:
     moves     (scales, targets)     the sum of the moves to its best match
     moved     (targets, objects)    sparse: the replicates at the central scale in which the object is among them
 
-    A run of format 1, or from R, lacks the last three.
+    A run of format 1, or from R, lacks the last three. One from an R file that we wrote cannot work out ``few``,
+    ``degrees_of_freedom`` and ``is_normal``, and so has them here.
     """
 
     settings: Settings
@@ -98,6 +99,8 @@ class Run:
     @cached_property
     def degrees_of_freedom(self) -> Floats | None:
         """Of each target, if members are drawn."""
+        if "degrees_of_freedom" in self.counters:
+            return self.counters["degrees_of_freedom"]
         grouping = self.matrix.grouping
         if grouping is None or grouping.units is None:
             return None
@@ -106,6 +109,8 @@ class Run:
     @property
     def rests_on_few(self) -> Bools:
         """For each target. One that is decided mainly by groups of two is nearer to 1 degree of freedom than to 2."""
+        if "few" in self.counters:
+            return self.counters["few"]
         if self.degrees_of_freedom is None:
             return np.full(self.n_targets, self.n_independent < FEW_UNITS)
         return self.degrees_of_freedom < FEW_MEMBERS - 1.5
@@ -124,7 +129,7 @@ class Run:
 
         One scale's part of that is in its binomial error already.
         """
-        is_normal = self.settings.approximate or self.matrix.draws_members
+        is_normal = self.settings.approximate or self.matrix.draws_members or self.counters.get("is_normal", False)
         return float(np.sqrt((1 - 1 / len(self.scales)) / (2 * self.n_boot))) if is_normal else 0.0
 
     @property
