@@ -5,7 +5,20 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-from . import approximate, calibration, comparison, depth, groups, picks, planar, separation, spheres, three_tissues
+from . import (
+    approximate,
+    calibration,
+    comparison,
+    depth,
+    groups,
+    labelled,
+    odd,
+    picks,
+    planar,
+    separation,
+    spheres,
+    three_tissues,
+)
 from .common import markdown, write
 
 _TABLES: dict[str, Callable[..., str]] = {
@@ -25,9 +38,11 @@ _TABLES: dict[str, Callable[..., str]] = {
     "separation-gaussian": separation.gaussian,
     "separation-others": separation.others,
     "separation-power": separation.power,
+    "odd": odd.false_alarms,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
-_CALIBRATION = ("noise", *(name for name in _TABLES if name not in _PAPER))
+_OF_A_FOLDER = ("labelled", "labelled-odd", "labelled-halves")
+_CALIBRATION = ("noise", "traits", *(name for name in _TABLES if name not in _PAPER))
 _SETS = {"all": (*_PAPER, *_CALIBRATION), "calibration": _CALIBRATION}
 
 
@@ -37,7 +52,7 @@ def _two_decimals(cell: str | float) -> str:
     return "" if math.isnan(cell) else f"{cell:.2f}"
 
 
-def run(name: str, out: Path, *, full: bool, n_jobs: int) -> None:
+def run(name: str, out: Path, *, full: bool, tables: Path, n_jobs: int) -> None:
     if name == "tables":
         table = planar.table()
         write(out, name, table, markdown(table.map(_two_decimals)))
@@ -56,20 +71,30 @@ def run(name: str, out: Path, *, full: bool, n_jobs: int) -> None:
     elif name == "noise":
         table = calibration.pass_rates(n_jobs=n_jobs)
         write(out, name, table, calibration.report(table))
+    elif name == "traits":
+        labelled.write_traits(out / name)
+        write(out, name, *labelled.contest(out / name, n_jobs))
+    elif name == "labelled":
+        write(out, name, *labelled.contest(tables, n_jobs))
+    elif name == "labelled-odd":
+        write(out, name, labelled.odd(tables, n_jobs))
+    elif name == "labelled-halves":
+        write(out, name, labelled.halves(tables, n_jobs))
     else:
         write(out, name, _TABLES[name](n_jobs=n_jobs))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m studies", description=__doc__)
-    parser.add_argument("names", nargs="+", choices=(*_SETS["all"], *_SETS))
+    parser.add_argument("names", nargs="+", choices=(*_SETS["all"], *_OF_A_FOLDER, *_SETS))
+    parser.add_argument("--tables", type=Path, default=Path(), help="the folder of labelled tables")
     parser.add_argument("--out", type=Path, default=Path("results/studies"))
     parser.add_argument("--full", action="store_true", help="three-tissues at the paper's size")
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()
     for given in args.names:
         for name in _SETS.get(given, [given]):
-            run(name, args.out, full=args.full, n_jobs=args.jobs)
+            run(name, args.out, full=args.full, tables=args.tables, n_jobs=args.jobs)
 
 
 if __name__ == "__main__":

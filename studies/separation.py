@@ -1,4 +1,4 @@
-"""How often the separation test splits one population, and how often it finds several."""
+"""How often ``populations`` and ``separation`` split one population, and how often they find several."""
 
 import warnings
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from pvclust_si import PvClust, PvClustWarning
 from . import populations as data
 from .common import in_parallel, markdown, rate
 
+STRICT = ", strict"  # marks the figures of ``separation``
 USUAL = "correlation, average"
 WARD = "Euclidean, Ward"
 ABUNDANCES = "Bray-Curtis, average"
@@ -53,6 +54,8 @@ OTHERS = [
     Case("the first factor uniform", data.flat, (USUAL, WARD)),
     Case("the first factor exponential", data.skewed, (USUAL, WARD)),
     Case("t₃ factors", data.heavy_tailed, (USUAL, WARD)),
+    Case("mixtures of four cell types", data.mixtures, (USUAL, WARD)),
+    Case("six gamma factors", data.gamma_factors, (USUAL, WARD)),
     Case("objects of unequal noise", data.unequal_noise, (USUAL, WARD)),
     Case("a bent gradient", data.bent_gradient, (ABUNDANCES, WARD)),
     Case("one log-normal community", data.community, (ABUNDANCES,)),
@@ -68,7 +71,10 @@ SEVERAL = [
     Case("5 objects, 6 sd from 35", partial(data.groups, sizes=(35, 5), apart=6), (USUAL, WARD)),
     Case("three groups, 6 sd apart", partial(data.groups, sizes=(13, 13, 14), apart=6), (USUAL, WARD)),
     Case("2 conditions × 3 replicates", partial(data.design, conditions=2, replicates=3)),
+    Case("3 conditions × 6 replicates", partial(data.design, conditions=3, replicates=6)),
+    Case("4 conditions × 4 replicates", partial(data.design, conditions=4, replicates=4)),
     Case("10 conditions × 3 replicates", partial(data.design, conditions=10, replicates=3)),
+    Case("10 objects beside a gradient of 50", data.beside_a_gradient, (USUAL, WARD)),
     Case("two log-normal communities", partial(data.community, apart=6), (ABUNDANCES,)),
     Case("a bent gradient that lacks a quarter", partial(data.bent_gradient, hole=0.25), (ABUNDANCES,)),
 ]
@@ -81,16 +87,22 @@ def _one(case: Case, setting: str, number: int) -> dict[str, Any]:
     # one of three features may draw only one of them, and then has no correlation.
     model = PvClust(*SETTINGS[setting], n_boot=1, scales=[0.04, 0.06, 0.08], models="poly.1", random_state=rng)
     with warnings.catch_warnings(action="ignore", category=PvClustWarning):
-        found = model.fit(sample.values).separation()
-    outcome = {"split": found.labels.max() > 0, "p_normal": found.table["p_normal"].get(0, 1.0)}
-    if sample.truth is None:
-        return outcome
-    shared = pd.crosstab(sample.truth, found.labels.to_numpy())
-    home = shared.idxmax()  # of each population that was found, the true one that gave most of it
-    each_has_its_own = home.nunique() == len(shared)
-    is_pure = shared.max().sum() >= 0.9 * len(sample.truth)
-    all_found = each_has_its_own and is_pure
-    return outcome | {"all found": all_found, "split further": home.duplicated().any()}
+        strict = model.fit(sample.values).separation()
+        found = model.populations()
+    outcome = {"p_normal": strict.table["p_normal"].get(0, 1.0)}
+    return outcome | _judged(found.labels, sample.truth, "") | _judged(strict.labels, sample.truth, STRICT)
+
+
+def _judged(labels: pd.Series, truth: Any, suffix: str) -> dict[str, bool]:
+    """An odd object has no label, and so counts as misplaced."""
+    outcome = {"split": labels.nunique() > 1}
+    if truth is not None:
+        shared = pd.crosstab(truth, labels.to_numpy())
+        home = shared.idxmax()  # of each population that was found, the true one that gave most of it
+        each_has_its_own = home.nunique() == len(set(truth))
+        is_pure = shared.max().sum() >= 0.9 * len(truth)
+        outcome |= {"all found": each_has_its_own and is_pure, "split further": home.duplicated().any()}
+    return {name + suffix: value for name, value in outcome.items()}
 
 
 def _runs(cases: list[Case], datasets: int, n_jobs: int) -> list[tuple[dict[str, str], pd.DataFrame]]:
@@ -102,22 +114,22 @@ def _runs(cases: list[Case], datasets: int, n_jobs: int) -> list[tuple[dict[str,
     return found
 
 
-def gaussian(datasets: int = 400, n_jobs: int = -1) -> str:
+def _rates(runs: pd.DataFrame, *outcomes: str) -> dict[str, str]:
+    return {f"{name}{suffix}, %": rate(runs[name + suffix]) for suffix in ("", STRICT) for name in outcomes}
+
+
+def gaussian(datasets: int = 200, n_jobs: int = -1) -> str:
     rows = []
     for row, runs in _runs(GAUSSIAN, datasets, n_jobs):
         below = {f"`p_normal` ≤ {level}, %": rate(runs["p_normal"] <= level) for level in (0.05, 0.25, 0.5)}
-        rows.append(row | {"split, %": rate(runs["split"])} | below)
+        rows.append(row | _rates(runs, "split") | below)
     return markdown(pd.DataFrame(rows))
 
 
-def others(datasets: int = 400, n_jobs: int = -1) -> str:
-    rows = [row | {"split, %": rate(runs["split"])} for row, runs in _runs(OTHERS, datasets, n_jobs)]
-    return markdown(pd.DataFrame(rows))
+def others(datasets: int = 200, n_jobs: int = -1) -> str:
+    return markdown(pd.DataFrame([row | _rates(runs, "split") for row, runs in _runs(OTHERS, datasets, n_jobs)]))
 
 
 def power(datasets: int = 100, n_jobs: int = -1) -> str:
-    rows = []
-    for row, runs in _runs(SEVERAL, datasets, n_jobs):
-        rates = {f"{name}, %": rate(runs[name]) for name in ("split", "all found", "split further")}
-        rows.append(row | rates)
+    rows = [row | _rates(runs, "all found", "split further") for row, runs in _runs(SEVERAL, datasets, n_jobs)]
     return markdown(pd.DataFrame(rows))
