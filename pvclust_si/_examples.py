@@ -12,10 +12,10 @@ SETUP = (
 def with_a_model(cls: T) -> T:
     for member in vars(cls).values():
         text = getattr(member, "__doc__", None) or ""
-        lacks_setup = ">>> " in text and ">>> from " not in text
-        if lacks_setup and (callable(member) or isinstance(member, property)):
+        if ">>> " in text and (callable(member) or isinstance(member, property)):
             start = text.index(">>> ")
             before = text[:start]
             new_line = before[before.rfind("\n") :]  # with the example's indent
-            member.__doc__ = before + new_line.join([*SETUP, text[start:]])
+            setup = () if ">>> from " in text else SETUP
+            member.__doc__ = before + new_line.join(["Examples", "--------", *setup, text[start:]])
     return cls

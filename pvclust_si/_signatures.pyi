@@ -115,6 +115,7 @@ def auto(
     groupby: Any = ...,
     layer: str | None = ...,
     use_rep: str | None = ...,
+    subsample: int | None = ...,
     sep: str | None = ...,
     decimal: str | None = ...,
     encoding: str | None = ...,
@@ -133,8 +134,8 @@ def auto(
 ) -> PvClust:
     """Look at the data, choose the options that ``params`` leave open, say why, and fit.
 
-    It also prints the explicit call that repeats the run. The choices may improve in later releases; that call will
-    keep giving the same result. ``verbose=False`` prints nothing.
+    It then prints the populations, and the explicit call that repeats the run. The choices may improve in later
+    releases; that call will keep giving the same result. ``verbose=False`` prints nothing.
 
     Parameters
     ----------

@@ -10,9 +10,9 @@ import pandas as pd
 from ._reading import places_to_drop, without
 from .analysis.automatic import Options, Plan, plan_for
 from .data.frames import Named, as_frame, from_library, tabular
-from .data.inputs import Inputs
+from .data.table import Inputs
 from .estimator import PvClust
-from .presentation.console import say
+from .presentation.wording import say
 from .read.options import READING
 from .settings.parameters import DECLARED, check_names
 from .sources import Files, with_sheet

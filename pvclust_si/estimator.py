@@ -8,24 +8,23 @@ import numpy as np
 
 from ._examples import with_a_model
 from ._signatures import Signatures
-from ._types import Floats, Ints, PathLike
+from ._types import Floats, Ints, PathLike, arguments_for
 from .advice.after import about_the_counts
 from .analysis.plan import distance_of, job_of
 from .analysis.separation import can_have_populations
 from .analysis.steps import analyse, infer
-from .data.inputs import Inputs
+from .data.table import Inputs
 from .errors import check_integer
 from .export.answer import answer_lines
 from .export.summary import html_lines, html_summary, text_summary
 from .fitted.outputs import Outputs
+from .fitted.parameters import Refitting
 from .fitted.questions import Questions
-from .fitted.refitting import Refitting
-from .presentation.console import printable_here
+from .presentation.wording import printable_here
 from .result.result import Result
 from .result.run import fit_curves
 from .settings import Parameters, Settings
-from .settings.parameters import DECLARED
-from .settings.r_names import R_DEFAULTS
+from .settings.parameters import DECLARED, R_DEFAULTS
 from .sources import open_result, with_sheet
 from .store import pickles
 
@@ -119,8 +118,6 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def r_compatible(cls, **params: Any) -> Self:
         """A model with R pvclust's defaults, estimator and meanings of names. ``params`` override them.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust
         >>> PvClust.r_compatible(n_boot=500).cluster
         'columns'
@@ -162,24 +159,13 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         subsample : int, optional
             Cluster only a seeded sample of so many objects. ``samples()`` places the rest in its populations.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=100, genes="columns", top=500, center=True, slack=0.2, random_state=0)
         >>> model.fit(data, groups=patients).pick()["size"].tolist()
         [33, 95]
         """
-        inputs = Inputs(
-            data=X,
-            hypotheses=hypotheses,
-            annotations=groups,
-            blocks=blocks,
-            groupby=groupby,
-            layer=layer,
-            use_rep=use_rep,
-            subsample=subsample,
-        )
+        inputs = Inputs(data=X, annotations=groups, **arguments_for(Inputs, locals()))
         return self._fit(with_sheet(inputs))
 
     def _fit(self, inputs: Inputs) -> Self:
@@ -190,8 +176,6 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
         """Fit, and return ``labels_``.
 
-        Examples
-        --------
         >>> model.fit_predict(load_lung()[:8]).shape
         (8,)
         """
@@ -200,8 +184,6 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def extend(self, n_boot: int) -> Self:
         """Add ``n_boot`` replicates at each scale. The counts are exactly those of one longer run.
 
-        Examples
-        --------
         >>> model.extend(50).n_boot_
         150
         """
@@ -219,8 +201,6 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         They are drawn again from the seed, so nothing is stored. ``n_boot`` takes only the first so many
         replicates. Those with an undefined distance are left out.
 
-        Examples
-        --------
         >>> model.replicate_trees(n_boot=5).shape
         (5, 19, 4)
         """

@@ -13,8 +13,8 @@ from . import r
 from ._reading import Reading
 from ._types import PathLike
 from .data.frames import from_library, names_of, tabular
-from .data.inputs import Inputs
-from .distances.names import canonical_metric
+from .data.table import Inputs
+from .distances.definitions import canonical_metric
 from .errors import PvClustWarning, several, warn
 from .read import file_named, read_matrix
 from .read.options import MAX_BYTES, READING

@@ -94,7 +94,7 @@ def _contest(folder: Path, name: str) -> list[Row]:
     table, classes = _read(folder, name)
     model = _fitted(table)
     result = model._result
-    values = result.run.matrix.data("the peers")
+    values = result.run.matrix.data("the peers").astype(float)
     distances = squareform(distance_maker(result.run.matrix, result.settings)(values).observed())
     found = model.populations()
     divisions = {

@@ -12,8 +12,8 @@ from pvclust_si import PvClust, auto, load, read_matrix
 from pvclust_si.advice.kinds import KINDS
 from pvclust_si.analysis.automatic import choices_for, merged
 from pvclust_si.cli import main
-from pvclust_si.cli.automatic import as_words
-from pvclust_si.data.inputs import Inputs
+from pvclust_si.cli.inputs import as_words
+from pvclust_si.data.table import Inputs
 
 from .plain import DATA, ROOT, planted
 
@@ -204,7 +204,7 @@ def test_chosen_lists_of_the_reader_add_to_the_given_ones():
 
 def test_too_many_objects_are_not_tested_unasked(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("pvclust_si.cli.automatic._MOST_TO_SEPARATE", 7)
+    monkeypatch.setattr("pvclust_si.cli.inputs._MOST_TO_SEPARATE", 7)
     planted(8, 40).to_csv("x.csv")
     assert main(["auto", "x.csv", "--n-boot", "2", "--plots", "none", "--formats", "svg"]) == 0
     assert "would take long" in capsys.readouterr().out

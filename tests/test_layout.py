@@ -61,7 +61,7 @@ def test_a_step_imports_only_earlier_steps():
 
 
 def test_a_worker_needs_neither_pandas_nor_matplotlib():
-    modules = "pvclust_si.bootstrap.tasks, pvclust_si.bootstrap.clusters, pvclust_si.distances"
+    modules = "pvclust_si.bootstrap.tally, pvclust_si.bootstrap.clusters, pvclust_si.distances"
     code = f"import sys, {modules}; print({{'pandas', 'matplotlib'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
 

@@ -9,16 +9,17 @@ from ..bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from ..data.matrix import Matrix
 from ..data.table import Table
 from ..distances.base import Distance
-from ..distances.names import NOT_RESAMPLED
-from ..errors import warn
-from ..result.run import FEW_UNITS, Advice
+from ..distances.definitions import NOT_RESAMPLED
+from ..errors import listing, warn
+from ..result.run import FEW_MEMBERS, FEW_UNITS, Advice
 from ..settings import Settings
 from ..trees.tree import Tree
-from . import depth, groups, speed
+from . import depth, speed
 from .findings import MOST_TRAITS, Findings
 from .samples import Guess, guess_samples
 
 _USUAL_K = 4  # terms. Whoever gives more has most likely taken k for the number of clusters
+_UNEQUAL = 3  # times the members, from which the noise of two means differs by a factor of √3
 
 
 class Adviser:
@@ -56,7 +57,7 @@ class Adviser:
         self._say(of_the_preparation)
         self._say(self._prepared_the_wrong_side())
         self._say(self._abundances_ignored())
-        self._say(groups.about_the_groups(self.matrix, self.settings))
+        self._say(about_the_groups(self.matrix, self.settings))
         self._say(self._zeros_among_intensities())
         self._say(self._unfit_features())
         for note in speed.long_run(self.matrix, self.settings, n_jobs, self._other_axis_is_likely):  # of no use later
@@ -191,4 +192,31 @@ def _flat_tree(tree: Tree) -> Iterator[str]:
         yield (
             f"All merges of the tree are at the height {heights[0]:g}, so its shape is arbitrary: "
             "use a metric that tells these objects apart."
+        )
+
+
+def about_the_groups(matrix: Matrix, settings: Settings) -> Iterator[str]:
+    grouping = matrix.grouping
+    if grouping is None:
+        return
+    if matrix.members is None:
+        yield (
+            "resample='features' takes the groups' means as exact, and ignores which members were sampled: even random "
+            "groups then get supported clusters. Leave resample out unless you need the usual pvclust answer."
+        )
+        return
+    small = np.bincount(matrix.members.group) < FEW_MEMBERS
+    if small.any():
+        remedy = "add more, or merge small groups"
+        if grouping.in_blocks:
+            remedy = "add more; or leave blocks out, and claim the result for these donors only"
+        yield (
+            f"There are only 2 {grouping.unit}s in {listing(np.array(matrix.names)[small])}, too few to show how a "
+            f"mean varies. A cluster that rests on them has the status 'few', and is not picked: {remedy}."
+        )
+    if not settings.definition.allows_for_noisy_means and max(grouping.sizes) > _UNEQUAL * min(grouping.sizes):
+        yield (
+            f"The groups have from {min(grouping.sizes):,} to {max(grouping.sizes):,} members, and under the "
+            f"{settings.metric_name} distance large groups look alike for having less noise: use correlation, cosine "
+            "or euclidean, which are corrected for that, or sample the groups down to one size."
         )

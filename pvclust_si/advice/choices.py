@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .._steps import ceil_div
+from .._types import ceil_div
 from ..bootstrap import cost
 from ..bootstrap.scales import checked_scales
 from ..data.orientation import other_axis
-from ..distances.definitions import definition_of
-from ..distances.names import canonical_metric
+from ..distances.definitions import canonical_metric, definition_of
 from ..result.run import FEW_UNITS
 from .findings import Findings
 from .kinds import COMPONENTS, LOGGED, SPECTRA, Kind, kind_of_data
@@ -80,11 +79,9 @@ class _Chooser:
         if self.samples.is_sure:
             return Choice(params, f"The samples are the {axis}, since {self.samples.reason}")
         other = other_axis(axis)
-        return Choice(
-            params,
-            f"Check this first: little shows where the samples are. If they are the {other}, give cluster={other!r} "
-            f"(--cluster {other}). They were taken to be the {axis}",
-        )
+        remedy = f"If they are the {other}, give cluster={other!r} (--cluster {other})"
+        doubt = f"Check this first: little shows where the samples are. {remedy}. They were taken to be the {axis}"
+        return Choice(params, doubt)
 
     def _for_the_kind(self, kind: Kind) -> dict[str, Any]:
         """Without the parts that would clash with what was given."""

@@ -213,9 +213,8 @@ def _is_symmetric(square: Floats, *, is_all: bool) -> bool:
     above = square[pairs]
     below = square.T[pairs]
     is_half = np.isnan(above).all() or np.isnan(below).all()
-    is_exact = np.allclose(
-        above, below, rtol=1e-4, atol=1e-9 * np.fmax.reduce(np.abs(square), axis=None), equal_nan=True
-    )
+    rounding = 1e-9 * np.fmax.reduce(np.abs(square), axis=None)
+    is_exact = np.allclose(above, below, rtol=1e-4, atol=rounding, equal_nan=True)
     varies = np.fmax.reduce(square, axis=None) > np.fmin.reduce(square, axis=None)
     if is_half or (is_all and is_exact and varies):
         return True

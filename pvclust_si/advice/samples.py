@@ -82,18 +82,14 @@ def _by_values(findings: Findings) -> Iterator[_Sign]:
             yield _Sign(axis, _BY_HEADING, f"neighbouring {others} are alike, as along a spectrum")
         weight = np.log((features.unlikeness + _ALIKE) / (sides[others].unlikeness + _ALIKE))
         if weight > 0 and not _are_answers(findings):
-            yield _Sign(
-                axis, min(weight, _MOST_BY_VALUES), f"the {others} differ more in level or spread, as features do"
-            )
+            reason = f"the {others} differ more in level or spread, as features do"
+            yield _Sign(axis, min(weight, _MOST_BY_VALUES), reason)
 
 
 def _are_answers(findings: Findings) -> bool:
     """Ratings, in a few columns or rows. People differ in level as much as questions do."""
-    return (
-        findings.is_whole
-        and 2 < findings.largest <= LARGEST_CODE
-        and 3 * min(findings.values.shape) < max(findings.values.shape)
-    )
+    short, long = sorted(findings.values.shape)
+    return findings.is_whole and 2 < findings.largest <= LARGEST_CODE and 3 * short < long
 
 
 def _by_shape(findings: Findings) -> Iterator[_Sign]:

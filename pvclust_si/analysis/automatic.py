@@ -17,11 +17,10 @@ from ..advice.choices import Choice, choose
 from ..advice.findings import Findings
 from ..advice.samples import Guess, guess_samples
 from ..data.frames import as_frame, coded, names_of, tabular
-from ..data.inputs import Inputs
 from ..data.orientation import along, other_axis, with_rows
-from ..data.sparse import in_memory, is_sparse
-from ..data.table import known_samples, samples_named_by
-from ..distances.names import NOT_RESAMPLED, canonical_metric
+from ..data.storage import in_memory, is_sparse
+from ..data.table import Inputs, known_samples, samples_named_by
+from ..distances.definitions import NOT_RESAMPLED, canonical_metric
 from ..errors import PvClustWarning, listing, several
 from ..read.edges import odd_edges
 
@@ -69,10 +68,9 @@ def choices_for(inputs: Inputs, given: Options) -> list[Choice]:
 
     wanted = {*several(given.get("keep") or ()), *several(given.get("samples") or ())}
     bookkeeping = _odd_lines(data, wanted)
-    reasons = [f"Unlike the rest by name and by scale, {listing(bookkeeping)} are taken for no data"] * bool(
-        bookkeeping
-    )
+    reasons = []
     if bookkeeping:
+        reasons.append(f"Set aside as unlike the rest, by name and by scale: {listing(bookkeeping)}")
         data = without(data, *places_to_drop(data, bookkeeping))
         findings = _findings_of(data)
     corner = str(data.index.name or "") if isinstance(data, pd.DataFrame) else ""

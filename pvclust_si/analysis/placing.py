@@ -8,12 +8,11 @@ import pandas as pd
 from scipy.spatial.distance import squareform
 
 from .._names import numbered, respelled
-from .._steps import slices
-from .._types import Floats
+from .._types import Floats, slices
 from ..data.frames import as_frame, tabular
-from ..data.inputs import Inputs
 from ..data.orientation import with_rows
 from ..data.recipe import Recipe
+from ..data.table import Inputs
 from ..distances import make_distance
 from ..errors import listing, warn
 from ..result.populations import Found
@@ -100,10 +99,8 @@ class Placer:
         self.members = [self.known[part.members] for part in parts]
         self.means = [pd.DataFrame(members).mean().to_numpy() for members in self.members]
         # Each member's distance from the mean of the others.
-        own = [
-            _lengths(each - mean) * len(each) / (len(each) - 1)
-            for each, mean in zip(self.members, self.means, strict=True)
-        ]
+        groups = zip(self.members, self.means, strict=True)
+        own = [_lengths(each - mean) * len(each) / (len(each) - 1) for each, mean in groups]
         pooled = np.median(np.concatenate(own))
         typical = np.array([max(np.median(each), pooled, np.finfo(float).tiny) for each in own])
         ratios = np.concatenate([each / usual for each, usual in zip(own, typical, strict=True)])

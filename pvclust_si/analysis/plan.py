@@ -31,11 +31,8 @@ def choose_sizes(matrix: Matrix, settings: Settings) -> Ints:
         )
     n = matrix.scale_base(settings.effective_features)
     sizes, _ = replicate_sizes(n, checked_scales(settings.scales))
-    settings.fit_options.check_scales(
-        len(sizes),
-        f"The data has {n:g} {matrix.unit} ({settings.resampled}): "
-        "check which way it is clustered, or give more scales.",
-    )
+    remedy = "check which way it is clustered, or give more scales"
+    settings.fit_options.check_scales(len(sizes), f"The data has {n:g} {matrix.unit} ({settings.resampled}): {remedy}.")
     return sizes
 
 

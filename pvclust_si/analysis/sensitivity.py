@@ -67,7 +67,5 @@ class _Windows:
 
 def _counters_by_size(run: Run) -> dict[int, dict[str, object]]:
     by_scale = {name: counter for name, counter in run.counters.items() if name != "moved"}
-    return {
-        size: {name: counter[scale] for name, counter in by_scale.items()}
-        for scale, size in enumerate(run.sizes.tolist())
-    }
+    sizes = enumerate(run.sizes.tolist())
+    return {size: {name: counter[scale] for name, counter in by_scale.items()} for scale, size in sizes}

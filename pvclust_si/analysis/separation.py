@@ -11,7 +11,7 @@ from .._progress import progress
 from .._types import Floats
 from ..advice.after import about_the_populations
 from ..bootstrap.draws import Draws
-from ..bootstrap.tasks import one_thread
+from ..bootstrap.tally import one_thread
 from ..bootstrap.workers import n_workers
 from ..errors import warn
 from ..result.populations import Found
@@ -69,11 +69,8 @@ def find_populations(result: Result, n_jobs: int | None, *, strict: bool, show_p
 
     # Threads are enough, and start at once: the time goes into LAPACK and the linkage, which release the GIL.
     n_threads = min(n_workers(n_jobs), os.cpu_count() or 1)
-    bar = progress(
-        f"draws of the {'separation test' if strict else 'test for populations'}",
-        shown=show_progress,
-        only_if_long=True,
-    )
+    test = "separation test" if strict else "test for populations"
+    bar = progress(f"draws of the {test}", shown=show_progress, only_if_long=True)
     with one_thread(), bar, ThreadPoolExecutor(n_threads) as pool:
 
         def in_parallel(function: Callable[[slice], Floats], batches: list[slice]) -> Iterator[Floats]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import PathLike
+from .._types import PathLike, arguments_for
 from .._version import __version__
 from ..advice.before import Adviser
 from ..bootstrap import workers
@@ -14,19 +14,17 @@ from ..bootstrap.clusters import ClusterJob
 from ..bootstrap.draws import Draws, resolve_seed
 from ..bootstrap.tally import Tally
 from ..data.build import build_matrix
-from ..data.inputs import Inputs
 from ..data.matrix import Matrix
 from ..data.subsample import subsampled
-from ..data.table import table_of
+from ..data.table import Inputs, table_of
 from ..distances.base import Distance
 from ..errors import listing
-from ..presentation.console import say
+from ..presentation.wording import say
 from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings
-from ..settings.parameters import DECLARED, EXECUTION, REFITTABLE, check_names, names_of
+from ..settings.parameters import DECLARED, REFITTABLE, check_names
 from ..store.checkpoint import Checkpoint, stored_meta
-from .announcement import announcement
 from .plan import choose_sizes, distance_of, job_of, observe_tree
 
 _FIRST_ROUND = 250
@@ -48,8 +46,8 @@ class Execution:
     @classmethod
     def among(cls, params: Mapping[str, Any]) -> "Execution":
         """Those of these parameters that are its own, checked."""
-        own = [name for name in names_of(EXECUTION) if name in params]
-        return cls(**{name: DECLARED[name].rule.check(name, params[name]) for name in own})
+        own = arguments_for(cls, params)
+        return cls(**{name: DECLARED[name].rule.check(name, value) for name, value in own.items()})
 
 
 def analyse(inputs: Inputs, settings: Settings, execution: Execution, check: Check = None) -> Result:
@@ -169,3 +167,33 @@ def with_near_matches(result: Result, execution: Execution) -> Result:
             f"Version {run.version} counted no near matches, and they cannot be drawn now. {error}"
         ) from None
     return Result.of(run, fit_curves(run))
+
+
+def announcement(run: Run, n_resumed: int) -> str:
+    lines = [_what_is_clustered(run), f"  objects: {listing(run.matrix.names, 4)}", f"  {_how(run)}"]
+    if n_resumed:
+        lines.append(f"  resuming from a checkpoint that holds {n_resumed:,} replicates")
+    return "\n".join(lines)
+
+
+def _what_is_clustered(run: Run) -> str:
+    matrix = run.matrix
+    objects = f"{len(matrix.names)} {run.settings.cluster}"
+    drawn = f"{len(matrix.feature_names)} {run.settings.resampled}"
+    if matrix.grouping:
+        objects = f"the means of {len(matrix.names)} groups"
+        if matrix.draws_members:
+            drawn = f"{sum(matrix.grouping.sizes)} {run.settings.cluster}"
+    if matrix.unit == "blocks":
+        drawn += f" in {matrix.n_units} blocks"
+    return f"clustering {objects}, resampling {drawn}"
+
+
+def _how(run: Run) -> str:
+    settings = run.settings
+    count = f"{settings.n_boot:,}" if settings.tol is None else f"up to {settings.n_boot:,}"
+    kind = "normal replicates" if settings.approximate else "replicates"
+    return (
+        f"{settings.metric_name} distance, {settings.method_name} linkage, "
+        f"{len(run.sizes)} scales × {count} {kind}, seed {run.seed}"
+    )

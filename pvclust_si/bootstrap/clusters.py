@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Bools, Floats, Ints
+from ..distances.base import Scratch
 from ..distances.pairs import pair_objects
-from ..distances.scratch import Scratch
 from ..trees.linkage import Linkage
 from ..trees.matching import SLACKS, Matcher
 from .draws import Draws

@@ -13,8 +13,7 @@ from typing import Any
 
 from .._version import __version__
 from ..errors import warn
-from .tally import Counters, Job
-from .tasks import WORKER_DIED, Task, count
+from .tally import WORKER_DIED, Counters, Job, Task, count
 
 SILENCE_SECONDS = 900
 _POLL_SECONDS = 2.0

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from .._steps import ceil_div, slices
-from .._types import Floats, Ints
+from .._types import Floats, Ints, ceil_div, slices
 
 _INDICES, _TIES, _NORMALS = range(3)  # the purposes
 _CHUNK = 2**15  # cells that stay in the cache. It is also the most jitters that a replicate draws, so it is fixed

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Bools, Floats
-from ..distances.base import Distance, Moments
+from ..distances.base import Distance, Moments, Scratch
 from ..distances.definitions import definition_of
 from ..distances.profiles import Members, corrected_distances
-from ..distances.scratch import Scratch
 from .draws import Draws
 from .normal import SHARED, Normal, batch_for
 

@@ -15,10 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from .._steps import ceil_div
-from .._types import Floats, Ints
-from ..distances.base import MomentDistance, Moments
-from ..distances.scratch import Scratch
+from .._types import Floats, Ints, ceil_div
+from ..distances.base import MomentDistance, Moments, Scratch
 from . import cost
 from .draws import Draws
 

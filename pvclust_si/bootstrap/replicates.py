@@ -7,8 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from .._types import Floats, Ints
-from ..distances.base import Distance
-from ..distances.scratch import Scratch
+from ..distances.base import Distance, Scratch
 from . import cost
 from .draws import Draws
 

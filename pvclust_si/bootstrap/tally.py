@@ -2,15 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from .._types import Ints
 
 Counters = Mapping[str, Any]
 Block = tuple[int, int, int]  # scale, first replicate, one past the last
+Task = tuple[Block, ...]
+WORKER_DIED = (
+    "A worker died or stopped answering, most often for lack of memory. Run again with fewer or larger workers; "
+    "a run that has a checkpoint resumes from it."
+)
 
 
 class Job(Protocol):
@@ -52,3 +59,18 @@ class Tally:
                 sums[name] = sums[name].copy()
                 sums[name][scale] += counted[name]
         return Tally(done, sums)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """Replicates are the unit of parallelism: threads inside BLAS would only compete with the workers."""
+    return _thread_pools().limit(limits=1)
+
+
+def count(job: Job, task: Task) -> list[Counters]:
+    with one_thread():
+        return [job.count(*block) for block in task]

@@ -1,9 +1,16 @@
 """Cuts a run into tasks, and has them counted: in this process, by joblib's workers, or by Dask's."""
 
+import errno
+import multiprocessing
 import numbers
+import pickle
+import signal
+import threading
 import time
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 import joblib
@@ -11,17 +18,19 @@ import numpy as np
 from joblib.parallel import LokyBackend, get_active_backend
 
 from .._progress import progress
-from .._signals import termination_as_interrupt
+from .._signals import TERMINATION, handled, termination_as_interrupt
 from .._types import Ints
-from . import dask, local
-from .tally import Block, Counters, Job, Tally
-from .tasks import Task, count
+from . import dask
+from .tally import WORKER_DIED, Block, Counters, Job, Tally, Task, count, one_thread
 
 _PROBE_SECONDS = 0.15
 _SURE_SECONDS = 0.5
 _BLOCK_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 2.5
 _MAX_BLOCK_BATCHES = 256
+_SHARED_FROM = "32K"  # larger arrays reach the workers as one memory map
+_WAVE = 4
+_FEEDER_SECONDS = 2
 
 
 def check_n_jobs(n_jobs: Any) -> None:
@@ -119,9 +128,65 @@ def _counted(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator
     if _is_dask(backend):
         results = dask.counted(job, tasks, backend)
     elif joblib.effective_n_jobs(n_jobs) > 1 and (users_backend or is_long):
-        results = local.counted(job, tasks, backend, n_jobs)
+        results = _by_joblib(job, tasks, backend, n_jobs)
     else:
         results = (count(job, task) for task in tasks)
     with closing(results):
         for task, counters in zip(tasks, results, strict=True):
             yield from zip(task, counters, strict=True)
+
+
+def _by_joblib(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None) -> Generator[list[Counters]]:
+    streams = backend.supports_return_generator
+    # A backend that only returns whole lists gets a few tasks at a time, so that a checkpoint keeps up.
+    wave = len(tasks) if streams else _WAVE * joblib.effective_n_jobs(n_jobs)
+    return_as = "generator" if streams else "list"
+    parallel = joblib.Parallel(n_jobs, return_as=return_as, batch_size=1, max_nbytes=_SHARED_FROM)
+    with _failures_named(), _feeders_awaited(), one_thread(), ExitStack() as pool:
+        # A pool that forks ends its workers with SIGTERM, and would wait for ever for one that had inherited a handler.
+        with handled(() if streams else TERMINATION, signal.SIG_DFL):
+            pool.enter_context(parallel)
+        for at in range(0, len(tasks), wave):
+            # Workers inherit this, and leave Ctrl-C to us. One that took it while it imports would print a traceback.
+            with handled([signal.SIGINT] if streams else (), signal.SIG_IGN):
+                results = parallel(joblib.delayed(count)(job, task) for task in tasks[at : at + wave])
+            try:
+                for result in results:  # noqa: UP028 - delegating would close it outside the filter below
+                    yield result
+            finally:
+                if streams:
+                    with warnings.catch_warnings(action="ignore"):  # of unused results, when a run ends early
+                        results.close()
+
+
+@contextmanager
+def _feeders_awaited() -> Iterator[None]:
+    """A stopped pool's feeder thread frees its locks as it ends. If the process ends first, joblib reports a leak."""
+    try:
+        yield
+    except BaseException:
+        deadline = time.monotonic() + _FEEDER_SECONDS
+        for thread in threading.enumerate():
+            if thread.name == "QueueFeederThread":
+                thread.join(max(0, deadline - time.monotonic()))
+        raise
+
+
+@contextmanager
+def _failures_named() -> Iterator[None]:
+    try:
+        yield
+    except (BrokenExecutor, TimeoutError, multiprocessing.TimeoutError) as error:
+        raise RuntimeError(WORKER_DIED) from error
+    except (pickle.PicklingError, OSError) as error:
+        # joblib writes the shared data while it pickles a task, and passes on only the text of what went wrong.
+        cause = str(error.__cause__ or error).strip('"\n').splitlines()[-1]
+        if isinstance(error, OSError) and error.__cause__:
+            raise  # from a user's function, in a worker
+        if isinstance(error, OSError) or "[Errno" in cause:
+            raise OSError(
+                getattr(error, "errno", errno.EIO),
+                f"The workers could not be given their data ({cause}). Free some space in the temporary folder, "
+                "set JOBLIB_TEMP_FOLDER to a larger one, or use one worker.",
+            ) from error
+        raise ValueError(f"The function cannot be sent to the workers ({cause}): use one worker.") from error

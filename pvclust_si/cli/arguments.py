@@ -7,8 +7,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..export.newick import STYLES
-from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES
-from ..settings.r_names import in_place_of
+from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES, in_place_of
 from ..settings.rules import SWITCH, Declaration, words
 
 PLOTS = ("heatmap", "map", "geometry", "errors")
@@ -187,11 +186,8 @@ def _model(options: _Options, section: str) -> None:
         add("--use-rep", "Use this entry of an h5ad file's obsm, such as X_pca, or its raw values.", "KEY")
     if section == RESAMPLING:
         add("--dask", "Run on the Dask cluster whose scheduler has this address.", "ADDRESS")
-        add(
-            "--blocks",
-            "Resample whole blocks: runs of N neighbouring features, or those that a file or a column labels.",
-            "N|FILE|COLUMN",
-        )
+        of_blocks = "Resample whole blocks: runs of N neighbouring features, or those that a file or a column labels."
+        add("--blocks", of_blocks, "N|FILE|COLUMN")
         add("--hypotheses", "Also test the groups in this sheet, which you named before seeing the tree.", "FILE")
 
 
@@ -219,12 +215,7 @@ def _figures(options: _Options) -> None:
     add("--orientation", "Let the leaves hang down (the default), or point right.", choices=("vertical", "horizontal"))
     add("--compare", "Add dotted boxes for the clusters that pass by this support.", choices=("si", "au", "bp"))
     add("--collapse", "Dissolve the clusters whose support is below this.", "X", type=float)
-    add(
-        "--width-mm",
-        "Make the figure this wide, such as 89 or 183. By default it grows with the tree.",
-        "MM",
-        type=float,
-    )
+    add("--width-mm", "The figure's width, such as 89 or 183. By default it grows with the tree.", "MM", type=float)
     add("--height-mm", "Make the figure this high.", "MM", type=float)
     add("--font-size", "Set the text in this size, in points.", "PT", type=float)
     add("--title", "Put this title above the figures and the report.", "TEXT")
@@ -259,9 +250,7 @@ def _reading(options: _Options) -> None:
     add("--skip", "Leave out these lines, such as 2,3.", "LINES", type=integers, action="extend")
     add("--comment", "Skip the lines that start with this mark. Give '' to skip none.", "MARK")
     add("--names", "Name the rows by this column, or give none.", "COLUMN", type=column)
-    add(
-        "--drop", "Set this column or row aside; row:7 is the row named 7. It may be repeated.", "NAME", action="append"
-    )
+    add("--drop", "Set this column or row aside (row:7 is the row named 7). Repeatable.", "NAME", action="append")
     add("--keep", "Read this column or row as data. It may be repeated.", "NAME", action="append")
     add("--samples", "Read only the columns that fit this, such as 'LFQ intensity *'.", "PATTERN", action="append")
     add("--long", "Read a table of one value a line, by these three headings.", "ROWS,COLUMNS,VALUES", type=words)

@@ -13,23 +13,20 @@ from ..analysis import placing
 from ..analysis.separation import can_have_populations, find_populations
 from ..analysis.steps import Execution, analyse, refitted
 from ..bootstrap.dask import SILENCE_SECONDS
-from ..data.inputs import Inputs
+from ..data.table import Inputs
 from ..datasets import load_lung
 from ..errors import import_extra, warn
 from ..export import answer, csv
-from ..presentation.console import say
-from ..presentation.wording import Nouns
+from ..presentation.wording import Nouns, say
 from ..read.options import READING
 from ..result.result import Result
 from ..settings import Settings
-from ..settings.parameters import DECLARED, REFITTABLE
-from ..settings.r_names import R_DEFAULTS
+from ..settings.parameters import DECLARED, R_DEFAULTS, REFITTABLE
 from ..sources import Files, open_result
 from ..store.atomic import write_text
 from ..store.saved import SAVED
 from .arguments import given
-from .automatic import explicit
-from .inputs import read_inputs, with_sheets
+from .inputs import explicit, read_inputs, with_sheets
 from .outputs import Outputs, default_folder
 
 _LUNG = {
@@ -85,9 +82,8 @@ def _questions_of_the_folder(args: Namespace, result: Result) -> dict[str, bool]
     """A run's bars are drawn again, unless the user says otherwise. Its files show which test it had."""
     path = Path(args.file).expanduser()
     folder = path.parent if path.name == SAVED else path
-    if given(args, ("populations", "separation")) or not can_have_populations(
-        result.changed(**given(args, ["threshold"]))
-    ):
+    is_possible = can_have_populations(result.changed(**given(args, ["threshold"])))
+    if given(args, ("populations", "separation")) or not is_possible:
         return {}
     if (folder / "population_table.csv").exists():
         return {"populations": True}

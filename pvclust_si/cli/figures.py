@@ -2,13 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
+from .._types import arguments_for
 from ..analysis.separation import space_for
 from ..data.matrix import Matrix
 from ..errors import check_choice, check_integer, listing, warn
@@ -26,21 +27,22 @@ from ..result.heat import MARKERS, USUAL_MARKERS, has_markers, rows_named
 from ..result.populations import Found
 from ..result.result import Result
 from ..store.atomic import write_text
-from .arguments import PLOTS, given
+from .arguments import PLOTS
 
 _CAPTIONS = "captions.txt"
 FIGURE_FILES = tuple(f"{name}.{kind}" for name in FIGURES for kind in FORMATS)
 _USUAL_FORMATS = ("png", "pdf", "svg")
-Drawing = tuple[str, Callable[[Figure], object], Iterable[str]]  # its name, what draws it, and its caption
+Draw = Callable[[Figure], object]
+Drawing = tuple[str, Draw, Iterable[str]]  # its name, what draws it, and its caption
 
 
 class Figures:
     """Making one checks the options. ``omitted`` has, by figure, what found no room."""
 
     def __init__(self, args: Namespace) -> None:
-        self.style = Style(**given(args, (field.name for field in fields(Style))))
+        self.style = Style(**arguments_for(Style, vars(args)))
         self.places_the_key = "legend" in args
-        of_the_heatmap = given(args, (field.name for field in fields(HeatStyle)))
+        of_the_heatmap = arguments_for(HeatStyle, vars(args))
         self.heat_style = HeatStyle(**of_the_heatmap)
         self.plots = [check_choice("plot", name, PLOTS) for name in getattr(args, "plots", ())]
         if of_the_heatmap:
@@ -92,9 +94,7 @@ class Figures:
     def _drawings(self, result: Result) -> Iterator[Drawing]:
         style = self.style
         found = style.populations
-        draw: Callable[[Figure], object] = partial(
-            plot_dendrogram, result, style, None, tell=self._teller("dendrogram")
-        )
+        draw: Draw = partial(plot_dendrogram, result, style, None, tell=self._teller("dendrogram"))
         yield "dendrogram", draw, captions.of_dendrogram(result, style)
         if "heatmap" in self.plots:
             yield self._heatmap(result)
@@ -115,7 +115,7 @@ class Figures:
         draw = partial(plot_heatmap, result, style, look, tell=self._teller("heatmap"))
         return "heatmap", draw, captions.of_heatmap(result, style, heat_of(result, style, look))
 
-    def _diagnostics(self, result: Result) -> Iterator[tuple[str, Callable[[Figure], object]]]:
+    def _diagnostics(self, result: Result) -> Iterator[tuple[str, Draw]]:
         if "geometry" in self.plots:
             yield "geometry", lambda figure: diagnostics.plot_geometry(result, diagnostics.sized_axes(figure))
         if "errors" in self.plots:

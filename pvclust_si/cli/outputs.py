@@ -19,9 +19,8 @@ from ..data.matrix import Matrix
 from ..errors import check_integer, listing, warn
 from ..export import answer, csv, newick, report, summary
 from ..export.folder import TEXTS, described
-from ..presentation.console import say
-from ..presentation.wording import Nouns
-from ..result import describe, flat, wandering
+from ..presentation.wording import Nouns, say
+from ..result import describe, division, wandering
 from ..result.division import Division
 from ..result.populations import Found
 from ..result.result import Result
@@ -197,7 +196,7 @@ class Outputs:
         if run.matrix.object_annotations:
             yield "composition", describe.composition(result)
         if "cut" in self.args:
-            yield "cut", flat.cut(result, self.args.cut, height=None)
+            yield "cut", division.cut(result, self.args.cut, height=None)
         if "sensitivity" in self.args:
             table = sensitivity(result, self.execution)
             self.sensitivity = table["min_features"]

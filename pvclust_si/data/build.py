@@ -11,11 +11,10 @@ from . import checks
 from .annotations import Annotations, align_annotations, by_position, feature_blocks, labels_of
 from .frames import digest_of, read_only
 from .grouped import grouped_matrix
-from .inputs import Inputs
 from .matrix import Matrix
 from .odd import odd_samples
 from .prepared import Prepared, prepared_dense
-from .table import Table
+from .table import Inputs, Table
 
 
 def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[str]) -> Matrix:
@@ -38,34 +37,28 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     _add_those_of_the_file(table, [(of_objects, names), (of_features, features)])
     prepared_axis = table.orientation.genes if settings.prepares else None
     objects_are_genes = _objects_are_genes(table, settings)
-    has_own_units = settings.standardize or settings.distance in ("gower", "seuclidean")
+    are_no_samples = objects_are_genes or (prepared_axis == settings.cluster and settings.normalize)
     return Matrix(
         values=values,
         names=names,
         feature_names=features,
         n_missing=int(np.isnan(values).sum()),
         made_up_names=table.has_made_up_names(table.orientation.objects),
-        thinned_as_given=table.thin_as_given,
-        reading=tuple(table.reading.notes),
-        preparation=tuple(prepared.steps),
         object_annotations=of_objects,
         feature_annotations=of_features,
-        n_columns=table.values.shape[1],
         digest=digest_of(table.values, prepared_axis, table.categorical),
-        positions=prepared.features,
         blocks=blocks,
         categorical=None if table.categorical is None else table.categorical[prepared.features],
-        source=inputs.source,
         objects_are_genes=objects_are_genes,
-        odd={}
-        if objects_are_genes or (prepared_axis == settings.cluster and settings.normalize)
-        else _odd(prepared, table, own_units=has_own_units),
+        odd={} if are_no_samples else _odd(prepared, table, settings),
         recipe=prepared.recipe,
         symbols=table.reading.symbols_of(features),
+        **prepared.origin(table, inputs.source),
     )
 
 
-def _odd(prepared: Prepared, table: Table, *, own_units: bool) -> dict[int, str]:
+def _odd(prepared: Prepared, table: Table, settings: Settings) -> dict[int, str]:
+    own_units = settings.standardize or settings.distance in ("gower", "seuclidean")
     values = prepared.before_top
     return odd_samples(values if table.categorical is None else values[:, ~table.categorical], own_units=own_units)
 

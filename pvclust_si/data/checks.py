@@ -33,11 +33,8 @@ def check_shape(
             "check which way it is clustered."
         )
     if p > settings.max_objects:
-        hint = (
-            'A genes × samples table probably wants cluster="columns" (--cluster columns).'
-            if settings.cluster == "rows"
-            else 'A samples × genes table probably wants cluster="rows" (--cluster rows).'
-        )
+        layout, other = ("genes × samples", "columns") if settings.cluster == "rows" else ("samples × genes", "rows")
+        hint = f'A {layout} table probably wants cluster="{other}" (--cluster {other}).'
         raise ValueError(
             f"Refusing to cluster {p:,} {settings.cluster}: the limit is {settings.max_objects:,}. {hint} "
             "Otherwise cluster a sample of them (subsample, --subsample), or raise max_objects (--max-objects)."

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._steps import slices
-from .._types import Bools, Floats
+from .._types import Bools, Floats, slices
 from ..errors import check_cells
 
 LARGEST = 1e70  # whose fourth power, as in Ward linkage of squared distances, is still finite
@@ -95,9 +94,8 @@ def coded(frame: pd.DataFrame) -> tuple[pd.DataFrame, Bools]:
     unordered = []
     for _, column in frame.items():
         ordered = getattr(column.dtype, "ordered", False)
-        is_numeric = column.dtype.kind in "biuf" or (
-            column.dtype == object and all(isinstance(cell, numbers.Real) for cell in column.dropna())
-        )
+        holds_numbers = column.dtype == object and all(isinstance(cell, numbers.Real) for cell in column.dropna())
+        is_numeric = column.dtype.kind in "biuf" or holds_numbers
         if not is_numeric:
             codes = column.cat.codes.to_numpy() if ordered else pd.factorize(column)[0]
             column = pd.Series(np.where(codes < 0, np.nan, codes))

@@ -7,22 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._steps import slices
-from .._types import Floats, Ints
+from .._types import Floats, Ints, slices
 from ..distances.profiles import Members
 from ..errors import check_cells, listing
 from ..settings import Settings
 from . import checks
-from .annotations import align_annotations, block_codes, feature_blocks, label_text, one_label_each
+from .annotations import align_annotations, block_codes, feature_blocks, label_text, one_label_each, summarised_by_group
 from .frames import digest_of, read_only
-from .gaps import without_gaps
-from .inputs import Inputs
 from .matrix import Grouping, Matrix
 from .orientation import Orientation, with_rows
 from .prepared import Prepared, prepared_dense, prepared_sparse
-from .sparse import SparseGenes
-from .summaries import summarised_by_group
-from .table import Table
+from .storage import SparseGenes
+from .table import Inputs, Table
 
 _MEMBERS_AT_ONCE = 2**14
 
@@ -77,18 +73,13 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list
         names=names,
         feature_names=features,
         n_missing=n_missing if grouping.n_units else int(np.isnan(values).sum()),
-        thinned_as_given=table.thin_as_given,
-        reading=tuple(table.reading.notes),
-        preparation=tuple(prepared.steps),
         object_annotations=of_objects,
         feature_annotations=of_features,
-        n_columns=table.values.shape[1],
         digest=hashlib.sha256(digest.encode() + layout).hexdigest(),
-        positions=prepared.features,
         blocks=blocks,
         grouping=grouping,
         members=members if grouping.n_units else None,
-        source=inputs.source,
+        **prepared.origin(table, inputs.source),
     )
 
 
@@ -178,3 +169,35 @@ def _check_units(members: Members, names: tuple[str, ...], grouping: Grouping) -
             f"There is a single {grouping.unit} in {listing(np.array(names)[alone])}, which cannot show how a mean "
             f"varies: leave such groups out, or merge them with others{or_finer}."
         )
+
+
+def without_gaps(members: Members, present: Floats) -> tuple[Members, Floats]:
+    """Complete members with the same means and noise, and the groups' means: NaN where no member has the feature.
+
+    For each feature, a group's mean and its units' pulls are taken over the members that have it. Sums that give
+    exactly those stand in for the real ones, so that no later step needs to know of the gaps.
+    ``members.sums`` has 0 for a missing cell, and ``present`` (units, features) counts the members behind each sum.
+    """
+    sums = np.empty_like(members.sums)
+    means = np.empty((len(members.factors), sums.shape[1]))
+    for group, factor in enumerate(members.factors):
+        units = members.group == group
+        n_members = present[units].sum(axis=0)
+        mean = members.sums[units].sum(axis=0) / np.maximum(n_members, 1)
+        pulls = (members.sums[units] - present[units] * mean) / np.maximum(n_members, 1)
+        pulls *= _corrections(n_units=np.count_nonzero(present[units], axis=0).astype(float))
+        sums[units] = members.counts[units, None] * mean + pulls / factor
+        means[group] = np.where(n_members > 0, mean, np.nan)
+    return replace(members, sums=sums), means
+
+
+def _corrections(n_units: Floats) -> Floats:
+    """Each feature's √(B / (B − 1)), for the B units that have it.
+
+    A feature in a single unit shows no spread, though its mean is the noisiest. The other features carry its share:
+    the variance of a mean goes as 1/B.
+    """
+    shows_spread = n_units > 1
+    shown = np.sum(1 / n_units[shows_spread]) or 1
+    hidden = np.sum(n_units == 1)
+    return np.sqrt(n_units / np.maximum(n_units - 1, 1) * (shown + hidden) / shown)

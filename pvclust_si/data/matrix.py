@@ -8,10 +8,9 @@ from typing import Any
 from .._types import Bools, Floats, Ints
 from ..distances.profiles import Members
 from ..errors import listing, several, suggestion, warn
-from .annotations import Annotations, align_annotations, by_position
+from .annotations import Annotations, align_annotations, by_position, summarised_by_column
 from .odd import odd_samples
 from .recipe import Recipe
-from .summaries import summarised_by_column
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
@@ -89,9 +88,8 @@ class Matrix:
         """Where an earlier version did not look, the prepared values must do."""
         if self.odd is not None or self.values is None or self.grouping or self.objects_are_genes:
             return self.odd or {}
-        return odd_samples(
-            self.values if self.categorical is None else self.values[:, ~self.categorical], own_units=False
-        )
+        measures = self.values if self.categorical is None else self.values[:, ~self.categorical]
+        return odd_samples(measures, own_units=False)
 
     @property
     def shown_features(self) -> Sequence[str]:

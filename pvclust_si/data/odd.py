@@ -20,6 +20,7 @@ _LEAST_RATIO = 1.3  # to the median residual
 _AMONG_FEW = 1.5  # raises it where the others are too few to span what they share
 _LEAST_MADS = 3
 _RISK = 0.002  # that the longest of many residuals passes by chance
+_FOR_THE_TAILS = 30  # residuals, which show how heavy those are
 _FAR = 2  # times the usual distance between two samples
 _ROUGHNESS = 5  # raises it, so that 5 samples of 2 normal features pass in under 5 %
 _LONG_TAIL = 10  # the 99th percentile over the median, from which values have not been logged
@@ -62,36 +63,39 @@ def _deviations(values: Floats, *, own_units: bool, level_goes: bool) -> Floats:
     return deviations * np.sqrt(values.shape[1] / n_present)
 
 
-def residual_lengths(deviations: Floats) -> Floats:
-    """Of each sample, when a ridge regression with an intercept fits it from all the others.
+def residuals(deviations: Floats) -> tuple[Floats, Floats]:
+    """When a ridge regression with an intercept fits each sample from all the others: all their lengths, and a few.
 
     With H the fit's hat matrix, a sample's residual is its row of (I − H)·X, up to a factor. Dividing by the length
     of that row of I − H allows for the noise of the others, which a sample at the edge takes on many times over.
     """
     ridge = _RIDGE * np.median(np.vecdot(deviations, deviations))
     centred = deviations - deviations.mean(axis=0)
-    if centred.shape[1] > len(centred):
-        squares, vectors = np.linalg.eigh(centred @ centred.T)
-        scores = vectors * np.sqrt(squares.clip(0))
-    else:
-        squares, vectors = np.linalg.eigh(centred.T @ centred)
-        scores = centred @ vectors
+    is_wide = centred.shape[1] > len(centred)
+    squares, vectors = np.linalg.eigh(centred @ centred.T if is_wide else centred.T @ centred)
+    scores = vectors * np.sqrt(squares.clip(0)) if is_wide else centred @ vectors
     left = ridge / (squares + ridge)  # the share of each principal axis that the fit leaves
     rows_squared = 1 - 1 / len(centred) - scores**2 @ ((1 + left) / (squares + ridge))
-    return np.sqrt(scores**2 @ left**2 / rows_squared.clip(1e-12))
+    lengths = np.sqrt(scores**2 @ left**2 / rows_squared.clip(1e-12))
+    some = slice(None, None, 1 + len(centred) // _FOR_THE_TAILS)
+    return lengths, (vectors[some] * left) @ vectors.T @ centred if is_wide else (scores[some] * left) @ vectors.T
 
 
 def _unexplained(deviations: Floats) -> list[int]:
-    lengths = np.vecdot(deviations, deviations)
-    if not np.median(lengths) > 1e-12 * lengths.max():  # most samples are copies of one
+    squared_lengths = np.vecdot(deviations, deviations)
+    if not np.median(squared_lengths) > 1e-12 * squared_lengths.max():  # most samples are copies of one
         return []
-    logs = np.log(residual_lengths(deviations).clip(np.finfo(float).tiny))
+    lengths, some = residuals(deviations)
+    logs = np.log(lengths.clip(np.finfo(float).tiny))
     excess = logs - np.median(logs)
     n_objects, n_features = deviations.shape
+    # By chance alone, a log length has this sd. It is large where a residual lies in a few cells, as among presences.
+    kurtosis = np.median(np.mean(some**4, axis=1) / np.mean(some**2, axis=1).clip(1e-100) ** 2)
+    by_chance = np.sqrt(max(kurtosis - 1, 2) / (4 * n_features))
     limits = (
         np.log(_LEAST_RATIO + _AMONG_FEW / (n_objects - 3) ** 1.5),
         _LEAST_MADS * np.median(np.abs(excess)) / ndtri(0.75),
-        -ndtri(_RISK / n_objects) / np.sqrt(2 * n_features),  # a log length has that sd, by chance alone
+        -ndtri(_RISK / n_objects) * by_chance,
     )
     return np.flatnonzero(excess > max(limits)).tolist()
 

@@ -10,8 +10,9 @@ from ..errors import listing
 from ..settings import Settings
 from . import counts
 from .recipe import Recipe, has_stray_negatives
-from .storage import DenseGenes, Storage
+from .storage import DenseGenes, SparseGenes
 
+Storage = DenseGenes | SparseGenes
 _SMALLEST_COUNTS = 50  # fractions that all stay below this are logarithms or shares, and no estimated counts
 
 
@@ -70,11 +71,8 @@ class Preparation:
     def _normalize(self, method: str) -> None:
         need = f"normalize={method!r} needs counts"
         self._refuse(_is_negative, need, "The data may be on a log scale already: leave normalize out.")
-        self._refuse(
-            np.isnan,
-            need,
-            "If an empty cell means 0, read the file with blank=0 (--blank 0). If not, give missing='complete'.",
-        )
+        remedy = "If an empty cell means 0, read the file with blank=0 (--blank 0). If not, give missing='complete'."
+        self._refuse(np.isnan, need, remedy)
         if method == "proportions":
             self.storage.divide_samples(self._totals())
             self.steps.append("each sample was divided by its total")

@@ -12,8 +12,7 @@ from . import checks
 from .orientation import along, with_rows
 from .prepare import Preparation
 from .recipe import INTENSE, Recipe
-from .sparse import WOULD_BE_DENSE, SparseGenes
-from .storage import DenseGenes
+from .storage import WOULD_BE_DENSE, DenseGenes, SparseGenes
 from .table import Table
 
 
@@ -32,6 +31,12 @@ class Prepared:
     offset: Floats | float = 0
     recipe: Recipe | None = None
     before_top: Any = None  # dense values, normalised and logged, with the objects in rows
+
+    def origin(self, table: Table, source: str | None) -> dict[str, Any]:
+        """The fields of a ``Matrix`` that say where it came from."""
+        of_the_input = {"source": source, "n_columns": table.values.shape[1], "reading": tuple(table.reading.notes)}
+        of_the_steps = {"preparation": tuple(self.steps), "thinned_as_given": table.thin_as_given}
+        return of_the_input | of_the_steps | {"positions": self.features}
 
 
 def prepared_dense(table: Table, settings: Settings) -> Prepared:

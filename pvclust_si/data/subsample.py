@@ -11,10 +11,9 @@ from .._types import Floats, Ints
 from ..settings import Settings
 from .annotations import Annotations, align_annotations, as_sheet, by_position
 from .build import build_matrix
-from .inputs import Inputs
 from .matrix import Matrix, Rest
 from .orientation import with_rows
-from .table import Table
+from .table import Inputs, Table
 
 
 def subsampled(

@@ -12,15 +12,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._steps import slices
-from .._types import Bools, Floats
-from .base import CANCELLED, MANY_OBJECTS, MomentDistance, Moments
+from .._types import Bools, Floats, slices
+from .base import CANCELLED, MANY_OBJECTS, MomentDistance, Moments, Scratch
 from .many import one_replicate, one_replicate_with_gaps
-from .margins import Margins
 from .pairs import apply_to_pairs, pair_chunks
-from .pearson import blank_cancelled, pairwise_pearson, two_pass
+from .pearson import Margins, blank_cancelled, pairwise_pearson, two_pass
 from .products import drawn_products, gram_is_faster, pair_sums
-from .scratch import Scratch
 
 _CACHED_REPLICATES = 250
 _GLANCE = 8  # replicates, which show the size of all

@@ -1,19 +1,28 @@
 """One record for each distance: its names, how it is computed, and all that the other rooms need to know of it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from .._types import Floats
+from ..errors import listing, suggestion
 from . import formulas as f
 from .base import Distance
 from .correlation import Correlation
+from .direct import Metric
 from .formulas import Formula
 from .maximum import Maximum
 from .spearman import Spearman
+
+NOT_RESAMPLED = (
+    "A distance or correlation matrix cannot be resampled, only the features behind it: pass the objects × features "
+    "table, with the metric's name or a function that computes the distances."
+)
 
 
 class Takes(Enum):
@@ -144,6 +153,14 @@ _ALL = (
     Definition(name="jensenshannon", takes=Takes.VALUES_AS_GIVEN, spellings="js"),
 )
 DEFINITIONS = {each.name: each for each in _ALL}
+_SYNONYMS = {synonym: name for name, each in DEFINITIONS.items() for synonym in each.synonyms}
+_WHOLE = (*DEFINITIONS, *_SYNONYMS, "mahalanobis")  # the last is known only to be refused for the right reason
+_SPELLINGS = {
+    spelling: name
+    for each in DEFINITIONS.values()
+    for name, spellings in {each.name: each.spellings, **each.synonyms}.items()
+    for spelling in spellings.split()
+}
 
 
 def definition_of(metric: object) -> Definition:
@@ -151,3 +168,37 @@ def definition_of(metric: object) -> Definition:
     if isinstance(metric, str) and metric in DEFINITIONS:
         return DEFINITIONS[metric]
     return Definition(name=str(metric), takes=Takes.NUMBERS)
+
+
+def full_name(metric: object) -> str:
+    if isinstance(metric, str):
+        folded = re.sub(r"[-_. ]", "", metric.lower().removeprefix("test_"))
+        if folded == "precomputed":
+            raise ValueError(f"There is no metric {metric!r}. {NOT_RESAMPLED}")
+        begun = [name for name in _WHOLE if name.startswith(folded)]
+        if folded in _SPELLINGS:
+            return _SPELLINGS[folded]
+        if len(begun) == 1 and len(folded) >= 3:
+            return begun[0]
+        if _scipy_knows(folded):
+            return folded
+    raise ValueError(
+        f"Unknown metric {metric!r}: choose one of {listing(DEFINITIONS, 30)}, another metric of SciPy's pdist, "
+        f"or a function from the matrix to distances.{suggestion(metric, _WHOLE)}"
+    )
+
+
+def canonical_metric(metric: object) -> str | Metric:
+    """Our own name for a metric; a callable as it is."""
+    if callable(metric):
+        return metric
+    name = full_name(metric)
+    return _SYNONYMS.get(name, name)
+
+
+def _scipy_knows(name: str) -> bool:
+    try:
+        pdist(np.array([[1.0, 2.0], [2.0, 1.0], [4.0, 4.0]]), name)
+    except ValueError:
+        return False
+    return True

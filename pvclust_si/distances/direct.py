@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist, squareform
 
 from .._types import Floats, Ints
-from .base import Distance
-from .scratch import Scratch
+from .base import Distance, Scratch
 
 Metric = Callable[..., ArrayLike]
 

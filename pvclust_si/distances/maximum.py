@@ -4,9 +4,8 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from .._types import Bools, Floats, Ints
-from .base import Distance
+from .base import Distance, Scratch
 from .pairs import pair_chunks, row_starts
-from .scratch import Scratch
 
 _KEPT_GAPS = 2**24
 _DEPTH = 255  # a rank must fit a byte

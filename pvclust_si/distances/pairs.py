@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._steps import slices
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints, slices
 
 _STRIPE = 64
 _CACHE_CELLS = 2**15

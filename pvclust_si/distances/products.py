@@ -9,10 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._steps import slices
-from .._types import Floats
+from .._types import Floats, slices
+from .base import Scratch
 from .pairs import fill_by_stripes, n_pairs, row_starts
-from .scratch import Scratch
 
 # term(row, later_rows, out) writes each feature's term for the pairs of one object with the later ones.
 Term = Callable[[Floats, Floats, Floats], object]

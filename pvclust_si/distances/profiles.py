@@ -96,12 +96,8 @@ class Members:
             counts = self.counts[units]
             sums = self.sums[units]
             mixed = (sums @ by_feature)[:, groups] * counts
-            block = (
-                (sums @ sums.T).todense()
-                - mixed
-                - mixed.T
-                + np.outer(counts, counts) * of_means[np.ix_(groups, groups)]
-            )
+            of_both = np.outer(counts, counts) * of_means[np.ix_(groups, groups)]
+            block = (sums @ sums.T).todense() - mixed - mixed.T + of_both
             if centred:
                 over_features = sums.sum(axis=1) - counts * totals[groups]
                 block -= np.outer(over_features, over_features) / means.shape[1]

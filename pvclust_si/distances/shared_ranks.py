@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._steps import slices
-from .._types import Bools, Floats, Ints
-from .scratch import Scratch
+from .._types import Bools, Floats, Ints, slices
+from .base import Scratch
 
 _CACHED_CELLS = 2**15
 

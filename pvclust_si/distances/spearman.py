@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from .._steps import slices
-from .._types import Floats, Ints
-from .base import Distance
+from .._types import Floats, Ints, slices
+from .base import Distance, Scratch
 from .correlation import Correlation
 from .pairs import apply_to_pairs, pair_chunks, pair_objects
 from .products import gram
-from .scratch import Scratch
 from .shared_ranks import SharedRanks
 
 _RANK_CELLS = 2**25

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._types import Floats
-from .base import CANCELLED, MomentDistance, Moments
+from .base import CANCELLED, MomentDistance, Moments, Scratch
 from .formulas import Formula, minkowski
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
-from .scratch import Scratch
 
 _EXACT_IN_FLOAT32 = 2**24
 

@@ -20,16 +20,15 @@ from ..result.result import Result
 _ALL_NAMED = 6  # members. A larger population is told by its make-up, or by its first names
 _TELLING = 0.3  # by so much more of its members than of its rivals must have a label, for that to describe it
 _MARKERS = 3
+_FEW_TO_CROSS = 4  # labels and populations, whose counts still fit in a sentence
 _MOST_LINES = 12  # beyond which the finer populations are left to the report
 
 
 def population_table(found: Found) -> pd.DataFrame:
     parts = found.parts
     matches = agreements(found)
-    return found.evidence.assign(
-        make_up=[_make_up(found.result, part, matches) for part in parts],
-        markers=[_markers(found.result, part) for part in parts],
-    )
+    make_up = [_make_up(found.result, part, matches) for part in parts]
+    return found.evidence.assign(make_up=make_up, markers=[_markers(found.result, part) for part in parts])
 
 
 def _make_up(result: Result, part: Part, matches: list[Agreement]) -> str:
@@ -90,9 +89,8 @@ def population_lines(found: Found) -> list[str]:
         indent = "  " if part.name in found.major.names else "    "
         support = "" if np.isnan(row["si"]) else f"SI {row['si']:.2f}"
         who = who or f"{', '.join(names[:3])} …"
-        rows.append(
-            [indent + str(part.name), nouns.objects(len(names)), who, row["markers"], f"p ≤ {row['p']:.2g}", support]
-        )
+        name = indent + str(part.name)
+        rows.append([name, nouns.objects(len(names)), who, row["markers"], f"p ≤ {row['p']:.2g}", support])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -103,7 +101,7 @@ def remarks(found: Found) -> list[str]:
     lines = [*_what_they_follow(found), *about_the_odd(found.result, found), *_boxes_and_bars(found, nouns)]
     if found.twins:
         pairs = joined((" + ".join(pair) for pair in found.twins), limit=3)
-        lines.append(f"Some {nouns.object}s are nearly identical, and each pair counted as one: {pairs}.")
+        lines.append(f"Some {nouns.object}s are far more alike than the rest, and each pair counted as one: {pairs}.")
     return [*lines, *about_the_subsample(found.result, found)]
 
 
@@ -117,6 +115,7 @@ def _what_they_follow(found: Found) -> Iterator[str]:
     if not whole and not partly:
         if others:
             yield f"They do not match {joined(others, 'or')}. If they should, check the labels: some may be swapped."
+            yield from _who_is_where(found, others[0])
         return
     clauses = [joined(whole)] if whole else []
     clauses += [f"partly {joined(partly)}" if whole else f"{joined(partly)} only in part"] if partly else []
@@ -126,6 +125,14 @@ def _what_they_follow(found: Found) -> Iterator[str]:
         swapped = [f"{found.result.names[i]} ({why})" for i, why in each.mismatches.items()]
         if swapped:
             yield f"Possibly swapped: {joined(swapped, limit=4)}."
+
+
+def _who_is_where(found: Found, title: str) -> Iterator[str]:
+    labels = pd.Series(found.result.run.matrix.object_annotations[title], dtype=object)
+    if max(labels.nunique(), len(found.major.parts)) <= _FEW_TO_CROSS:
+        counts = {part.name: labels[part.members].value_counts().items() for part in found.major.parts}
+        clauses = [f"{name} has {joined(f'{n} {label}' for label, n in own)}" for name, own in counts.items()]
+        yield f"By {title}, {'; '.join(clauses)}."
 
 
 def about_the_odd(result: Result, found: Found | None = None) -> Iterator[str]:
@@ -160,8 +167,8 @@ def _boxes_and_bars(found: Found, nouns: Nouns) -> Iterator[str]:
         yield f"With so few {nouns.feature}s no branch can get a box, so go by the populations."
     elif unstable:
         yield (
-            f"No stable branch (box) matches {joined(unstable, 'or')}: the groups are separate, but with other "
-            f"{nouns.feature}s the tree could place some members differently."
+            f"No stable branch (box) matches {joined(unstable, 'or')}. The test shows that there are groups, but their "
+            f"number and borders are only the best cut, which other {nouns.feature}s could move."
         )
     elif found.finer.parts:
         yield "Each population is a stable branch too, but only the outermost of those get a box."

@@ -59,9 +59,8 @@ def _clustering(run: Run, nouns: Nouns) -> list[str]:
     elif matrix.n_missing and not callable(settings.metric):
         if matrix.draws_members:
             sentences.append("Each group's mean, and its noise, were taken over the members that had the feature.")
-        used = (
-            "complete features" if settings.definition.drops_incomplete_features else "features present in both objects"
-        )
+        is_complete = settings.definition.drops_incomplete_features
+        used = "complete features" if is_complete else "features present in both objects"
         sentences.append(f"With {matrix.n_missing:,} values missing, each distance used the {used}.")
     return sentences
 

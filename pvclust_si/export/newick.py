@@ -38,11 +38,8 @@ def newick_text(result: Result, style: str = STYLES[0]) -> str:
         branches = (f"{texts.pop(child)}:{heights[node] - heights[child]!r}{tags.pop(child, '')}" for child in children)
         texts[node] = f"({','.join(branches)})"
         if id in rows:
-            values = [
-                f"id={id}",
-                *(f"{name}={rows[id][name]:.6g}" for name in SUPPORTS),
-                f"status={rows[id]['status']}",
-            ]
+            supports = [f"{name}={rows[id][name]:.6g}" for name in SUPPORTS]
+            values = [f"id={id}", *supports, f"status={rows[id]['status']}"]
             texts[node] += f"{rows[id][result.settings.by]:.6g}"
             if style == "comments":
                 texts[node] += f"[&{','.join(values)}]"

@@ -113,10 +113,8 @@ def table_lines(table: pd.DataFrame, limit: int | None = None) -> list[str]:
 
 def sensitivity_lines(result: Result, least: pd.Series) -> list[str]:
     units = f"{result.run.matrix.n_units:,} {result.run.matrix.unit}"
-    lines = [
-        f"cluster {id} holds even if the {units} are worth only {least[id]:,.0f} independent ones"
-        for id in result.boxed()
-    ]
+    worth = {id: f"{least[id]:,.0f}" for id in result.boxed()}
+    lines = [f"cluster {id} holds even if the {units} are worth only {n} independent ones" for id, n in worth.items()]
     return lines[:_SHOWN] or ["no cluster passes, whatever the features are worth"]
 
 

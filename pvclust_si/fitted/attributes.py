@@ -37,9 +37,8 @@ class Attributes:
         """The result under the model's present decision, or under the parts of one that are given."""
         if "_result" not in vars(self):
             raise NotFittedError("This PvClust is not fitted yet: call fit first.")
-        decision = {
-            name: getattr(self, name) if given.get(name) is None else given[name] for name in names_of(DECISION)
-        }
+        decision = {name: getattr(self, name) for name in names_of(DECISION)}
+        decision |= {name: value for name, value in given.items() if value is not None}
         return self._result.changed(**decision)
 
     def _current_for_picks(self, **given: Any) -> Result:
@@ -69,8 +68,6 @@ class Attributes:
     def table_(self) -> pd.DataFrame:
         """One row for each cluster, indexed by id 1 … p − 2 in merge order.
 
-        Examples
-        --------
         >>> model.table_.loc[1, "members"]
         ('232-97_SCC', '232-97_node')
         """
@@ -80,8 +77,6 @@ class Attributes:
     def hypotheses_(self) -> pd.DataFrame:
         """AU and BP of the groups that were named in advance.
 
-        Examples
-        --------
         >>> model.fit(load_lung()[:20], hypotheses={"pair": model.names_[:2]}).hypotheses_["in_tree"].tolist()
         [False]
         """
@@ -91,8 +86,6 @@ class Attributes:
     def counts_(self) -> Ints:
         """How many replicates held each cluster, within the slack, as (clusters, scales).
 
-        Examples
-        --------
         >>> model.counts_.shape
         (18, 13)
         """
@@ -103,8 +96,6 @@ class Attributes:
     def scales_(self) -> Floats:
         """Each scale's σ² = n/n′.
 
-        Examples
-        --------
         >>> model.scales_[[0, 6, 12]].round(2).tolist()
         [0.11, 1.0, 9.07]
         """
@@ -114,8 +105,6 @@ class Attributes:
     def sizes_(self) -> Ints:
         """Each scale's n′.
 
-        Examples
-        --------
         >>> model.sizes_[[0, 6, 12]].tolist()
         [8244, 916, 101]
         """
@@ -126,8 +115,6 @@ class Attributes:
     def n_valid_(self) -> Ints:
         """Each scale's replicates in which all distances were defined.
 
-        Examples
-        --------
         >>> int(model.n_valid_.min())
         100
         """
@@ -138,8 +125,6 @@ class Attributes:
     def n_boot_(self) -> int:
         """The replicates drawn at each scale.
 
-        Examples
-        --------
         >>> model.n_boot_
         100
         """
@@ -149,8 +134,6 @@ class Attributes:
     def seed_(self) -> int | None:
         """The ``random_state`` that repeats this run. None for a result from R.
 
-        Examples
-        --------
         >>> model.seed_
         0
         """
@@ -160,8 +143,6 @@ class Attributes:
     def linkage_(self) -> Floats:
         """The tree, in SciPy's format.
 
-        Examples
-        --------
         >>> model.linkage_.shape
         (19, 4)
         """
@@ -171,8 +152,6 @@ class Attributes:
     def names_(self) -> list[str]:
         """The objects' names, as text; their positions if the data had none.
 
-        Examples
-        --------
         >>> model.names_[0]
         'fetal_lung'
         """
@@ -182,8 +161,6 @@ class Attributes:
     def n_features_in_(self) -> int:
         """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered.
 
-        Examples
-        --------
         >>> model.n_features_in_
         916
         """
@@ -193,8 +170,6 @@ class Attributes:
     def labels_(self) -> Ints:
         """Flat clusters 0, 1, … in the order of ``pick()``; −1 outside all of them.
 
-        Examples
-        --------
         >>> model.labels_.tolist()
         [-1, 0, 0, -1, -1, 1, -1, 2, 3, 2, -1, -1, -1, 1, 3, 3, -1, 2, -1, -1]
         """
@@ -206,8 +181,6 @@ class Attributes:
 
         A cluster is firm if its SI is at least 0.95 with slack 0.3. An object in none is judged by every cluster.
 
-        Examples
-        --------
         >>> model.instability_.idxmax()
         '161-96_Adeno'
         """
@@ -217,8 +190,6 @@ class Attributes:
     def preparation_(self) -> list[str]:
         """What was done to the data before resampling.
 
-        Examples
-        --------
         >>> model.set_params(genes="columns", top=500).fit(load_lung()[:20]).preparation_
         ['the 500 most variable of 916 columns were kept']
         """
@@ -228,8 +199,6 @@ class Attributes:
     def warnings_(self) -> list[str]:
         """The run's warnings.
 
-        Examples
-        --------
         >>> model.warnings_
         []
         """

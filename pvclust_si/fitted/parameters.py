@@ -5,11 +5,16 @@ import numbers
 from functools import wraps
 from typing import Any, Self
 
+from .._examples import with_a_model
+from ..advice.before import about_the_settings
+from ..analysis.steps import refitted
 from ..result.run import Run
 from ..settings import Parameters
 from ..settings.parameters import COUNTS, DECLARED, EXTENT, FIT, check_names, names_of
+from .attributes import Attributes
 
 
+@with_a_model
 class Configurable(Parameters):
     @wraps(Parameters.__init__)  # type: ignore[misc]  # which keeps its signature
     def __init__(self, *positional: Any, **params: Any) -> None:
@@ -32,8 +37,6 @@ class Configurable(Parameters):
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust
         >>> PvClust().get_params()["n_boot"]
         1000
@@ -46,8 +49,6 @@ class Configurable(Parameters):
         On a fitted model, ``by``, ``threshold``, ``include_flagged`` and ``adjust`` act at once. The others wait for
         ``refit`` or ``fit``, and the model's summary lists them as pending.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust
         >>> PvClust().set_params(slack=0.2)
         PvClust(slack=0.2)
@@ -83,3 +84,23 @@ class Configurable(Parameters):
             return DECLARED[name].rule.check(name, getattr(self, name)) != getattr(run.settings, name)
         except ValueError:  # no result can have been made with that value
             return True
+
+
+@with_a_model
+class Refitting(Configurable, Attributes):
+    def refit(self, **params: Any) -> Self:
+        """A new model from the same counts, with no resampling.
+
+        It takes ``models``, ``select``, ``k``, ``fitting``, ``slack``, ``by``, ``threshold``,
+        ``include_flagged`` and ``adjust``.
+
+        >>> model.refit(slack=0.2, adjust="holm").table_.columns[-1]
+        'p_adjusted'
+        """
+        if params.get("slack"):  # an old result's replicates are drawn again, and that is kept for the next call
+            self._with_near_matches()
+        result = refitted(self._current(), params, self._execution())
+
+        model = type(self)(**self.get_params())
+        vars(model).update(result.settings.as_params())
+        return model._adopt(result, about_the_settings(result.settings) if "k" in params else ())

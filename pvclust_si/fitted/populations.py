@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..analysis.placing import predict
 from ..export import answer, summary
-from ..presentation.console import printable_here
+from ..presentation.wording import printable_here
 from ..result import describe
 from ..result.populations import Found
 

@@ -10,7 +10,7 @@ from .._types import Support
 from ..analysis.sensitivity import sensitivity
 from ..analysis.separation import can_have_populations, find_populations
 from ..errors import listing
-from ..result import describe, flat, wandering
+from ..result import describe, division, wandering
 from ..result.samples import sample_table
 from .attributes import Attributes
 from .populations import Populations
@@ -32,8 +32,6 @@ class Questions(Attributes):
 
         Arguments left at None take the model's values. ``outermost`` leaves out clusters inside a picked one.
 
-        Examples
-        --------
         >>> model.pick(threshold=0.9).index.tolist()
         [1, 4, 8, 10, 12]
         """
@@ -43,8 +41,6 @@ class Questions(Attributes):
     def find(self, objects: Iterable[Any]) -> pd.Series:
         """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id.
 
-        Examples
-        --------
         >>> model.find(["fetal_lung"]).name
         15
         """
@@ -61,8 +57,6 @@ class Questions(Attributes):
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals for the Monte Carlo error of each support, the choice of model included.
 
-        Examples
-        --------
         >>> model.conf_int().columns[:2].tolist()
         ['si_low', 'si_high']
         """
@@ -71,8 +65,6 @@ class Questions(Attributes):
     def model_table(self, id: int | str) -> pd.DataFrame:
         """A cluster's or hypothesis's candidate models: coefficients, errors, AIC, Akaike weight and values.
 
-        Examples
-        --------
         >>> model.model_table(10).index.tolist()
         ['poly.1', 'poly.2', 'poly.3', 'sing.3']
         """
@@ -84,18 +76,14 @@ class Questions(Attributes):
 
         A group of one object has the status "single", and no supports.
 
-        Examples
-        --------
         >>> model.cut(n_clusters=3)["label"].value_counts().tolist()
         [8, 8, 4]
         """
-        return flat.cut(self._current(), n_clusters, height)
+        return division.cut(self._current(), n_clusters, height)
 
     def membership(self, id: int | str) -> pd.Series:
         """By object: the share of replicates in which it is in the best match of this cluster or hypothesis.
 
-        Examples
-        --------
         >>> model.membership(10).idxmax()
         '319-00PT_Adeno'
         """
@@ -107,8 +95,6 @@ class Questions(Attributes):
         ``score`` is the difference of the means over the spread within the two. It describes, and is no test: the
         same data chose the cluster.
 
-        Examples
-        --------
         >>> model.markers(10).columns.tolist()
         ['mean', 'mean_sibling', 'difference', 'score']
         """
@@ -119,8 +105,6 @@ class Questions(Attributes):
 
         ``count`` of its ``size`` members have the label, and ``in_all`` objects in the whole data.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True).fit(data, groups=patients)
@@ -136,8 +120,6 @@ class Questions(Attributes):
 
         It is NaN for a cluster that does not pass as it is. This draws replicates at further, smaller sizes.
 
-        Examples
-        --------
         >>> float(model.sensitivity().loc[1, "min_features"])
         11.0
         """
@@ -156,8 +138,6 @@ class Questions(Attributes):
         - ``markers(population)``, ``composition()`` and ``predict(X_new)``.
         - ``tests``, ``twins`` and ``plot(row)``: as the ``table``, ``twins`` and ``plot`` of ``separation``.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data, groups=patients)
@@ -174,8 +154,6 @@ class Questions(Attributes):
         ``leaf_order``, ``instability``, ``library_size`` and ``share_missing`` where they apply, its place on the
         map, and its annotations. The means of groups, and a result without its data, have no populations.
 
-        Examples
-        --------
         >>> model.samples()["leaf_order"].max().item()
         19
         """
@@ -194,8 +172,6 @@ class Questions(Attributes):
         - ``plot(row)``: that set along the line that was tested, and on its first two principal axes.
         - ``markers(population)`` and ``composition()``: as for clusters, with all other objects as the sibling.
 
-        Examples
-        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..export.summary import separation_lines
-from ..presentation.console import printable_here
+from ..presentation.wording import printable_here
 from ..result import describe
 from ..result.populations import Found
 

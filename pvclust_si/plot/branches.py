@@ -96,12 +96,8 @@ class Branches:
         marks = [(self.passing, dot)]
         if self.nearly_passing.any():
             label = f"{by.upper()} ≥ {100 * _NEARLY:g} (not passing)"
-            marks.append(
-                (
-                    self.nearly_passing,
-                    {"label": label, "color": colors[by], "markerfacecolor": colors["paper"], "zorder": 2.4},
-                )
-            )
+            hollow = {"label": label, "color": colors[by], "markerfacecolor": colors["paper"], "zorder": 2.4}
+            marks.append((self.nearly_passing, hollow))
         return marks
 
     def _box_kinds(self, colors: dict[str, Any]) -> list[tuple[Result, dict[str, Any]]]:
@@ -154,9 +150,8 @@ class Branches:
         """The marks and boxes, and then the kinds of text."""
         style = self.label_style
         by = self.result.settings.by.upper()
-        key: list[Artist] = [
-            Line2D([], [], marker="o", markersize=4.5, linestyle="", **look) for _, look in self._marks(colors)
-        ]
+        looks = [look for _, look in self._marks(colors)]
+        key: list[Artist] = [Line2D([], [], marker="o", markersize=4.5, linestyle="", **look) for look in looks]
         if self.result.run.matrix.odd_ones:
             key.append(Line2D([], [], markersize=4.5, linestyle="", **odd_mark(self.result, colors["ink"])))
         key += [Patch(**look) for _, look in self._box_kinds(colors)]

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtr, ndtri
 
-from .._steps import ceil_div
-from .._types import Floats
+from .._types import Floats, ceil_div
 from ..result.result import Result
 from .dendrogram import new_figure
 from .labelling import Piece, data_to_points, placer_for, write_label
@@ -60,15 +59,8 @@ def plot_fit(result: Result, id: int | str, ax: Axes | None = None) -> Axes:
     others = [curves for curves in fit.curves if curves is not best]
     for i, curves in enumerate(others):
         line = curves.model.psi(curves.beta[[position]], grid)[0]
-        ax.plot(
-            grid,
-            line,
-            color=MUTED,
-            linewidth=0.9,
-            linestyle=(":", "-.", "--")[i % 3],
-            label=curves.model.name,
-            zorder=1,
-        )
+        dashes = (":", "-.", "--")[i % 3]
+        ax.plot(grid, line, color=MUTED, linewidth=0.9, linestyle=dashes, label=curves.model.name, zorder=1)
     for scale in (-1, 0):
         ax.axvline(scale, color="#DDDDDD", linewidth=0.6, zorder=0)
     ax.set(ylim=limits, xlabel="σ² = n/n′", ylabel="ψ(σ²)")

@@ -35,11 +35,8 @@ def save_figure(figure: "Figure | Axes", path: PathLike, dpi: float = 300) -> No
     whole = figure.get_figure(root=True)
     assert whole is not None
     dpi = min(dpi, _MAX_SIDE_PIXELS / whole.get_size_inches().max())
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}),
-        quiet_about_glyphs(),
-        replacing(path) as file,
-    ):
+    text_stays_text = matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42})
+    with text_stays_text, quiet_about_glyphs(), replacing(path) as file:
         if kind in (".tif", ".tiff"):
             _write_tiff(whole, file, dpi)
         else:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._steps import ceil_div
+from .._types import ceil_div
 from ..presentation.colors import Strip
 from .parts import Parts
 from .text import HINTING, fitted, printable, width, wrapped

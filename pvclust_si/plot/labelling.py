@@ -76,9 +76,8 @@ def write_label(
         return False
 
     transform = points_from(ax, anchor, ax.transData)
-    backing = (
-        {"facecolor": theme(ax)["paper"], "linewidth": 0, "pad": 0.3} if placer.on_a_line(corner, extent) else None
-    )
+    is_on_a_line = placer.on_a_line(corner, extent)
+    backing = {"facecolor": theme(ax)["paper"], "linewidth": 0, "pad": 0.3} if is_on_a_line else None
     low = corner - point  # the label's corners, measured from the anchor
     high = low + extent
     _write_pieces(ax, pieces, low + centres, size, transform, backing)
@@ -143,12 +142,5 @@ def _tie(low: Floats, high: Floats, piece: Piece, transform: Transform) -> Line2
     if is_above_or_below:
         third = (high[0] - low[0]) / 3
         x = np.clip(0, low[0] + third, high[0] - third)
-    return Line2D(
-        [0, x],
-        [0, y],
-        transform=transform,
-        gid=f"tie-{piece.gid}",
-        in_layout=False,
-        color=piece.color,
-        linewidth=0.45,
-    )
+    look: dict[str, Any] = {"color": piece.color, "linewidth": 0.45}
+    return Line2D([0, x], [0, y], transform=transform, gid=f"tie-{piece.gid}", in_layout=False, **look)

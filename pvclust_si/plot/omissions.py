@@ -24,10 +24,8 @@ def of_rows(count: int) -> Omission:
 
 
 def of_values(count: int) -> Omission:
-    return Omission(
-        f"The values of {count:,} {plural('cluster', count)} are not shown; the best supported were labelled first.",
-        "the table has every value",
-    )
+    values = f"The values of {count:,} {plural('cluster', count)}"
+    return Omission(f"{values} are not shown; the best supported were labelled first.", "the table has every value")
 
 
 def of_keys(titles: Sequence[str]) -> Omission:

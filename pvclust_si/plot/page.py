@@ -181,10 +181,8 @@ def key_in_a_panel(parts: Parts, key: Key, width: float, height: float) -> tuple
     name_size = parts.name_size(width if style.vertical else height)
     names = parts.text_room(parts.names, name_size) if name_size else 0
     if style.legend == "right":
-        return key.laid_out(key.column_width, height, as_column=True), (
-            width + _EDGE + (0 if style.vertical else names),
-            0,
-        )
+        beside = width + _EDGE + (0 if style.vertical else names)
+        return key.laid_out(key.column_width, height, as_column=True), (beside, 0)
     if style.legend == "bottom":
         axis = max(3.6 * parts.font, parts.text_room(parts.strip_titles, parts.font))
         return key.laid_out(width), (0, -height - _EDGE - (names if style.vertical else axis))

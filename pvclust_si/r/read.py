@@ -12,14 +12,14 @@ from .._names import numbered
 from .._types import Floats, PathLike
 from .._version import __version__
 from ..data.matrix import NOMINAL_IN_R, Matrix
-from ..distances.names import full_name
+from ..distances.definitions import full_name
 from ..errors import listing
 from ..read.options import MAX_BYTES
 from ..read.source import TooLarge, read_content
 from ..result.run import Advice, Run, check_counters, fit_curves
 from ..scaling.values import SUPPORTS
 from ..settings import Settings
-from ..settings.r_names import R_DEFAULTS
+from ..settings.parameters import R_DEFAULTS
 from ..store.saved import UnsavedMetric
 from .layout import OUR_SETTINGS, OURS, tree_of
 from .parsing import Value, objects_in

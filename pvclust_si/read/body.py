@@ -12,7 +12,6 @@ from .._types import Floats
 from ..errors import check_cells, listing, suggestion
 from . import samples
 from .cells import NumberStyle, is_no_label, is_number, is_whole
-from .column import Column
 from .headings import (
     annotates,
     is_design,
@@ -25,7 +24,7 @@ from .headings import (
 )
 from .layout import Layout
 from .options import ReadOptions
-from .parse import parse
+from .parse import Column, parse
 from .records import Records
 
 _LEAST_RISING = 8  # values, which chance would put in order once in 40,000 times
@@ -53,12 +52,10 @@ class Body:
         if options.samples:  # what the user chose is data, whatever it is called
             self.kept |= set(self.samples or ())
         unwanted = self.dropped | {self.named}
-        candidates = [
-            j for j in range(layout.width) if j not in unwanted and (j in self.kept or not self._annotates(j))
-        ]
-        table, self.style = parse(
-            records, replace(layout, samples=self._wanted), candidates, options, style, self._place, notes
-        )
+        wanted = [j for j in range(layout.width) if j not in unwanted]
+        candidates = [j for j in wanted if j in self.kept or not self._annotates(j)]
+        with_samples = replace(layout, samples=self._wanted)
+        table, self.style = parse(records, with_samples, candidates, options, style, self._place, notes)
         self.columns = [Column(self.headings[j], self.labels[j], table[j], self.style) for j in range(layout.width)]
 
     def _samples(self) -> list[int] | None:
@@ -98,9 +95,8 @@ class Body:
     def _is_row(self, key: str | int) -> bool:
         if not isinstance(key, str) or key.isdigit():
             return False
-        return key.startswith(ROW) or any(
-            key in text and key in self.records.cells(i) for i, text in enumerate(self.records.texts)
-        )
+        lines = (i for i, text in enumerate(self.records.texts) if key in text)
+        return key.startswith(ROW) or any(key in self.records.cells(i) for i in lines)
 
     def _place(self, row: int, column: int) -> str:
         return f"line {self.records.numbers[self.layout.rows[row]]}, column {self.labels[column]}"
@@ -265,9 +261,8 @@ class Body:
                 "To use such a row as data, list its name in keep (--keep)."
             )
         design = [j for j, heading in enumerate(self.headings) if is_design(heading) and not self.layout.annotations]
-        found += [
-            (self.headings[j], frame.index, self._texts(j)) for j in design if j not in {names, *data, *self.dropped}
-        ]
+        taken = {names, *data, *self.dropped}
+        found += [(self.headings[j], frame.index, self._texts(j)) for j in design if j not in taken]
         return {
             title: {name: label for name, label in zip(axis, labels, strict=True) if not is_no_label(label)}
             for title, (_, axis, labels) in zip(numbered([title for title, *_ in found]), found, strict=True)
@@ -312,11 +307,8 @@ class Body:
     def _note_blanks_for_zeros(self, data: list[int], values: Floats) -> None:
         """Some programs write counts or shares of 0 as empty cells."""
         missing = np.isnan(values)
-        if (
-            self.options.blank is not None
-            or missing.mean() <= _MANY_BLANKS
-            or not np.fmin.reduce(values, axis=None) > 0
-        ):
+        may_be_zeros = missing.mean() > _MANY_BLANKS and np.fmin.reduce(values, axis=None) > 0
+        if self.options.blank is not None or not may_be_zeros:
             return
         are_counts = np.nanmin(values) < _SMALL_COUNT and (missing | (values == values.round())).all()
         are_shares = np.ptp(np.nansum(values, axis=0)) < 1e-3 * np.nansum(values[:, 0])  # equal, but for rounding

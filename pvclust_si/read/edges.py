@@ -60,4 +60,6 @@ def _unlike(line: Floats, fellows: Floats) -> bool:
     is_whole = len(line) >= _LEAST_WHOLE and line.any() and (line % 1 == 0).all()
     alone_is_whole = is_whole and np.mean(fellows % 1 == 0) < _SELDOM_WHOLE
     alone_has_fractions = (line % 1).any() and not (fellows % 1).any()
-    return bool(alone_is_whole or alone_has_fractions or not low <= np.median(line) <= high)
+    is_only_noisy = line.min() < low and line.max() > high  # which makes an odd sample, and no other quantity
+    lies_apart = not is_only_noisy and not low <= np.median(line) <= high
+    return bool(alone_is_whole or alone_has_fractions or lies_apart)

@@ -9,8 +9,7 @@ from ..errors import listing
 from .cells import NumberStyle, is_number, is_whole
 from .headings import is_covariate, is_design, names_rows
 from .options import ReadOptions
-from .records import Records, split_cells
-from .shape import Shape
+from .records import Records, Shape, split_cells
 
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum:?")
 _UNDETECTED = re.compile(r"[<>].*|n\.?d\.?|bdl|b?l?lo[dq]", re.IGNORECASE)
@@ -83,9 +82,8 @@ def _stacked_header(records: Records, shape: Shape) -> Layout | None:
     first = [records.filled(i) for i in range(min(_MOST_LABEL_ROWS, len(records.texts) - 1))]
     has_text = [len(cells) == shape.width and shape.kinds(cells)[1] > len(shape.numeric) / 2 for cells in first]
     only_a_name = [len(cells) == 1 and records.widths[i] == shape.raw_width for i, cells in enumerate(first)]
-    n_lines = max(
-        [i + 1 for i, yes in enumerate(has_text) if yes] + [i for i, yes in enumerate(only_a_name) if yes] + [0]
-    )
+    past_the_texts = [i + 1 for i, yes in enumerate(has_text) if yes]
+    n_lines = max(past_the_texts + [i for i, yes in enumerate(only_a_name) if yes], default=0)
     lines = first[:n_lines]
     if n_lines < 2 or any(len(cells) != shape.width for cells in lines):
         return None

@@ -48,12 +48,10 @@ def pivoted(records: Records, long: tuple[str, ...], style: NumberStyle, max_byt
             f"its {len(below):,} lines would spread into {len(found):,} × {len(header) - 1:,} cells, nearly all empty. "
             "Check that long names the rows, the columns and the values; or raise max_bytes (--max-bytes)."
         )
-    texts = [
-        join_cells([row, *(cells.get(name, "") for name in header[1:])], records.sep) for row, cells in found.items()
-    ]
-    wide = Records(
-        sep=records.sep, numbers=list(range(1, len(texts) + 1)), texts=texts, widths=[len(header)] * len(texts)
-    )
+    wide_lines = ([row, *(cells.get(name, "") for name in header[1:])] for row, cells in found.items())
+    texts = [join_cells(line, records.sep) for line in wide_lines]
+    numbers = list(range(1, len(texts) + 1))
+    wide = Records(sep=records.sep, numbers=numbers, texts=texts, widths=[len(header)] * len(texts))
     return wide, Layout(header=header, rows=list(range(len(texts))), width=len(header), annotations=1, names=0)
 
 

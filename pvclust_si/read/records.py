@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .cells import MISSING, is_number
+from .cells import MISSING, NumberStyle, is_number
 from .options import ReadOptions
 
 Line = tuple[int, str]
@@ -140,10 +141,8 @@ class Records:
 
         cells = next(csv.reader(lines(), delimiter=self.sep, skipinitialspace=True))
         for cell in cells:
-            if (
-                "\n" in cell
-                and sum(is_number(part.strip()) for part in cell.replace("\n", self.sep).split(self.sep)) > 2
-            ):
+            parts = cell.replace("\n", self.sep).split(self.sep) if "\n" in cell else []
+            if sum(is_number(part.strip()) for part in parts) > 2:
                 raise unclosed  # a later quote closed it, with rows of data in between
         return cells
 
@@ -156,3 +155,25 @@ class Records:
         while cells and not cells[-1]:
             cells.pop()
         return cells
+
+
+class Shape:
+    def __init__(self, records: Records, style: NumberStyle, start: int) -> None:
+        self.style = style
+        rows = [(i, records.filled(i)) for i in spread(len(records.texts), 40) if i >= start]
+        rows = [(i, cells) for i, cells in rows if any(map(is_number, cells))]
+        if not rows:
+            raise ValueError("it holds no rows of numbers. Check the file, or give its delimiter (sep, --sep).")
+        # Of equally common widths the later wins, since titles come first.
+        self.raw_width = Counter(records.widths[i] for i, _ in reversed(rows)).most_common(1)[0][0]
+        self.rows = [cells for i, cells in rows if records.widths[i] == self.raw_width]
+        self.width = max(map(len, self.rows))
+        columns = [[cells[j] for cells in self.rows if j < len(cells)] for j in range(self.width)]
+        self.numeric = [
+            j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > sum(map(style.is_text, cells))
+        ]
+
+    def kinds(self, cells: list[str]) -> tuple[int, int]:
+        """How many numbers and how many texts a record has in the numeric columns."""
+        mine = [cells[j] for j in self.numeric if j < len(cells)]
+        return sum(map(is_number, mine)), sum(map(self.style.is_text, mine))

@@ -75,11 +75,8 @@ def guessed(headings: Sequence[str], notes: list[str]) -> list[int] | None:
     if _PROTEOMICS.isdisjoint(headings):
         # Numbered measures, such as area_1 and count_1, are more likely features.
         named = {pattern: {name for name in block if not name.isdigit()} for pattern, block in blocks.items()}
-        blocks = {
-            pattern: block
-            for pattern, block in blocks.items()
-            if any(other != pattern and len(named[pattern] & named[other]) > 1 for other in blocks)
-        }
+        partners = {one: [other for other in blocks if len(named[one] & named[other]) > 1] for one in blocks}
+        blocks = {pattern: block for pattern, block in blocks.items() if set(partners[pattern]) - {pattern}}
     if not blocks:
         return None
     best, *others = sorted(blocks, key=preference)

@@ -13,7 +13,7 @@ from ..bootstrap.draws import resolve_seed
 from ..bootstrap.scales import checked_scales, replicate_sizes, weak_theory
 from ..errors import check_integer, warn
 from ..scaling.fit import FLAGGED, ScalingFit
-from ..scaling.options import DEFAULT_MODELS, FitOptions
+from ..scaling.models import DEFAULT_MODELS, FitOptions
 from ..scaling.values import log_p_si, log_p_si_slopes
 from .sampling import DataJob, NormalJob, Predicate, Region, checked_point, hits, selective_region
 

@@ -77,9 +77,8 @@ def _agreement(title: str, labels: Labels, division: Division) -> Agreement:
 
 def _crossed(populations: Ints, codes: Ints) -> Ints:
     n_labels = codes.max() + 1
-    return np.bincount(populations * n_labels + codes, minlength=(populations.max() + 1) * n_labels).reshape(
-        -1, n_labels
-    )
+    cells = populations * n_labels + codes
+    return np.bincount(cells, minlength=(populations.max() + 1) * n_labels).reshape(-1, n_labels)
 
 
 def _information(counts: Ints) -> float:

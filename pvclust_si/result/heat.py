@@ -85,15 +85,14 @@ class Heat:
             tree = linkage(centred.values[rows].filled(0), "ward")
             rows = rows[leaves_list(tree)]
         values = centred.values[rows]
+        centring = f"value − {'gene' if centred.of_genes else feature}'s mean"
         return cls(
             features=rows,
             values=values.filled(np.nan),
             tree=tree,
             limit=float(np.quantile(np.abs(values.compressed()), 0.98)) or 1,
             rows_title=title,
-            values_title="z-score"
-            if result.settings.standardize
-            else f"value − {'gene' if centred.of_genes else feature}'s mean",
+            values_title="z-score" if result.settings.standardize else centring,
         )
 
 

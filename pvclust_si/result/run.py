@@ -11,7 +11,7 @@ from .._types import Bools, Floats, Ints
 from ..data.matrix import Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
-from ..scaling.tails import Tails
+from ..scaling.values import Tails
 from ..settings import Settings
 from ..trees.matching import SLACKS
 from ..trees.tree import Tree
@@ -155,20 +155,15 @@ def check_counters(counters: Mapping[str, Any], run: Run) -> None:
     """Whether counters from a file can be those of this run."""
     counts = counters["counts"]
     n_scales = len(run.sizes)
-    shapes_fit = counts.shape == (n_scales, run.n_targets) and counters["culprits"].shape == (
-        n_scales,
-        run.tree.n_objects,
-    )
+    shapes = (counts.shape, counters["culprits"].shape)
+    shapes_fit = shapes == ((n_scales, run.n_targets), (n_scales, run.tree.n_objects))
     if not shapes_fit or not ((counts >= 0) & (counts <= counters["n_valid"][:, None])).all():
         raise ValueError("its tree, names and counts do not fit together")
 
 
 def fit_curves(run: Run) -> ScalingFit:
     options = run.settings.fit_options
-    options.check_scales(
-        len(run.scales),
-        f"At the others most replicates had an undefined distance, because of {run.voiding_objects}: "
-        "remove those objects, or use another metric.",
-    )
+    cause = f"At the others most replicates had an undefined distance, because of {run.voiding_objects}"
+    options.check_scales(len(run.scales), f"{cause}: remove those objects, or use another metric.")
     tails = Tails(run.degrees_of_freedom)
     return ScalingFit.of(run.counts, run.n_valid[run.kept], run.scales, options, shared=run.shared_error, tails=tails)

@@ -13,12 +13,10 @@ from .._types import Bools, Floats
 from ..errors import check_fraction
 from . import wls
 from .bound import TAILS_AT_A_FLAT_BOUNDARY, Bound
-from .curves import Curves
 from .intervals import bounds
 from .ml import fit_ml
-from .options import DEFAULT_MODELS, FitOptions
-from .tails import NORMAL, Tails
-from .values import SUPPORTS, Extrapolation
+from .models import DEFAULT_MODELS, Curves, FitOptions
+from .values import NORMAL, SUPPORTS, Extrapolation, Tails
 
 FLAGGED = ("few", "never", "rare", "outside")
 NO_MODEL = "none"

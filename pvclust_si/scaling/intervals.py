@@ -14,13 +14,10 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .._steps import slices
-from .._types import Floats
-from .curves import Curves
+from .._types import Floats, slices
 from .ml import count_slopes
-from .options import FitOptions
-from .tails import Tails
-from .values import SUPPORTS, log_p_si
+from .models import Curves, FitOptions
+from .values import SUPPORTS, Tails, log_p_si
 
 _DRAWS = 1000
 _ROWS = 128

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri, xlogy
 
 from .._types import Floats, Ints
-from .curves import Curves
-from .models import Model
+from .models import Curves, Model
 
 _SHAPE_GRID = np.linspace(0, 1, 11)
 _HELD_WITHIN = 0.01

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._types import Bools, Floats
-from .curves import Curves
 from .ml import log_density
-from .models import Model
+from .models import Curves, Model
 
 MIN_SCALES = 3
 

@@ -123,9 +123,8 @@ class GroupSearch(Search):
         )
         shapes = shapes_for(space, all_groups=True)
         tested = self._until_clear(self._rotations(space, number), compare, level, shapes=shapes, all_groups=True)
-        return _Trial(
-            counted=counted[tree.order], twins=twins, space=space, tree=tree, candidates=candidates, tested=tested
-        )
+        counted = counted[tree.order]
+        return _Trial(counted=counted, twins=twins, space=space, tree=tree, candidates=candidates, tested=tested)
 
     def _groups(self, objects: Ints, trial: _Trial, sides: Ints, number: int, level: float) -> Ints:
         """The best cut; unless two groups pass too, and explain all that there is.

@@ -115,6 +115,5 @@ def runs_of_trees(trees: Floats) -> Runs:
     for _ in range(n_merges.bit_length()):
         first += first[each_tree, ancestor]
         ancestor = ancestor[each_tree, ancestor]
-    return Runs(
-        order=first[:, :m].argsort(axis=1), first=first[:, m:], sizes=sizes[:, m:], left_sizes=sizes[each_tree, left]
-    )
+    order = first[:, :m].argsort(axis=1)
+    return Runs(order=order, first=first[:, m:], sizes=sizes[:, m:], left_sizes=sizes[each_tree, left])

@@ -113,11 +113,9 @@ class Rotations:
         in_leaf_order = points[np.arange(len(points))[:, None], order]
         scores = scores_of_runs(in_leaf_order, first[:, needed], sizes[:, needed], by_angle=self.measure == "angle")
         of_gaps = largest_by_bin(scores, sizes[:, needed], m)
-        return (
-            np.hstack([of_gaps, scores_of_cuts(as_clustered(in_leaf_order, self.measure), runs)])
-            if with_cuts
-            else of_gaps
-        )
+        if not with_cuts:
+            return of_gaps
+        return np.hstack([of_gaps, scores_of_cuts(as_clustered(in_leaf_order, self.measure), runs)])
 
 
 def orthonormal(matrices: Floats) -> Floats:

@@ -8,8 +8,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .._steps import slices
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints, slices
 from ..trees.linkage import Linkage
 from ..trees.tree import Tree
 from . import twins

@@ -1,17 +1,19 @@
 """The constructor of ``PvClust``. The command line, ``refit``, saved files and checkpoints all follow from it."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
 from .._types import Floats, PathLike, Support
+from ..distances.definitions import Definition, canonical_metric, definition_of, full_name
 from ..distances.direct import Metric
 from ..errors import suggestion
-from ..scaling.options import DEFAULT_MODELS
+from ..scaling.models import DEFAULT_MODELS, FitOptions
+from ..trees.linkage import Linkage, canonical_method
 from . import rules
-from .r_names import in_place_of
 from .rules import CHOICE, SWITCH, Declaration, Role, Rule, declaration_of, declare, fraction, integer, optional
 
 COUNTS, EXTENT, FIT, DECISION, EXECUTION = Role
@@ -20,6 +22,24 @@ RESAMPLING = "resampling"
 VALUES = "values and decision"
 PREPARATION = "preparation, in this order"
 SECTIONS = (CLUSTERING, RESAMPLING, VALUES, PREPARATION)
+R_DEFAULTS = {"cluster": "columns", "scales": "narrow", "fitting": "wls", "ties": "first", "convention": "r"}
+_OURS = {
+    "nboot": "n_boot",
+    "methoddist": "metric",
+    "methodhclust": "method",
+    "usecor": "missing",
+    "r": "scales",
+    "parallel": "n_jobs",
+    "cl": "n_jobs",
+    "iseed": "random_state",
+    "initrand": "random_state",
+    "seed": "random_state",
+    "quiet": "verbose",
+    "alpha": "threshold",
+    "pv": "by",
+}
+_FLAGS = {"n_jobs": "jobs", "random_state": "seed", "verbose": "quiet"}
+_NOT_NEEDED = {"store": "replicate_trees() draws the trees again", "weight": "replicates are always weights"}
 
 
 @dataclass(eq=False, repr=False)
@@ -148,3 +168,81 @@ def check_names(params: dict[str, Any], known: Collection[str] = DECLARED.keys()
     for name in params:
         if name not in known:
             raise ValueError(f"PvClust has no parameter {name!r}.{in_place_of(name) or suggestion(name, known)}")
+
+
+def in_place_of(name: str, *, as_flag: bool = False) -> str:
+    """A sentence to follow an error, or nothing if this is none of R's names."""
+    key = re.sub(r"[-._]", "", name.lower())
+    if key in _NOT_NEEDED:
+        return f" R's {name} is not needed: {_NOT_NEEDED[key]}."
+    if key in ("group", "annotations", "labels") and not as_flag:
+        return " Did you mean groups? That is an argument of fit, and of auto."
+    if key not in _OURS:
+        return ""
+    ours = _OURS[key]
+    if as_flag:
+        ours = "--" + _FLAGS.get(ours, ours).replace("_", "-")
+    return f" R's {name} is {ours} here, with the values 1/r." if key == "r" else f" R's {name} is {ours} here."
+
+
+class Settings(Parameters):
+    """Plain values that cannot change. Making one checks it; a parameter that is left out has its default."""
+
+    def __init__(self, **params: Any) -> None:
+        check_names(params)
+        for name, declared in DECLARED.items():
+            value = declared.rule.check(name, params.get(name, declared.default))
+            if declared.role is not Role.EXECUTION:
+                vars(self)[name] = value
+        self._check_together()
+
+    def _check_together(self) -> None:
+        FitOptions.checked(self.models, self.select, self.k, self.fitting)
+        if self.log2 and self.normalize in ("vst", "thin"):
+            raise ValueError(f"normalize={self.normalize!r} gives values on a log2 scale already: leave log2 out.")
+        if self.power != 2 and self.distance != "minkowski":
+            raise ValueError("power belongs to metric='minkowski': choose that metric, or leave power out.")
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("Settings cannot change: use changed().")
+
+    def as_params(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def changed(self, **params: Any) -> "Settings":
+        return Settings(**self.as_params() | params)
+
+    @property
+    def fit_options(self) -> FitOptions:
+        return FitOptions.checked(self.models, self.select, self.k, self.fitting)
+
+    @property
+    def linkage(self) -> Linkage:
+        return Linkage.named(self.method, self.convention, self.ties)
+
+    @property
+    def distance(self) -> str | Metric:
+        """The metric under our own name for it."""
+        return canonical_metric(self.metric)
+
+    @property
+    def definition(self) -> Definition:
+        return definition_of(self.distance)
+
+    @property
+    def metric_name(self) -> str:
+        if isinstance(self.metric, str):
+            return full_name(self.metric)
+        return getattr(self.metric, "__name__", type(self.metric).__name__)
+
+    @property
+    def method_name(self) -> str:
+        return canonical_method(self.method)
+
+    @property
+    def prepares(self) -> bool:
+        return bool(self.normalize or self.log2 or self.top or self.center or self.standardize)
+
+    @property
+    def resampled(self) -> str:
+        return "columns" if self.cluster == "rows" else "rows"

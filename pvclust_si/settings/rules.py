@@ -13,7 +13,7 @@ import numpy as np
 from ..bootstrap.draws import check_random_state
 from ..bootstrap.scales import checked_scales
 from ..bootstrap.workers import check_n_jobs
-from ..distances.names import canonical_metric
+from ..distances.definitions import canonical_metric
 from ..errors import check_choice, check_fraction, check_integer, several
 from ..trees.linkage import canonical_method
 from ..trees.matching import SLACKS

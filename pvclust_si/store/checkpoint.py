@@ -11,7 +11,7 @@ import numpy as np
 
 from .._types import Floats, PathLike
 from ..bootstrap.tally import Tally
-from ..distances.names import canonical_metric
+from ..distances.definitions import canonical_metric
 from ..result.run import Run, check_counters
 from ..settings.parameters import COUNTS, DECLARED, names_of
 from .archive import damage_named, from_folder, in_folder, read_archive, write_archive

@@ -49,17 +49,14 @@ def _nothing_to_do(meta: Meta, arrays: Arrays) -> None:
     """Format 4 added odd samples, the recipe, symbols and the rest of a subsample, all of which a run may lack."""
 
 
+# From the formats 1, 2 and 3
 _STEPS = {
-    ("result", 1): _result_1,
-    ("checkpoint", 1): _checkpoint_1,
-    ("result", 2): _result_2,
-    ("checkpoint", 2): _checkpoint_2,
-    ("result", 3): _nothing_to_do,
-    ("checkpoint", 3): _nothing_to_do,
+    "result": (_result_1, _result_2, _nothing_to_do),
+    "checkpoint": (_checkpoint_1, _checkpoint_2, _nothing_to_do),
 }
 
 
 def migrated(meta: Meta, arrays: Arrays) -> tuple[Meta, Arrays]:
     for number in range(meta["format"], FORMAT):
-        _STEPS[meta["kind"], number](meta, arrays)
+        _STEPS[meta["kind"]][number - 1](meta, arrays)
     return meta, arrays

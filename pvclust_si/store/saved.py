@@ -20,16 +20,8 @@ from .archive import damage_named, from_folder, in_folder, read_archive, write_a
 from .migrations import Arrays, Meta
 
 SAVED = "result.pvclust"  # its name in an output folder
-_PLAIN = (
-    "n_missing",
-    "n_columns",
-    "digest",
-    "source",
-    "objects_are_genes",
-    "made_up_names",
-    "thinned_as_given",
-    "symbols",
-)
+_OF_THE_INPUT = ("n_columns", "digest", "source", "made_up_names", "symbols")
+_PLAIN = (*_OF_THE_INPUT, "n_missing", "objects_are_genes", "thinned_as_given")
 _OPTIONAL = ("positions", "blocks", "categorical")
 _TEXTS = ("names", "feature_names", "reading", "preparation")
 _RECORDS = {"recipe": Recipe, "rest": Rest}
@@ -52,6 +44,7 @@ class UnsavedMetric:
 def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     settings = run.settings
     matrix = run.matrix
+    annotations = matrix.object_annotations | matrix.feature_annotations
     is_function = callable(run.settings.metric)
     meta: Meta = {
         "version": run.version,
@@ -63,11 +56,7 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
         "notes": run.advice.notes,
         "odd": None if matrix.odd is None else list(matrix.odd.items()),
         "grouping": matrix.grouping and asdict(matrix.grouping),
-        "categories": [
-            title
-            for title, labels in (matrix.object_annotations | matrix.feature_annotations).items()
-            if isinstance(labels, Categories)
-        ],
+        "categories": [title for title, labels in annotations.items() if isinstance(labels, Categories)],
         **{name: getattr(matrix, name) for name in (*_PLAIN, *_TEXTS)},
         **{key: getattr(matrix, name) for key, name in _ANNOTATIONS.items()},
     }

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._steps import ceil_div, slices
-from .._types import Floats, Ints
+from .._types import Floats, Ints, ceil_div, slices
 
 _CACHED_BYTES = 2**20
 _MAX_CELLS = 2**25

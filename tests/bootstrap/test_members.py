@@ -11,7 +11,7 @@ from pvclust_si.analysis.plan import job_of
 from pvclust_si.bootstrap import normal
 from pvclust_si.bootstrap.draws import Draws
 from pvclust_si.distances import profiles
-from pvclust_si.distances.scratch import Scratch
+from pvclust_si.distances.base import Scratch
 from pvclust_si.export.methods import methods_parts
 
 RNG = np.random.default_rng(0)

@@ -10,8 +10,8 @@ from pvclust_si import PvClust, PvClustWarning, load
 from pvclust_si.bootstrap import normal
 from pvclust_si.bootstrap.draws import Draws
 from pvclust_si.distances import base, make_distance
+from pvclust_si.distances.base import Scratch
 from pvclust_si.distances.definitions import DEFINITIONS, Takes
-from pvclust_si.distances.scratch import Scratch
 from pvclust_si.export.methods import methods_parts
 
 from .. import plain

@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from pvclust_si import distances as registry
 from pvclust_si.analysis.automatic import choices_for, merged
-from pvclust_si.data.inputs import Inputs
+from pvclust_si.data.table import Inputs
 from pvclust_si.distances import (
     correlation,
     make_distance,
@@ -22,10 +22,9 @@ from pvclust_si.distances import (
     shared_ranks,
     spearman,
 )
-from pvclust_si.distances.definitions import DEFINITIONS, Takes
+from pvclust_si.distances.base import Scratch
+from pvclust_si.distances.definitions import DEFINITIONS, Takes, canonical_metric
 from pvclust_si.distances.direct import Direct
-from pvclust_si.distances.names import canonical_metric
-from pvclust_si.distances.scratch import Scratch
 
 from .. import plain
 

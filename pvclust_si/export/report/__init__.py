@@ -12,20 +12,9 @@ from ...result.populations import Found
 from ...result.result import Result
 from .content import content
 
-_SCRIPTS = (
-    "core.js",
-    "decision.js",
-    "tree.js",
-    "leaves.js",
-    "key.js",
-    "navigate.js",
-    "search.js",
-    "details.js",
-    "table.js",
-    "populations.js",
-    "map.js",
-    "main.js",
-)
+_OF_THE_TREE = ("tree.js", "leaves.js", "key.js", "navigate.js")
+_OF_THE_PANELS = ("search.js", "details.js", "table.js", "populations.js", "map.js")
+_SCRIPTS = ("core.js", "decision.js", *_OF_THE_TREE, *_OF_THE_PANELS, "main.js")
 
 
 def report_text(
@@ -40,11 +29,8 @@ def report_text(
 ) -> str:
     folder = resources.files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    data = json.dumps(
-        content(result, labels, strips, colors, title, populations) | {"files": files},
-        allow_nan=False,
-        separators=(",", ":"),
-    )
+    everything = content(result, labels, strips, colors, title, populations) | {"files": files}
+    data = json.dumps(everything, allow_nan=False, separators=(",", ":"))
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),
         "script": script,

@@ -12,8 +12,7 @@ from ..._types import Floats
 from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
 from ...presentation.colors import SUPPORT_COLORS, choose_strips, population_bars, population_colors, ramp
-from ...presentation.labels import relabelled, shortened
-from ...presentation.wording import Nouns
+from ...presentation.wording import Nouns, relabelled, shortened
 from ...result import describe, wandering
 from ...result.heat import MARKERS, Centred, Heat, has_markers
 from ...result.populations import Found
@@ -105,9 +104,8 @@ def _values(result: Result, grid: Any) -> dict[str, Any]:
     table = result.values.join(result.conf_int(0.95))
     columns: dict[str, Any] = {name: _numbers(table[name]) for name in (*SUPPORTS, "p_fit", "moves")}
     columns |= {f"to_adjust_{name}": _numbers(result.p_to_adjust(name)) for name in SUPPORTS}
-    columns |= {
-        each: _numbers(table[each], 5) for name in SUPPORTS for each in (f"se_{name}", f"{name}_low", f"{name}_high")
-    }
+    errors = [each for name in SUPPORTS for each in (f"se_{name}", f"{name}_low", f"{name}_high")]
+    columns |= {each: _numbers(table[each], 5) for each in errors}
     columns |= {name: table[name].tolist() for name in ("status", "model")}
     columns |= {"flagged": result.flagged.tolist(), "curve": _curves(result.fit, grid)[: len(table)]}
     stated = result.hypotheses[["size", "in_tree", "au", "bp", "status", "members"]]
@@ -124,11 +122,8 @@ def _curves(fit: ScalingFit, grid: Any) -> list[dict[str, Any] | None]:
     lines = np.array(by_model)[best, np.arange(len(best))]
     curves: list[dict[str, Any] | None] = [None] * len(fit.fitted)
     for row, line in zip(np.flatnonzero(fit.fitted).tolist(), _numbers(lines, 2), strict=True):
-        curves[row] = {
-            "observed": _numbers(fit.observed_psi(row + 1), 2),
-            "fitted": line[: len(grid)],
-            "back": line[len(grid) :],
-        }
+        observed = _numbers(fit.observed_psi(row + 1), 2)
+        curves[row] = {"observed": observed, "fitted": line[: len(grid)], "back": line[len(grid) :]}
     return curves
 
 
