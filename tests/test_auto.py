@@ -1,19 +1,25 @@
 import io
+import os
 import re
 import shlex
 import sys
+import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from scipy import sparse
 
 from pvclust_si import PvClust, auto, load, read_matrix
+from pvclust_si.advice import choices
+from pvclust_si.advice.findings import Findings
 from pvclust_si.advice.kinds import KINDS
 from pvclust_si.analysis.automatic import choices_for, merged
 from pvclust_si.cli import main
 from pvclust_si.cli.inputs import as_words
 from pvclust_si.data.table import Inputs
+from studies import populations as simulated
 
 from .plain import DATA, ROOT, planted
 
@@ -119,7 +125,8 @@ def test_what_is_given_wins():
         4,
     )
     assert "normalize" not in chosen(counts, log2=True)
-    assert chosen(NORMAL.T, cluster="rows")["genes"] == "rows"
+    genes = pd.DataFrame(NORMAL.T + 3 * RNG.normal(size=(300, 1)))  # each has a level of its own
+    assert chosen(genes, cluster="rows")["genes"] == "rows"
     with pytest.raises(ValueError, match="R's nboot is n_boot"):
         auto(counts, nboot=5)
 
@@ -202,10 +209,96 @@ def test_chosen_lists_of_the_reader_add_to_the_given_ones():
     assert {"Brix", wavelength}.isdisjoint(features)
 
 
-def test_too_many_objects_are_not_tested_unasked(tmp_path, monkeypatch, capsys):
+def test_too_many_objects_are_subsampled_unasked(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("pvclust_si.cli.inputs._MOST_TO_SEPARATE", 7)
-    planted(8, 40).to_csv("x.csv")
-    assert main(["auto", "x.csv", "--n-boot", "2", "--plots", "none", "--formats", "svg"]) == 0
-    assert "would take long" in capsys.readouterr().out
-    assert not (tmp_path / "x_pvclust/separation.csv").exists()
+    monkeypatch.setattr(choices, "_MOST_OBJECTS", 40)
+    monkeypatch.setattr(choices, "_SUBSAMPLE", 30)
+    planted(60, 40, strength=3).to_csv("x.csv")
+    assert main(["auto", "x.csv", "--cluster", "rows", "--n-boot", "2", "--plots", "none", "--formats", "svg"]) == 0
+    said = capsys.readouterr().out
+    folder = tmp_path / "x_pvclust"
+    samples = pd.read_csv(folder / "samples.csv")
+    assert (len(samples), samples["in_tree"].sum()) == (60, 30)
+    for text in (said, (folder / "captions.txt").read_text("utf-8"), (folder / "report.html").read_text("utf-8")):
+        assert "a random 30 of all 60" in text
+
+    assert main(printed_command(said)) == 0
+    pd.testing.assert_frame_equal(pd.read_csv(folder / "samples.csv"), samples)
+
+
+def test_the_replicates_follow_from_the_size():
+    assert "n_boot" not in chosen(NORMAL)
+    large = np.random.default_rng(0).normal(size=(1000, 600))
+    (reason,) = [
+        each.reason for each in choices_for(Inputs(data=large), {"cluster": "rows"}) if "n_boot" in each.params
+    ]
+    assert "times as noisy" in reason
+
+
+def test_the_help_of_auto_is_one_screen(capsys):
+    with pytest.raises(SystemExit):
+        main(["auto", "--help"])
+    text = capsys.readouterr().out
+    assert len(text.splitlines()) <= 24
+    assert "pvclust-si fit --help" in text
+
+
+def test_a_file_after_two_hyphens(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    planted(8, 40).to_csv("-x.csv")
+    assert main(["auto", *QUICK, "--", "-x.csv"]) == 0
+    assert main(printed_command(capsys.readouterr().out)) == 0
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_read_once(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    threading.Thread(target=(tmp_path / "pipe").write_text, args=[planted(8, 40).to_csv()], daemon=True).start()
+    assert main(["auto", str(tmp_path / "pipe"), "--out", str(tmp_path / "out"), *QUICK]) == 0
+
+
+def test_what_is_kept_is_not_dropped_as_bookkeeping():
+    model = auto(FIELDS / "spectra_with_response.csv", keep="Brix", samples=None, n_boot=1, verbose=False)
+    assert "Brix" in model.markers(1).index
+
+
+def test_top_on_spectra_takes_the_place_of_blocks():
+    assert "blocks" not in chosen(read_matrix(FIELDS / "smooth_noise_spectra.csv"), top=50)
+
+
+@pytest.mark.parametrize("form", ["list", "sparse", pytest.param("anndata", marks=pytest.mark.extras)])
+def test_zeros_are_missing_in_every_form_of_the_data(form):
+    frame = read_matrix(FIELDS / "lfq_zeros.tsv").T
+    expected = auto(frame, n_boot=1, verbose=False).linkage_
+    if form == "anndata":
+        data = pytest.importorskip("anndata").AnnData(frame)
+    else:
+        data = frame.to_numpy().tolist() if form == "list" else sparse.csr_array(frame.to_numpy())
+    model = auto(data, n_boot=1, verbose=False)
+    assert model.samples()["share_missing"].max() > 0
+    np.testing.assert_allclose(model.linkage_, expected)
+
+
+def test_zeros_are_missing_beside_another_mark():
+    model = auto(FIELDS / "lfq_zeros.tsv", na_values=["n.d."], n_boot=1, verbose=False)
+    assert_array_equal(model.linkage_, auto(FIELDS / "lfq_zeros.tsv", n_boot=1, verbose=False).linkage_)
+
+
+def test_the_printed_call_takes_the_path_of_a_sheet(capsys):
+    model = auto(ROOT / "datasets/simulated_counts.tsv", ROOT / "datasets/simulated_samples.csv", n_boot=20)
+    said = capsys.readouterr().out
+    again = eval(said.splitlines()[-1], {"PvClust": PvClust, "read_matrix": read_matrix})
+    pd.testing.assert_frame_equal(again.samples(), model.samples())
+    for text in (said, repr(model), model._repr_html_()):
+        assert "12 samples fall into 3 populations" in text
+
+
+def test_group_suggests_groups():
+    with pytest.raises(ValueError, match="Did you mean groups"):
+        auto(NORMAL, group=["a"] * 20)
+
+
+@pytest.mark.parametrize("replicates", [3, 4, 6, 9])
+def test_replicates_side_by_side_are_no_spectrum(replicates):
+    design = simulated.design(np.random.default_rng(0), conditions=8, replicates=replicates, effect=3)
+    assert Findings(design.values, ([], [])).by_sample("columns").run_length is None

@@ -127,7 +127,8 @@ class Adviser:
         other = orientation.samples
         remedy = f"If the genes are the {other}, give genes={other!r} (--genes {other})"
         if top is not None and top >= n_given:
-            yield f"top={top} has no effect, since there are only {n_given:,} {genes}. {remedy}."
+            centred = ", and it is those that were centred" if self.settings.center or self.settings.standardize else ""
+            yield f"top={top} has no effect, since there are only {n_given:,} {genes}{centred}. {remedy}."
             return
         if orientation.stated or not orientation.genes_are_objects:
             return

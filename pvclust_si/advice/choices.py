@@ -79,7 +79,8 @@ class _Chooser:
         if self.samples.is_sure:
             return Choice(params, f"The samples are the {axis}, since {self.samples.reason}")
         other = other_axis(axis)
-        remedy = f"If they are the {other}, give cluster={other!r} (--cluster {other})"
+        name, value = ("genes", axis) if "cluster" in self.given else ("cluster", other)
+        remedy = f"If they are the {other}, give {name}={value!r} (--{name} {value})"
         doubt = f"Check this first: little shows where the samples are. {remedy}. They were taken to be the {axis}"
         return Choice(params, doubt)
 

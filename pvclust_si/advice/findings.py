@@ -26,6 +26,8 @@ _LEAST_FOR_RUNS = 20  # features
 _ALIKE = 0.6  # the median correlation of neighbours. Sorted genes stay under it
 _FADING = 1.5  # times as unlike at the fifth neighbour as at the first
 _FADED = 0.1
+_ABRUPT = 2.5  # times the steps on both sides, as from the last replicate of a condition to the first of the next
+_SOME_BREAKS = 0.06  # of the steps. Groups of ten or fewer have more
 _GLANCE = 2**20  # cells, from which the spread of the values is judged
 _COMPONENT = re.compile(r"(x_)?(pc|pca|prin|comp|component|dim|axis|harmony)[._ ]?\d+", re.IGNORECASE)
 
@@ -200,8 +202,10 @@ class Features:
         def likeness(lag: int) -> float:
             return float(np.median(np.sum(units[:, lag:] * units[:, :-lag], axis=0)))
 
-        # Features that are merely sorted into groups are as like their fifth neighbour as their first.
-        if likeness(1) < _ALIKE or 1 - likeness(5) < _FADING * (1 - likeness(1)) + 1e-6:
+        # Lines that are merely sorted into groups are as like their fifth neighbour as their first, or break often.
+        steps = 1 - np.sum(units[:, 1:] * units[:, :-1], axis=0)
+        often_break = np.mean(steps[1:-1] > _ABRUPT * np.maximum(steps[:-2], steps[2:])) > _SOME_BREAKS
+        if likeness(1) < _ALIKE or 1 - likeness(5) < _FADING * (1 - likeness(1)) + 1e-6 or often_break:
             return None
         longest = units.shape[1] // 2
         return next((lag for lag in range(2, longest) if likeness(lag) < _FADED), longest)

@@ -63,8 +63,8 @@ def _deviations(values: Floats, *, own_units: bool, level_goes: bool) -> Floats:
     return deviations * np.sqrt(values.shape[1] / n_present)
 
 
-def residuals(deviations: Floats) -> tuple[Floats, Floats]:
-    """When a ridge regression with an intercept fits each sample from all the others: all their lengths, and a few.
+def residual_lengths(deviations: Floats) -> tuple[Floats, float]:
+    """When a ridge regression with an intercept fits each sample from the others; and the sd of their logs by chance.
 
     With H the fit's hat matrix, a sample's residual is its row of (I − H)·X, up to a factor. Dividing by the length
     of that row of I − H allows for the noise of the others, which a sample at the edge takes on many times over.
@@ -77,21 +77,24 @@ def residuals(deviations: Floats) -> tuple[Floats, Floats]:
     left = ridge / (squares + ridge)  # the share of each principal axis that the fit leaves
     rows_squared = 1 - 1 / len(centred) - scores**2 @ ((1 + left) / (squares + ridge))
     lengths = np.sqrt(scores**2 @ left**2 / rows_squared.clip(1e-12))
+
+    # Chance is large where a residual lies in a few cells, as among presences, or the fit leaves it few dimensions.
     some = slice(None, None, 1 + len(centred) // _FOR_THE_TAILS)
-    return lengths, (vectors[some] * left) @ vectors.T @ centred if is_wide else (scores[some] * left) @ vectors.T
+    cells = (vectors[some] * left) @ vectors.T @ centred if is_wide else (scores[some] * left) @ vectors.T
+    kurtosis = np.median(np.mean(cells**4, axis=1) / np.mean(cells**2, axis=1).clip(1e-100) ** 2)
+    spreads = squares * left**2
+    n_dimensions = max(centred.shape[1] - np.sum(1 - left), spreads.sum() ** 2 / np.sum(spreads**2))
+    return lengths, np.sqrt(max(kurtosis - 1, 2) / (4 * n_dimensions))
 
 
 def _unexplained(deviations: Floats) -> list[int]:
     squared_lengths = np.vecdot(deviations, deviations)
     if not np.median(squared_lengths) > 1e-12 * squared_lengths.max():  # most samples are copies of one
         return []
-    lengths, some = residuals(deviations)
+    lengths, by_chance = residual_lengths(deviations)
     logs = np.log(lengths.clip(np.finfo(float).tiny))
     excess = logs - np.median(logs)
-    n_objects, n_features = deviations.shape
-    # By chance alone, a log length has this sd. It is large where a residual lies in a few cells, as among presences.
-    kurtosis = np.median(np.mean(some**4, axis=1) / np.mean(some**2, axis=1).clip(1e-100) ** 2)
-    by_chance = np.sqrt(max(kurtosis - 1, 2) / (4 * n_features))
+    n_objects = len(deviations)
     limits = (
         np.log(_LEAST_RATIO + _AMONG_FEW / (n_objects - 3) ** 1.5),
         _LEAST_MADS * np.median(np.abs(excess)) / ndtri(0.75),

@@ -23,7 +23,12 @@ def subsampled(
     _check(inputs, whole, settings)
     inputs = _with_named_labels(inputs, whole)
     table = _part_of(whole, chosen)
-    return table, _with_the_rest(build_matrix(table, inputs, settings, notes), whole, chosen, inputs, settings)
+    own = inputs
+    sheet = inputs.annotations
+    if isinstance(sheet, pd.DataFrame) and sheet.index.isin(whole.object_names).all():
+        # Where names are numbers, the lines of the rest would pass for those of the features.
+        own = replace(inputs, annotations=sheet[sheet.index.isin(table.object_names)])
+    return table, _with_the_rest(build_matrix(table, own, settings, notes), whole, chosen, inputs, settings)
 
 
 def _check(inputs: Inputs, table: Table, settings: Settings) -> None:

@@ -62,7 +62,7 @@ def test_a_constant_gene_is_exactly_zero_when_centred():
         (
             np.linalg.svd(planted(40) - planted(40).mean())[0][:, :25] / np.arange(1, 26),
             {},
-            "component scores.*separation",
+            "component scores.*populations",
         ),
         (planted(9000, 12), {}, r"9,000 rows by only 12 columns will take roughly \d+ .*--cluster columns"),
         (pd.read_csv(TRAPS / "distance_matrix_of_noise.csv", index_col=0), {}, "symmetric.*only the features behind"),
@@ -145,3 +145,8 @@ def test_runs_of_neighbours_end_the_picks_in_smoothed_noise():
     assert_array_equal(model.counts_, model.refit().fit(noise, blocks=np.arange(600) // length).counts_)
     # At a true rate of 5 %, four or more of ten have a chance of 0.001.
     assert with_picks["runs"] < 4 < with_picks["plain"]
+
+
+def test_centring_the_patients_is_doubted():
+    with pytest.warns(PvClustWarning, match="only 128 rows, and it is those that were centred.*genes='columns'"):
+        PvClust(top=500, center=True, n_boot=1).fit(load_leukaemia()[0])
