@@ -34,7 +34,8 @@ def of_dendrogram(result: Result, style: Style) -> Iterator[str]:
     yield from _of_the_branches(Branches(result, style))
     found = style.populations
     if found is not None and len(found.major.parts) == 1:
-        yield f"The bar shows one population ({why_one_population(found)})."
+        tested = f"The bar shows one population ({why_one_population(found)})."
+        yield tested if found.verdicts else f"The {nouns.object}s under the bar were too few to test for populations."
     elif found is not None:
         finer = f", and the lower ones {len(found.finer.parts)} finer ones within them" if found.finer.parts else ""
         yield (

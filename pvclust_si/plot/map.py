@@ -73,7 +73,7 @@ def _finest_colors(found: Found) -> Strip:
     strips = [strip for _, strip in population_bars(found).values()]
     colors = [finer or major for major, finer in zip(strips[0].colors, strips[-1].colors, strict=True)]
     levels = {label: color for strip in strips for label, color in strip.levels.items() if color in colors}
-    return Strip(title=strips[0].title, colors=colors, levels=dict(sorted(levels.items())), gradient=[])
+    return Strip(title=strips[0].title, colors=colors, levels=levels, gradient=[])
 
 
 def draw_points(ax: Axes, found: Map, colors: list[str]) -> None:
@@ -84,6 +84,7 @@ def draw_points(ax: Axes, found: Map, colors: list[str]) -> None:
     ax.set_xlabel(f"first axis ({found.shares[0]:.0%} of the spread)", size=FONT)
     ax.set_ylabel(f"second axis ({found.shares[1]:.0%})", size=FONT)
     ax.tick_params(labelsize=FONT)
+    ax.locator_params(nbins=5)
     ax.spines[["top", "right"]].set_visible(False)
 
 

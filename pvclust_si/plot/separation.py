@@ -83,7 +83,7 @@ def _draw_the_line(ax: Axes, points: Floats, verdict: Verdict, labels: list[str]
 
 def _title(verdict: Verdict, gap: float) -> str:
     if verdict.separate:
-        answer = f"{len(verdict.parts)} separate groups"
+        answer = f"{len(verdict.parts)} groups"
     elif verdict.gradient:
         answer = "One bent gradient"
     else:

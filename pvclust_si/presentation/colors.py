@@ -23,8 +23,8 @@ _POOL = (
     *("#8BE8B9", "#8B1700", "#74468B", "#8BA22E", "#FFA2E8", "#E84674", "#468BFF", "#B9E88B", "#2E2E2E", "#A2462E"),
 )
 _OF_POPULATIONS = (
-    *("#CC3311", "#33BBEE", "#332288", "#DDAA33", "#74172E", "#B9D1A2", "#745D8B"),
-    *("#0074E8", "#B95D5D", "#E8B9D1", "#8B0000", "#8BA246", "#462E74", "#A2748B"),
+    *("#CC3311", "#33BBEE", "#332288", "#DDAA33", "#552222", "#DD4499", "#AADDAA"),
+    *("#006655", "#AA8866", "#6688EE", "#EEBBDD", "#553366", "#77EE88", "#669933"),
 )
 _GRADIENTS = (("#E6E6E6", "#909090", "#111111"), ("#F6E8C8", "#C79A55", "#4D2A06"), ("#F3DCEE", "#C468A8", "#4F0A40"))
 _STEPS = 32
@@ -85,7 +85,8 @@ def population_bars(found: Found | None) -> dict[str, tuple[Division, Strip]]:
     for row, title, division in (("population", "Populations", found.major), ("finer", "Finer", found.finer)):
         levels = {f"{part.name} (n = {len(part.members)})": colors[part.name] for part in division.parts}
         if len(levels) == 1:
-            title, levels = "One population", {why_one_population(found): colors[division.names[0]]}
+            title = "One population" if found.verdicts else title
+            levels = {why_one_population(found): colors[division.names[0]]}
         if levels:
             by_object = [None if code < 0 else colors[division.names[code]] for code in division.codes]
             rows[row] = division, _with_a_key(title, by_object, levels)

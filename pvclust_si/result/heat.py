@@ -113,11 +113,19 @@ def has_markers(result: Result, populations: Found | None) -> bool:
     return bool(result.boxed() or (populations and len(populations.major.parts) > 1))
 
 
+def _telling_picks(result: Result) -> list[int]:
+    """The markers of a pick that only odd objects lie outside of would show only those."""
+    odd = set(result.run.matrix.odd_ones)
+    passing = result.pick(outermost=False) if odd else []
+    inner = [id for id in passing if len(odd.union(result.tree.members(id))) < len(result.names)]
+    return result.tree.outermost(inner) or result.boxed()
+
+
 def _markers(result: Result, populations: Found | None, most: int) -> list[str]:
     """An equal share for each population, or failing those for each pick, from left to right."""
     tables = [part.markers(result) for part in populations.parts if len(part.rivals)] if populations else []
     if not tables:
-        tables = list(Division.of_clusters(result, result.boxed()).markers().values())
+        tables = list(Division.of_clusters(result, _telling_picks(result)).markers().values())
     if not tables:
         raise ValueError("No cluster is picked, so there are no markers to draw: name the features, or leave them out.")
     share = max(1, min(most, USUAL_MARKERS) // len(tables))

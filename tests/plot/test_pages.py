@@ -154,11 +154,8 @@ def test_the_key_goes_where_it_is_told(leukaemia, kind, legend):
     if legend:
         key, tree = ax.get_legend().get_window_extent(), ax.bbox
         assert {"right": key.x0 > tree.x1, "bottom": key.y1 < tree.y0, "top": tree.contains(key.x0 + 1, key.y0)}[legend]
-        swatches = dict(zip(ax.get_legend().get_texts(), ax.get_legend().legend_handles, strict=True))
-        assert [text.get_text() for text, each in swatches.items() if not each.get_visible()] == [
-            "SI (%)",
-            "#cluster id",
-        ]
+        assert all(symbol.get_visible() for symbol in ax.get_legend().legend_handles)
+        assert len(ax.get_legend().legend_handles) == len(ax.get_legend().get_texts())
 
 
 @pytest.mark.parametrize("panel", [True, False])
@@ -246,7 +243,10 @@ def test_the_command_line_has_the_same_options(leukaemia, tmp_path):
     for name in ("dendrogram", "heatmap"):
         text = (tmp_path / f"out/{name}.svg").read_text()
         assert all(part in text for part in ('width="518.7', ">Title<", "#123456", "collapsed"))
-    assert "heatmap: The names of the 500 rows are not shown." in (tmp_path / "out/captions.txt").read_text()
+    caption = (tmp_path / "out/captions.txt").read_text("utf-8").partition("heatmap: ")[2]
+    assert "The names of the 500 rows are not shown." in caption
+    assert "The colour strips show lineage." in caption
+    assert "under 0.3 are collapsed" in caption
     assert "&&NHX" in (tmp_path / "out/tree.nwk").read_text()
 
 
