@@ -13,7 +13,7 @@ from pvclust_si.cli import main
 from .plain import DATA
 
 CLEAN = DATA / "inputs/clean.csv"
-FILES = {"clusters.csv", "labels.csv", "tree.nwk", "report.html", "result.pvclust"}
+FILES = {"clusters.csv", "labels.csv", "tree.nwk", "report.html", "result.pvclust", "samples.csv", "captions.txt"}
 FILES |= {"membership.csv", "instability.csv", "markers.csv"} | {f"dendrogram.{kind}" for kind in ("png", "pdf", "svg")}
 
 
@@ -30,7 +30,8 @@ def test_a_gzipped_geo_file_on_standard_input(tmp_path):
     content = gzip.compress((DATA / "inputs/geo_series_matrix.txt").read_bytes())
     said = subprocess.run(command, input=content, capture_output=True, check=True).stdout.decode()
     assert said.index("clustering 6 columns, resampling 40 rows") < said.index("ctrl_1', 'ctrl_2', 'ctrl_3'\n")
-    assert {path.name for path in tmp_path.iterdir()} == FILES == set(said.split("wrote to")[1].split()[1:])
+    assert {path.name for path in tmp_path.iterdir()} == FILES
+    assert f"lists all {len(FILES)} files" in said
 
 
 def test_lung(tmp_path, capsys):

@@ -9,6 +9,7 @@ import pytest
 
 from manual.__main__ import build_site
 from pvclust_si import PvClust, PvClustWarning, read_matrix
+from pvclust_si.cli import main
 from pvclust_si.export.methods import methods_parts
 
 from ..plain import AWKWARD_NAMES, DATA, ROOT, planted
@@ -218,7 +219,7 @@ def test_populations_have_bars_a_table_and_a_sentence(show):
     model = PvClust(n_boot=20, random_state=0).fit(planted(strength=3).set_axis(AWKWARD_NAMES[:12]))
     page = show(model, separation=model.separation())
     assert page.locator(".bar").count() == 3
-    assert "Bars: separate populations" in page.inner_text("#group-key")
+    assert "Populations" in page.inner_text("#group-key")
     assert all(name in page.inner_text("#population-table") for name in AWKWARD_NAMES[:12])
     assert "3 separate populations, of 4, 4 and 4 objects" in page.inner_text("#methods")
     assert show(model).is_hidden("#populations")
@@ -284,3 +285,50 @@ def test_the_manuals_search_works_from_disk(browser, tmp_path):
     assert page.url.endswith("docs/python.html#recipes-from-other-fields")
     page.goto((tmp_path / "notebooks/lung.html").as_uri())
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 3
+
+
+@pytest.fixture(scope="module")
+def with_populations():
+    return PvClust(n_boot=20, random_state=0).fit(planted(strength=3).set_axis(AWKWARD_NAMES[:12]))
+
+
+@pytest.mark.parametrize("width", [390, 1400])
+def test_the_answer_comes_first_and_the_controls_after_the_map(show, with_populations, width):
+    page = show(with_populations, populations=True)
+    page.set_viewport_size({"width": width, "height": 800})
+    answer, tree, map, controls = (page.locator(each).bounding_box() for each in ("#headline", "#tree", "#map", "#by"))
+    assert page.inner_text("#headline") == "12 objects fall into 3 populations."
+    assert answer["y"] < min(tree["y"], map["y"])
+    assert max(tree["y"], map["y"]) < controls["y"]
+    assert (map["x"] > tree["x"] + tree["width"]) == (width == 1400)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_bar_a_point_or_a_row_selects_everywhere(show, with_populations):
+    page = show(with_populations, populations=True)
+    major = with_populations.populations().major
+
+    def chosen():
+        points = page.eval_on_selector_all(".point.selected", "all => all.map(each => +each.dataset.object)")
+        rows = page.locator("#sample-table tr.selected td:first-child").all_text_contents()
+        assert rows == major.index[points].tolist()
+        return rows
+
+    page.click('.bar[data-population="B"]', position={"x": 3, "y": 3})
+    assert chosen() == major.index[major == "B"].tolist()
+    assert page.locator("#population-table tr.selected").inner_text().startswith("B")
+    page.locator('.point[data-object="5"]').dispatch_event("click")  # its neighbours may cover it
+    assert chosen() == [major.index[5]]
+    page.locator("#sample-table tr").nth(1).click()
+    assert chosen() == [major.index[0]] == [page.locator("#details h2").text_content()]
+    assert page.locator("img").count() == 0
+
+
+def test_the_report_of_a_folder_says_what_each_file_is_for(browser, with_populations, tmp_path):
+    with_populations.save(tmp_path / "r.pvclust")
+    folder = tmp_path / "out"
+    assert main(["export", str(tmp_path / "r.pvclust"), "--populations", "--out", str(folder), "--quiet"]) == 0
+    page = browser.new_context(offline=True).new_page()
+    page.goto((folder / "report.html").as_uri())
+    listed = page.inner_text("#files")
+    assert [path.name for path in folder.iterdir() if path.name not in listed] == []

@@ -83,7 +83,8 @@ def from_r(tmp_path_factory):
         cat(x$hclust$order, file = "order")
         saveRDS(x, "result.rds"); saveRDS(x, "xz.rds", compress = "xz"); saveRDS(x, "text.rds", ascii = TRUE)
         trap <- function() stop("this was run"); model <- lm(s3 ~ s4, data)
-        save(x, data, trap, model, file = "workspace.RData", compress = "bzip2")
+        logistic <- glm(s3 > 0 ~ s4, binomial, data)
+        save(x, data, trap, model, logistic, file = "workspace.RData", compress = "bzip2")
         old <- x; old$version <- NULL; old$edges <- old$edges[c("au", "bp", "se.au", "se.bp", "v", "c", "pchi")]
         saveRDS(old, "old.rds", version = 2)
         changed <- x; changed$edges$au[1] <- 0.123; saveRDS(changed, "changed.rds")
@@ -175,18 +176,20 @@ def test_a_cut_or_oversized_file_is_refused(from_r, tmp_path, monkeypatch):
 
 def test_the_manuals_function_stands_in_for_pvclust(tmp_path):
     function = re.findall(r"```r\n(.*?)```", (ROOT / "docs/r.md").read_text("utf-8"), re.DOTALL)[0]
-    assert len(function.splitlines()) == 10
+    assert len(function.splitlines()) <= 15  # short enough to paste
     run_r(
         function
         + """
         data(lung); data <- lung[1:200, 1:9]
         colnames(data)[1:3] <- c("Length", "a, \\"b\\"", "a, \\"b\\"")
-        ours <- pvclust_si(data, method.hclust = "ward.D2", method.dist = "cor", nboot = 50, "--seed", 1)
+        ours <- pvclust_si(data, method.hclust = "ward.D2", method.dist = "cor", nboot = 50, "--seed", 100000)
         theirs <- pvclust(data, method.hclust = "ward.D2", method.dist = "cor", nboot = 5, quiet = TRUE)
         same <- c("merge", "height", "order", "labels", "method", "dist.method")
         stopifnot(all.equal(ours$hclust[same], theirs$hclust[same], tolerance = 1e-10))
         stopifnot(identical(names(ours$edges), names(theirs$edges)), identical(dim(ours$count), dim(theirs$count)))
         plot(ours); pvrect(ours)
+        with_a_factor <- cbind(data, kind = factor(rep(c("a", "b"), 100)))
+        stopifnot(length(suppressWarnings(pvclust_si(with_a_factor, nboot = 10))$hclust$labels) == 9)
         """,
         tmp_path,
     )
@@ -206,3 +209,23 @@ def test_rs_result_is_written_back_with_rs_own_columns_and_names(from_r, tmp_pat
         """,
         tmp_path,
     )
+
+
+@pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
+@pytest.mark.parametrize("of_groups", [False, True])
+def test_our_own_file_keeps_its_flags_and_tails(of_groups, tmp_path):
+    """Few features flag every cluster, and few members of a group give Student's tails. R's object has neither."""
+    model = PvClust("euclidean", n_boot=200, random_state=0)
+    if of_groups:
+        model.fit(planted(18, 60), groupby=np.arange(18) // 3)
+    else:
+        model.fit(planted(12, 6, strength=3))
+    model.to_rds(tmp_path / "ours.rds")
+    again = load(tmp_path / "ours.rds")
+    assert again.table_["status"].tolist() == model.table_["status"].tolist()
+    assert_allclose(again.table_["si"], model.table_["si"], atol=1e-4)
+
+
+def test_export_refuses_before_it_writes(from_r, tmp_path):
+    assert main(["export", str(from_r / "result.rds"), "--separation", "--out", str(tmp_path)]) == 1
+    assert not list(tmp_path.iterdir())

@@ -40,7 +40,7 @@ def assert_clean(frame, expected=CLEAN):
         ("expression.gct", ["GENE1"], "'Description'"),
         ("featurecounts.txt", ["GENE1"], "'Start', 'End', 'Length'"),
         ("numeric_ids.csv", ["7157"], ""),
-        ("annotated.tsv", ["1000_at"], "text: 'symbol', 'description'"),
+        ("annotated.tsv", ["1000_at"], "text: 'description'"),
         ("repeated_symbols.csv", ["NA", "None", "MARCH1", "MARCH1"], ""),
         ("spreadsheet_export.csv", ["GENE1"], "génique"),
     ],
@@ -168,7 +168,6 @@ GEO = (INPUTS / "geo_series_matrix.txt").read_text()
         (TEXT.replace("GENE3,", '"GENE3,').replace("GENE9,", 'GENE9",'), "line 4 opens a quote", None),
         (TEXT.replace("GENE3,", "#GENE3,"), "line 4 starts with '#'", {"comment": ""}),
         (f"{HEAD}\nalias,a,b,c,d,e,f\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
-        (f"id,a,a,b,b,c,c\nprobe,x,y,x,y,x,y\n{BODY}", "lines 1 and 2", {"header": 1, "skip": [2]}),
         (f"hours,0,1,2,4,8,24\n{BODY}", "line 1 could be data", {"header": 1}),
         (f"gene,a,b,c,d,e\n{BODY}", "column 7 holds numbers but has no heading", {"drop": [7]}),
         (f"a,b,c\n{BODY}", "line 1 has 3 cells", None),
@@ -281,3 +280,10 @@ def test_size_limits(tmp_path):
         file.truncate(2**30 + 1)
     with pytest.raises(ValueError, match=r"huge\.csv.*limit"):
         read_matrix(path)
+
+
+def test_a_row_of_repeated_labels_under_the_header_is_no_doubt():
+    """Neither row names the six samples alone, and together they do."""
+    frame, _ = read(f"id,a,a,b,b,c,c\nprobe,x,y,x,y,x,y\n{BODY}")
+    assert frame.columns.is_unique
+    assert_array_equal(frame, CLEAN)

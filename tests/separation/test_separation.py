@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
 from scipy import stats
 from scipy.spatial.distance import pdist
 
@@ -14,21 +13,9 @@ from pvclust_si.separation.space import space_of
 from studies import populations
 
 from ..plain import DATA, planted
+from .common import GROUPS, THREE, assert_same_groups, tree
 
 FIELDS = DATA / "inputs/fields"
-THREE = np.repeat(np.arange(3), 8)
-RNG = np.random.default_rng(0)
-GROUPS = np.exp(0.5 * RNG.normal(size=(3, 60)))[THREE] * np.exp(0.15 * RNG.normal(size=(24, 60)))
-
-
-def tree(data, *args, given=None, **params):
-    """The test needs only the tree."""
-    least = {"n_boot": 1, "scales": [0.1, 0.2, 0.3], "models": "poly.1", "random_state": 0}
-    return PvClust(*args, **least | params).fit(data, **given or {})
-
-
-def assert_same_groups(labels, truth):
-    assert_array_equal(pd.factorize(np.asarray(labels))[0], pd.factorize(np.asarray(truth))[0])
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -46,7 +33,7 @@ def test_the_leukaemia_data_has_four_populations(seed):
 def test_few_or_correlated_features_are_no_obstacle():
     genes = tree(read_matrix(FIELDS / "genes_3v3.csv"))
     assert_same_groups(genes.separation().labels, [name.startswith("up") for name in genes.names_])
-    assert "separation()" in genes.warnings_[0]
+    assert "populations()" in genes.warnings_[0]
     assert tree(read_matrix(FIELDS / "smooth_noise_spectra.csv")).separation().labels.max() == 0
 
 
@@ -150,8 +137,8 @@ def test_markers_make_up_and_methods():
     difference = pd.Series(GROUPS[:8].mean(axis=0) - GROUPS[8:].mean(axis=0)).rename(index=str)
     assert found.markers(mine)["difference"].to_dict() == pytest.approx(difference.to_dict())
     assert found.composition().loc[mine, "summary"] == "8 of 8 x"
-    assert "3 separate populations, of 8, 8 and 8" in methods_parts(model._result, found._populations)[2]
-    assert "ask separation()" in repr(model)
+    assert "3 separate populations, of 8, 8 and 8" in methods_parts(model._result, found._found)[2]
+    assert "ask populations()" in repr(model)
     with pytest.raises(ValueError, match="no population 3"):
         found.markers(3)
 
@@ -166,7 +153,7 @@ def test_a_bar_marks_each_population(draw):
     spans = [path.vertices[:2, 0].round().tolist() for path in bars.get_paths()]
     assert spans == [[0, 7], [8, 15], [16, 23]]
     assert len(set(map(tuple, bars.get_facecolors()))) == 3
-    assert "Bars: separate populations" in " ".join(text.get_text() for text in ax.texts)
+    assert "Populations" in " ".join(text.get_text() for text in ax.texts)
 
 
 def test_the_figure_of_a_row_shows_its_gap():
@@ -176,7 +163,7 @@ def test_the_figure_of_a_row_shows_its_gap():
     assert (inside.mean() - rest.mean()) / (inside.std(ddof=1) + rest.std(ddof=1)) == pytest.approx(
         found.table["gap"][0]
     )
-    assert sum(len(each.get_xdata()) for each in principal.lines) == 24
+    assert len(principal.collections[0].get_offsets()) == 24
 
 
 def test_a_long_test_shows_its_progress(monkeypatch, capsys):

@@ -76,7 +76,7 @@ def rewritten(path, change):
 
 
 def make_newer(path):
-    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 4})})
+    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 5})})
 
 
 def add_a_pickle(path):
