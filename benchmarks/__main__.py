@@ -17,6 +17,7 @@ import pandas as pd
 from pvclust_si import PvClust, read_matrix
 from pvclust_si.analysis import plan
 
+from .automatic import automatic
 from .everyday import command, everyday, tuned
 from .measure import Rows, best, in_a_process, in_turns, kernel, ours, r_each, shape_text
 from .one_fit import GENES, TYPES, matrix
@@ -132,18 +133,21 @@ def large() -> Rows:
         yield label, f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
 
 
-def separation() -> Rows:
-    yield "data", "populations found", "seconds", "peak, MB"
+def populations() -> Rows:
+    yield "data", "`populations()`, s", "found", "peak, MB", "`separation()`, s", "ratio"
     cases = {
         "leukaemia, 128 × 500": "leukaemia",
+        "700 blood cells × 765": "cells",
         "1,000 × 100, one population": (1000, 100, 1),
         "1,000 × 100, five groups": (1000, 100, 5),
         "3,000 × 24, one population": (3000, 24, 1),
         "3,000 × 24, eight groups": (3000, 24, 8),
     }
-    for label, shape in cases.items():
-        run = in_a_process("one_separation", shape)
-        yield label, run["populations"], f"{run['seconds']:.1f}", f"{run['megabytes']:,.0f}"
+    for label, data in cases.items():
+        run, strict = (in_a_process("one_search", [question, data]) for question in ("populations", "separation"))
+        seconds = run["seconds"]
+        of_the_run = (f"{seconds:.1f}", run["populations"], f"{run['megabytes']:,.0f}")
+        yield label, *of_the_run, f"{strict['seconds']:.1f}", _times(strict["seconds"] / seconds)
 
 
 def reading() -> Rows:
@@ -181,7 +185,7 @@ def _print_row(cells: tuple[object, ...]) -> None:
 
 
 def main() -> None:
-    usual = (everyday, tuned, command, report, speed, ratios, slack, large, separation, reading, tasks)
+    usual = (everyday, tuned, command, automatic, report, speed, ratios, slack, large, populations, reading, tasks)
     parts: dict[str, Callable[[], Rows]] = {part.__name__: part for part in (*usual, lung)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")

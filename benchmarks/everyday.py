@@ -36,7 +36,6 @@ _TUNED: list[tuple[str, str, int, dict[str, Any]]] = [
     ("12x20000", "correlation", 4, {}),
     ("300x100", "correlation", 1, {"ties": "first", "n_boot": 100}),
     ("60x200 binary", "binary", 10, {"ties": "first", "n_boot": 500}),
-    ("lung", "correlation", 3, {}),
 ]
 _ROUNDS = 3
 

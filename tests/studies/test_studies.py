@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from studies import approximate, calibration, depth, groups, picks, planar, separation, spheres, three_tissues
+from studies import approximate, calibration, depth, groups, odd, picks, planar, separation, spheres, three_tissues
 
 from ..plain import DATA
 
@@ -100,3 +100,8 @@ def test_the_studies_of_separation_run_at_a_small_size(study, monkeypatch):
 @pytest.mark.examples
 def test_the_study_of_the_strongest_clusters_runs_at_a_small_size():
     assert "kept, of 3" in picks.strongest(1, 5, 1)
+
+
+@pytest.mark.examples
+def test_the_study_of_odd_samples_runs_at_a_small_size():
+    assert len(odd.false_alarms(datasets=2, n_jobs=1).splitlines()) == 2 + 2 * len(odd.FEATURES)

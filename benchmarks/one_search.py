@@ -1,4 +1,4 @@
-"""One separation test on two cores, in a process of its own."""
+"""One search for populations on two cores, in a process of its own."""
 
 import json
 import sys
@@ -19,15 +19,24 @@ def planted(n_objects: int, n_features: int, n_groups: int) -> NDArray[np.float6
     return profiles[np.arange(n_objects) % n_groups] + 0.5 * rng.standard_normal((n_objects, n_features))
 
 
+def blood_cells() -> NDArray[np.float64]:
+    """scanpy's 700 cells from 10x Genomics, with each gene scaled."""
+    import scanpy
+
+    return scanpy.datasets.pbmc68k_reduced().X
+
+
 def main() -> None:
-    shape = json.loads(sys.argv[1])
+    question, data = json.loads(sys.argv[1])
     model = PvClust(n_boot=1, n_jobs=2, random_state=0)
-    if shape == "leukaemia":
+    if data == "leukaemia":
         model.set_params(genes="columns", top=500, center=True).fit(load_leukaemia()[0])
+    elif data == "cells":
+        model.fit(blood_cells())
     else:
-        model.fit(planted(*shape))
+        model.fit(planted(*data))
     began = time.perf_counter()
-    found = model.separation()
+    found = getattr(model, question)()
     seconds = time.perf_counter() - began
     print(json.dumps({"seconds": seconds, "populations": int(found.labels.nunique()), "megabytes": peak_megabytes()}))
 
