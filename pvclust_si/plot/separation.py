@@ -23,9 +23,10 @@ _ROWS_A_PAGE = 4
 
 
 def rows_to_draw(found: Found) -> list[int]:
-    """The splits come first, and then the gradients, which a warning points to."""
-    rows = found.tests().sort_values(["separate", "gradient"], ascending=False, kind="stable").index
-    return list(rows[:_ROWS_A_PAGE])
+    """The splits come first, then the gradients, which a warning points to, and then one set that stayed whole."""
+    tests = found.tests().sort_values(["separate", "gradient"], ascending=False, kind="stable")
+    n_telling = (tests["separate"] | tests["gradient"]).sum()
+    return list(tests.index[: min(n_telling + 1, _ROWS_A_PAGE)])
 
 
 def plot_separation(found: Found, rows: Sequence[int], figure: Figure | None = None) -> Figure:
@@ -33,8 +34,9 @@ def plot_separation(found: Found, rows: Sequence[int], figure: Figure | None = N
     verdicts = [found.verdict(row) for row in rows]
     figure = figure or new_figure()
     figure.set_size_inches(np.array([183, _ROW_MM * len(rows)]) * POINTS_A_MM / 72)
-    figure.set_layout_engine("constrained")
-    panels = figure.subplots(len(rows), 2, squeeze=False, width_ratios=(3, 2))
+    # Fixed margins, in shares of a row's height. A layout engine would take longer than all the drawing.
+    margins = {"left": 0.07, "right": 0.99, "top": 1 - 0.11 / len(rows), "bottom": 0.19 / len(rows), "hspace": 0.43}
+    panels = figure.subplots(len(rows), 2, squeeze=False, width_ratios=(3, 2), gridspec_kw=margins)
     for verdict, (line_ax, map_ax) in zip(verdicts, panels, strict=True):
         space = found.space.subset(verdict.objects)
         labels, colors = _looks(found, verdict)
@@ -68,7 +70,7 @@ def _draw_the_line(ax: Axes, points: Floats, verdict: Verdict, labels: list[str]
     places = [side @ direction / np.linalg.norm(direction) for side in sides]
     colors = [colors[group] for group in pair]
     n_bars = int(np.clip(4 * np.sqrt(verdict.among), 16, 60))
-    ax.hist(places, bins=n_bars, stacked=True, color=colors, label=[labels[group] for group in pair], rwidth=0.9)
+    ax.hist(places, n_bars, stacked=True, histtype="stepfilled", color=colors, label=[labels[group] for group in pair])
     tallest = ax.get_ylim()[1]
     for side, color in zip(places, colors, strict=True):
         ax.plot(side, np.full(len(side), -0.04 * tallest), "|", color=color, markersize=6)

@@ -54,19 +54,20 @@ def _agreement(title: str, labels: Labels, division: Division) -> Agreement:
         return Agreement(title, _degree_of_numbers(numbers_of(labels)[objects], populations), {})
 
     codes, levels = pd.factorize(np.array(labels, object)[objects])
-    counts = _crossed(populations, codes)
+    shuffled = np.random.default_rng(0).permuted(np.tile(populations, (_SHUFFLES, 1)), axis=1)
+    all_counts = _crossed(np.vstack([populations, shuffled]), codes)  # the observed ones first
+    information = _information(all_counts)
+    p = np.mean(information >= information[0] - 1e-9)
+    counts = all_counts[0]
     usual = counts.argmax(axis=1)  # each population's label
     exceptions = np.flatnonzero(codes != usual[populations])
-    shuffler = np.random.RandomState(0)
-    by_chance = [_information(_crossed(shuffler.permutation(populations), codes)) for _ in range(_SHUFFLES)]
-    p = (1 + np.sum(np.array(by_chance) >= _information(counts) - 1e-9)) / (1 + _SHUFFLES)
 
     # Three against three cannot beat chance by much, so a perfect match of one label to one population counts anyway.
     is_one_to_one = np.count_nonzero(counts) == len(levels) == len(counts)
     without_populations = len(codes) - counts.sum(axis=0).max()  # the errors of guessing the commonest label
     most_exceptions = min(max(2, _FEW_EXCEPTIONS * len(codes)), (1 - _MOST_OF_THE_ERRORS) * without_populations)
     if not is_one_to_one and (len(exceptions) > most_exceptions or p > _NEAR_BEYOND_CHANCE):
-        return Agreement(title, "partly" if p <= _BEYOND_CHANCE and _information(counts) >= _SOME else "not", {})
+        return Agreement(title, "partly" if p <= _BEYOND_CHANCE and information[0] >= _SOME else "not", {})
     mismatches = {}
     for i in exceptions[np.isin(codes[exceptions], usual)]:  # a label that is at home nowhere was not swapped
         name = division.names[their_codes[populations[i]]]
@@ -76,16 +77,17 @@ def _agreement(title: str, labels: Labels, division: Division) -> Agreement:
 
 
 def _crossed(populations: Ints, codes: Ints) -> Ints:
-    n_labels = codes.max() + 1
-    cells = populations * n_labels + codes
-    return np.bincount(cells, minlength=(populations.max() + 1) * n_labels).reshape(-1, n_labels)
+    """From (shuffles, objects) to the counts (shuffles, populations, labels)."""
+    shape = (len(populations), populations.max() + 1, codes.max() + 1)
+    cells = np.ravel_multi_index((np.arange(len(populations))[:, None], populations, codes), shape)
+    return np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
 
 
-def _information(counts: Ints) -> float:
-    """What the two sides share, over what the poorer of them has."""
-    shares = counts / counts.sum()
-    entropies = [entr(shares.sum(axis=axis)).sum() for axis in (0, 1)]
-    return float((sum(entropies) - entr(shares).sum()) / (min(entropies) or 1))
+def _information(counts: Ints) -> Floats:
+    """What the two sides share, over what the poorer of them has. Shuffles keep each side's own entropy."""
+    shares = counts / counts[0].sum()
+    entropies = [entr(shares[0].sum(axis=axis)).sum() for axis in (0, 1)]
+    return (sum(entropies) - entr(shares).sum(axis=(1, 2))) / (min(entropies) or 1)
 
 
 def _degree_of_numbers(numbers: Floats, populations: Ints) -> Degree:

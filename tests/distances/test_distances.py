@@ -15,9 +15,9 @@ from pvclust_si.distances import (
     correlation,
     make_distance,
     many,
-    margins,
     maximum,
     pairs,
+    pearson,
     products,
     shared_ranks,
     spearman,
@@ -47,8 +47,8 @@ def route(request, monkeypatch):
         monkeypatch.setattr(products, "CACHED_TERMS", 0)
         monkeypatch.setattr(products, "_TILE_PAIRS", 5)
         monkeypatch.setattr(pairs, "_CACHE_CELLS", 8)
-        monkeypatch.setattr(margins, "_TILE_CELLS", 50)
-        monkeypatch.setattr(margins, "CACHED_TERMS", 0)
+        monkeypatch.setattr(pearson, "_TILE_CELLS", 50)
+        monkeypatch.setattr(pearson, "CACHED_TERMS", 0)
         monkeypatch.setattr(maximum, "_UNSETTLED", 0.3)
     if request.param == "gram":
         monkeypatch.setattr(shared_ranks, "_CACHED_CELLS", 40)

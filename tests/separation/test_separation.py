@@ -18,7 +18,7 @@ from .common import GROUPS, THREE, assert_same_groups, tree
 FIELDS = DATA / "inputs/fields"
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 def test_the_leukaemia_data_has_four_populations(seed):
     data, patients = load_leukaemia()
     found = tree(data, genes="columns", top=500, center=True, random_state=seed).separation()
@@ -74,6 +74,7 @@ def test_it_follows_from_the_seed_alone(tmp_path, monkeypatch):
     assert not tree(GROUPS, random_state=1).separation().table.equals(expected)
 
 
+@pytest.mark.slow
 def test_p_normal_is_uniform_for_one_gaussian_population():
     rng = np.random.default_rng(0)
     samples = (2 + populations.normal(rng, p=11, n=20).values + np.arange(20) / 9 for _ in range(300))
