@@ -302,3 +302,10 @@ def test_group_suggests_groups():
 def test_replicates_side_by_side_are_no_spectrum(replicates):
     design = simulated.design(np.random.default_rng(0), conditions=8, replicates=replicates, effect=3)
     assert Findings(design.values, ([], [])).by_sample("columns").run_length is None
+
+
+@pytest.mark.parametrize(("first", "axis"), [(1, "rows"), (1990, "columns")])
+def test_numbered_cases_are_samples_but_years_are_not(first, axis):
+    table = pd.DataFrame(NORMAL[:, :20], index=range(first, first + 20), columns=list("abcdefghijklmnopqrst"))
+    table += np.linspace(0, 1, 20)[:, None]  # a slight sign that the rows are features
+    assert chosen(table)["cluster"] == axis

@@ -24,6 +24,7 @@ _CERTAIN = 6
 _BY_NAMES = 5
 _BY_HEADING = 2.5
 _MOST_BY_VALUES = 3
+_BY_NUMBERS = 2
 _BY_SHAPE = 1.8
 _BY_HABIT = 0.3
 _SURE = 1
@@ -63,10 +64,18 @@ def _by_names(findings: Findings, corner: str) -> Iterator[_Sign]:
             fitting = list(filter(pattern.match, some))
             if len(fitting) > len(some) / 2:
                 yield _Sign(samples, _BY_NAMES, f"the {axis} have names such as {fitting[0]!r}")
+        if _are_case_numbers(names) and not any(map(str.isdigit, along(other_axis(axis), findings.names))):
+            yield _Sign(axis, _BY_NUMBERS, f"the {axis} are only numbered, and the {other_axis(axis)} have names")
     for words, samples in ((_GENES, "columns"), (_SAMPLES, "rows")):
         if re.search(words, corner, re.IGNORECASE):
             yield _Sign(samples, _BY_HEADING, f"the rows' names are headed {corner!r}")
             return
+
+
+def _are_case_numbers(names: list[str]) -> bool:
+    """They rise from near 1, which years, wavelengths and the ids of genes do not."""
+    numbers = [int(name) for name in names[:_MORE_THAN_SAMPLES] if name.isdecimal()]
+    return len(numbers) == len(names) and numbers == sorted(set(numbers)) and numbers[0] < len(numbers) / 2
 
 
 def _by_values(findings: Findings) -> Iterator[_Sign]:

@@ -95,5 +95,6 @@ def of_separation(result: Result) -> Iterator[str]:
     yield (
         f"Each row is a set of {Nouns.of(result).object}s that was tested against one population, those that passed "
         "first. Left: its two nearest groups, along the line through their means. The gap is the distance between "
-        "those means over the sum of their standard deviations. Right: the set on its first two principal axes."
+        "those means over the sum of their standard deviations. With many features, chance alone gives a few members "
+        "a large gap, which p allows for. Right: the set on its first two principal axes."
     )

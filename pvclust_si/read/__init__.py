@@ -14,6 +14,7 @@ import pandas as pd
 from .._reading import Reading, landmarks, note_on, places_to_drop, without
 from .._types import PathLike, arguments_for
 from ..errors import warn
+from .as_lines import PARQUET, XLSX, parquet_lines, workbook_lines
 from .body import Body
 from .cells import MISSING, NumberStyle
 from .containers import read_container
@@ -23,10 +24,8 @@ from .hdf5 import HDF5
 from .layout import find_layout
 from .long import long_hint, pivoted
 from .options import MAX_BYTES, ReadOptions
-from .parquet import PARQUET, parquet_lines
 from .records import Line, Records, numbered_lines
 from .source import decode, read_content
-from .workbook import XLSX, workbook_lines
 
 
 def read_matrix(

@@ -49,8 +49,7 @@ def _nothing_to_do(meta: Meta, arrays: Arrays) -> None:
     """Format 4 added odd samples, the recipe, symbols and the rest of a subsample, all of which a run may lack."""
 
 
-# From the formats 1, 2 and 3
-_STEPS = {
+_STEPS = {  # from the formats 1, 2 and 3
     "result": (_result_1, _result_2, _nothing_to_do),
     "checkpoint": (_checkpoint_1, _checkpoint_2, _nothing_to_do),
 }
