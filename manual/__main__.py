@@ -12,7 +12,7 @@ from . import gallery, notebooks, reference
 
 ROOT = Path(__file__).parents[1]
 _PAGES = {
-    "Start": ["README.md", "docs/auto.md", "docs/values.md", "docs/separation.md", "docs/gallery.md"],
+    "Start": ["README.md", *(f"docs/{name}.md" for name in ("auto", "experiment", "values", "separation", "gallery"))],
     "Worked studies": ["docs/leukaemia.md", "docs/counts.md", "docs/groups.md"],
     "Use": [
         f"docs/{name}.md"

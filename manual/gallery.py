@@ -18,15 +18,15 @@ def draw(root: Path) -> None:
     folder = root / "docs/figures"
     data, patients = load_leukaemia()
     leukaemia = auto(data, groups=patients, verbose=False)
-    found = leukaemia.separation()
     lung = PvClust(n_boot=10_000, threshold=0.9, n_jobs=-1, random_state=0).fit(load_lung())
     table = read_matrix(root / "datasets/simulated_counts.tsv")
     sheet = pd.read_csv(root / "datasets/simulated_samples.csv", index_col=0)
     counts = PvClust(cluster="columns", normalize="thin", top=500, center=True, random_state=0).fit(table, groups=sheet)
-    page: dict[str, Any] = {"width_mm": 183, "style": "compact", "separation": found}
+    page: dict[str, Any] = {"width_mm": 183, "style": "compact", "populations": True}
     figures: dict[str, Any] = {
-        "leukaemia": leukaemia.plot(**page),
+        "leukaemia": leukaemia.plot(ids=False, **page),
         "heatmap": leukaemia.plot_heatmap(features="markers", gaps=True, **page),
+        "map": leukaemia.plot_map(color="molecular"),
         "collapsed": lung.plot(width_mm=89, orientation="horizontal", style="compact", collapse=0.5),
         "counts": counts.plot(width_mm=89, style="compact"),
     }
@@ -35,14 +35,14 @@ def draw(root: Path) -> None:
         with warnings.catch_warnings(action="ignore", category=PvClustWarning):  # of the case with six features
             model.fit(values)
         figures[f"case-{name}"] = model.plot(
-            width_mm=110, height_mm=50, style="compact", labels=False, separation=model.separation()
+            width_mm=110, height_mm=50, style="compact", labels=False, ids=False, populations=True
         )
     for name, figure in figures.items():
         save_figure(figure, folder / f"{name}.png", dpi=170)
     save_figure(lung.plot(compare="au"), folder / "lung.png", dpi=130)
     with tempfile.TemporaryDirectory() as scratch:
         report = Path(scratch, "report.html")
-        leukaemia.to_html(report, title="Acute lymphoblastic leukaemia", separation=found)
+        leukaemia.to_html(report, title="Acute lymphoblastic leukaemia", populations=True)
         _photograph(report, folder / "report.png")
 
 
@@ -64,7 +64,7 @@ def _photograph(report: Path, picture: Path) -> None:
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
-        page = browser.new_context(offline=True, viewport={"width": 1366, "height": 768}).new_page()
+        page = browser.new_context(offline=True, viewport={"width": 1366, "height": 1200}).new_page()
         page.goto(report.as_uri())
-        page.click('.values[data-id="126"] text')
+        page.click('.bar[data-population="A"]', position={"x": 3, "y": 3})
         page.screenshot(path=picture)

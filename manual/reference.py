@@ -12,8 +12,9 @@ from pvclust_si._examples import SETUP
 _SETUP = "".join(f"{line}\n" for line in SETUP)
 _HEAD = f"""# Reference
 
-Every public name, from its docstring; `make manual` writes this page. All other modules are private. An example that
-uses `model` without making it starts with:
+Every public name, from its docstring; `make manual` writes this page. All other modules are private. The examples take
+those names as imported, and `help()` has one for every name. One that uses `model` without making it
+starts with:
 
 ```pycon
 {_SETUP}```
@@ -31,24 +32,27 @@ def public() -> Iterator[tuple[str, Any]]:
 
 
 def _call(name: str, member: Any) -> str:
-    if not (inspect.isroutine(member) or member is PvClust):
+    if not inspect.isroutine(member):
         return ""
     parameters = [each.replace(annotation=each.empty) for each in inspect.signature(member).parameters.values()]
     return f"`{name.rpartition('.')[2]}{inspect.Signature([each for each in parameters if each.name != 'self'])}`\n\n"
 
 
-def _markdown(docstring: str) -> str:
+def _markdown(docstring: str, *, with_examples: bool) -> str:
     text, _, examples = docstring.replace(_SETUP, "").partition("\n\nExamples\n--------\n")
     text = re.sub(r"\nParameters\n-+\n", "\n", text).replace("``", "`")
     text = re.sub(r"(?m)^([\w, ]+) : (.*)$", r"- **\1** (\2)", text)
     text = re.sub(r"(?m)^(\w+(?:, \w+){2,})$", r"- **\1**", text)
-    words, prompt, code = examples.partition(">>> ")
-    return re.sub(r"(?m)^    (?=\S)", "  ", text) + f"\n\n{words}```pycon\n{prompt}{code}\n```\n"
+    text = re.sub(r"(?m)^    (?=\S)", "  ", text)
+    words, prompt, code = re.sub(r">>> from pvclust_si.*\n", "", examples).partition(">>> ")
+    shows_an_answer = any(not line.startswith((">>> ", "... ")) for line in code.splitlines()[1:])
+    return f"{text}\n\n{words}```pycon\n{prompt}{code}\n```\n" if with_examples and shows_an_answer else f"{text}\n"
 
 
 def page() -> str:
     entries = [_HEAD]
     for name, member in public():
         level = "###" if name.startswith("PvClust.") else "##"
-        entries.append(f"{level} {name}\n\n{_call(name, member)}{_markdown(inspect.getdoc(member) or '')}")
+        text = _markdown(inspect.getdoc(member) or "", with_examples=not inspect.isdatadescriptor(member))
+        entries.append(f"{level} {name}\n\n{_call(name, member)}{text}")
     return "\n".join(entries)

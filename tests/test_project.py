@@ -14,7 +14,7 @@ import pytest
 from nbclient import NotebookClient
 
 from manual import reference
-from pvclust_si import __version__
+from pvclust_si import __version__, load
 from pvclust_si.cli import main
 
 from .plain import DATA, ROOT
@@ -93,6 +93,7 @@ def test_commands_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists(), target
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, ROOT], check=True, capture_output=True
@@ -104,3 +105,36 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).startswith(str(tmp_path))
     assert (tmp_path / "pvclust_si/py.typed").exists()
     assert not (tmp_path / "studies").exists()
+
+
+@pytest.mark.examples
+@pytest.mark.parametrize(
+    ("preparation", "false_ones"), [("--normalize thin", []), ("--log2", [("drugB_3", "drugB_4")])]
+)
+def test_what_the_page_on_counts_claims(preparation, false_ones, tmp_path, monkeypatch):
+    (tmp_path / "datasets").symlink_to(ROOT / "datasets")
+    monkeypatch.chdir(tmp_path)
+    (command,) = blocks(ROOT / "docs/counts.md", "sh")
+    assert main(shlex.split(command.replace("\\\n", "").replace("--normalize thin", preparation))[1:]) == 0
+    groups = [tuple(f"{name}_{i}" for i in (1, 2, 3, 4)) for name in ("control", "drugA", "drugB")]
+    assert sorted(load("results/counts").pick(outermost=False)["members"]) == sorted(groups + false_ones)
+
+
+@pytest.mark.examples
+def test_what_the_pages_on_leukaemia_claim(leukaemia):
+    adjusted = leukaemia.refit(adjust="bh").pick()["size"].tolist()
+    assert 33 in adjusted
+    assert 95 not in adjusted
+    assert leukaemia.populations().labels.nunique() == 1 + 10
+
+
+@pytest.mark.examples
+def test_the_readmes_command_tells_the_answer_in_thirty_lines(tmp_path, monkeypatch, capsys):
+    (tmp_path / "datasets").symlink_to(ROOT / "datasets")
+    monkeypatch.chdir(tmp_path)
+    command = blocks(ROOT / "README.md", "sh")[0].splitlines()[-1]
+    assert main(shlex.split(command)[1:]) == 0
+    said = capsys.readouterr()
+    assert len((said.out + said.err).splitlines()) <= 30
+    for words in ("2 populations", "33 of 33 T", "38319_at", "They follow lineage", "No sample is odd", "report.html"):
+        assert words in said.out
