@@ -49,6 +49,7 @@ def turned(request, tmp_path):
     return path_of
 
 
+@pytest.mark.slow
 def test_the_leukaemia_lineages(turned):
     assert auto(turned(ROOT / "datasets/leukaemia.csv"), verbose=False).pick()["size"].tolist() == [33, 95]
 
@@ -142,6 +143,7 @@ def test_the_printed_call_repeats_the_run(name, as_path, capsys):
 
 
 @pytest.mark.parametrize("name", ["lfq_zeros.tsv", "spectra_with_response.csv"])
+@pytest.mark.slow
 def test_the_printed_command_repeats_the_run(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["auto", str(FIELDS / name), "--n-boot", "20", "--no-center"]) == 0

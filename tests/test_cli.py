@@ -34,6 +34,7 @@ def test_a_gzipped_geo_file_on_standard_input(tmp_path):
     assert f"lists all {len(FILES)} files" in said
 
 
+@pytest.mark.slow
 def test_lung(tmp_path, capsys):
     assert run("lung", "--n-boot", 50, "--out", tmp_path) == 0
     assert "clustering 73 rows, resampling 916 columns" in capsys.readouterr().out

@@ -49,6 +49,7 @@ def test_notebook_runs_and_has_its_figures(path, tmp_path, monkeypatch):
     assert figures(notebook) == stored > 0
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("name", PUBLIC)
 def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

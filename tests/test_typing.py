@@ -76,6 +76,7 @@ def as_an_editor_sees(call):
     return [parameter.name for parameter in signature.params], " ".join(signature.docstring(raw=True).split())
 
 
+@pytest.mark.slow
 def test_an_editor_shows_every_parameter_and_its_help():
     names, help = as_an_editor_sees("PvClust(")
     assert names == list(DECLARED)

@@ -11,7 +11,7 @@ from .._names import numbered, respelled
 from .._types import Floats, slices
 from ..data.frames import as_frame, tabular
 from ..data.orientation import with_rows
-from ..data.recipe import Recipe
+from ..data.prepare import Recipe
 from ..data.table import Inputs
 from ..distances import make_distance
 from ..errors import listing, warn

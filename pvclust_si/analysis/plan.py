@@ -7,8 +7,7 @@ import numpy as np
 
 from .._types import Floats, Ints
 from ..bootstrap.clusters import ClusterJob, undefined_objects
-from ..bootstrap.members import NormalMembers
-from ..bootstrap.normal import NormalFeatures
+from ..bootstrap.normal import NormalFeatures, NormalMembers
 from ..bootstrap.replicates import Replicates, Resampled
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.matrix import NOMINAL_MEMBERS, Matrix

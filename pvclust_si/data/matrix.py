@@ -10,7 +10,7 @@ from ..distances.profiles import Members
 from ..errors import listing, several, suggestion, warn
 from .annotations import Annotations, align_annotations, by_position, summarised_by_column
 from .odd import odd_samples
-from .recipe import Recipe
+from .prepare import Recipe
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000

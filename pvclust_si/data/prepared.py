@@ -10,8 +10,7 @@ from .._types import Floats, Ints
 from ..settings import Settings
 from . import checks
 from .orientation import along, with_rows
-from .prepare import Preparation
-from .recipe import INTENSE, Recipe
+from .prepare import INTENSE, Preparation, Recipe
 from .storage import WOULD_BE_DENSE, DenseGenes, SparseGenes
 from .table import Table
 

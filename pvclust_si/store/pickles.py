@@ -6,7 +6,9 @@ from dataclasses import replace
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
+from ..result import populations  # noqa: F401 - it must be loaded before it gets a stand-in
 from ..result.run import Run
+from ..settings import Settings
 from .archive import pack, unpack
 from .migrations import migrated
 from .saved import UnsavedMetric, decoded, encoded
@@ -51,13 +53,14 @@ def _run_of_release_1(old: Any) -> Run:
     return decoded(*migrated(meta, run | {"linkage": old.tree.linkage, "values": matrix["values"]}))
 
 
-def _stand_in_for_release_1() -> None:
-    """Such a pickle asks for classes that have moved. Any plain class can take their attributes."""
+def _stand_in_for_moved_classes() -> None:
+    """An old pickle asks for classes that have moved. Any plain class can take their attributes."""
     moved: dict[str, dict[str, type]] = {"matrix": {"Matrix": SimpleNamespace}, "tree": {"Tree": SimpleNamespace}}
     moved |= {"result": {"Result": SimpleNamespace, "Run": SimpleNamespace}}
-    moved |= {"io": {}, "io.saved": {"_UnsavedMetric": UnsavedMetric}}
+    moved |= {"result.populations": {"Populations": SimpleNamespace}, "settings.checked": {"Settings": Settings}}
+    moved |= {"result.outliers": {"Outliers": SimpleNamespace}, "io": {}, "io.saved": {"_UnsavedMetric": UnsavedMetric}}
     for name, classes in moved.items():
         vars(sys.modules.setdefault(f"pvclust_si.{name}", ModuleType(name))).update(classes)
 
 
-_stand_in_for_release_1()
+_stand_in_for_moved_classes()

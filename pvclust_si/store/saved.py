@@ -11,7 +11,7 @@ from .._types import Floats, PathLike
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
 from ..data.matrix import Grouping, Matrix, Rest
-from ..data.recipe import Recipe
+from ..data.prepare import Recipe
 from ..distances.profiles import Members
 from ..result.run import Advice, Run, check_counters
 from ..settings import Settings

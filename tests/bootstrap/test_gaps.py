@@ -65,6 +65,7 @@ def test_genotypes_with_gaps_give_a_tree_of_the_populations(tmp_path, capsys):
     assert "warning" not in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_sparse_members_stay_sparse_in_their_donors():
     rng = np.random.default_rng(0)
     cells = sparse.random_array((6000, 3000), density=0.002, rng=rng, format="csr")

@@ -118,6 +118,7 @@ def test_a_long_exact_run_names_the_faster_way(monkeypatch):
     assert re.search(r"roughly \d+ minutes.*--approximate", " ".join(str(each.message) for each in said))
 
 
+@pytest.mark.slow
 def test_the_errors_include_what_the_scales_share():
     """One of two neighbours is slightly nearer: a flat boundary, where sharing matters most."""
     a, b, c = np.random.default_rng(0).standard_normal((3, 400))

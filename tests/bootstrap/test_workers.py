@@ -112,6 +112,7 @@ resource_tracker.unregister = unregister
 @linux
 @pytest.mark.parametrize("moment", ["imports", "workers"])
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.slow
 def test_a_stopped_command_says_one_line_and_leaves_nothing_behind(name, moment, tmp_path):
     (shared := tmp_path / "shared").mkdir()
     code = "import signal; signal.signal(2, signal.default_int_handler)"

@@ -121,6 +121,7 @@ def test_names_stay_text(show, awkward):
     assert (page.locator("img").count(), page.title()) == (0, "Cluster support")
 
 
+@pytest.mark.slow
 def test_search_and_zoom_at_1000_leaves(show):
     page = show(model := PvClust(n_boot=3, scales=[0.5, 1, 1.5, 2], random_state=0).fit(planted(1000)))
     labelled = model.table_.loc[ids(page, ".values")]
@@ -220,7 +221,8 @@ def test_populations_have_bars_a_table_and_a_sentence(show):
     page = show(model, separation=model.separation())
     assert page.locator(".bar").count() == 3
     assert "Populations" in page.inner_text("#group-key")
-    assert all(name in page.inner_text("#population-table") for name in AWKWARD_NAMES[:12])
+    assert page.locator("#population-table tr").count() == 1 + 3
+    assert page.locator("#sample-table td:first-child").all_text_contents() == AWKWARD_NAMES[:12]
     assert "3 separate populations, of 4, 4 and 4 objects" in page.inner_text("#methods")
     assert show(model).is_hidden("#populations")
 

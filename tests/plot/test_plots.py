@@ -84,6 +84,7 @@ def test_labels_colours_and_values(model):
 
 
 @pytest.mark.parametrize(("p", "method"), [(3, "average"), (30, "centroid"), (1000, "average")])
+@pytest.mark.slow
 def test_any_size_is_readable(p, method):
     ax = PvClust(method=method, n_boot=3, scales=[0.5, 1, 1.5, 2], random_state=0).fit(planted(p)).plot()
     assert_legible(ax)

@@ -38,6 +38,7 @@ def test_file_drawer(in_s, c, options):
         lambda seed: et_pvalues([1.8], below_zero, onto(0), above_one, onto(1), n_boot=10_000, random_state=seed),
     ],
 )
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_over_seeds(method):
     runs = pd.DataFrame(vars(method(seed)) for seed in range(200))
     p, se = (runs["p_si"], runs["se_si"]) if "p_si" in runs else (runs["p_selective"], runs["se_selective"])

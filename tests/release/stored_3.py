@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
-from pvclust_si import PvClust, load
+from pvclust_si import PvClust, fit_counts, load
 
 from .program import tissues
 from .program_2 import libraries
@@ -91,6 +91,16 @@ def write():
     (FOLDER / "expected.json").write_text(json.dumps(expected) + "\n")
 
 
+def other_results():
+    """What other public calls return, which users may have pickled too."""
+    rng = np.random.default_rng(0)
+    values = 3 * rng.normal(size=(2, 30)).repeat(6, axis=0) + rng.normal(size=(12, 30))
+    model = PvClust(n_boot=20, random_state=0).fit(values, groups=["a"] * 6 + ["b"] * 6)
+    return fit_counts(model.counts_, model.n_valid_, model.scales_), model.separation()
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     write()
+    for name, result in zip(("count_fit", "separation"), other_results(), strict=True):
+        (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(result))

@@ -8,6 +8,8 @@ from . import program, program_2, program_3
 ANSWERS = json.loads(Path(__file__).with_name("answers.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers_2.json").read_text())
 ANSWERS_3 = json.loads(Path(__file__).with_name("answers_3.json").read_text())
+MARKS = {"with_extras": pytest.mark.extras}
+MARKS |= dict.fromkeys(("command_line", "figures", "files_of_auto", "separation"), pytest.mark.slow)
 
 
 def assert_kept(now, then, where):
@@ -28,14 +30,14 @@ def assert_kept(now, then, where):
         assert now == then, where
 
 
-@pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
+def as_case(part):
+    marks = MARKS.get(part.__name__, [])
+    return pytest.param(part, id=part.__name__, marks=marks)
+
+
+@pytest.mark.parametrize("part", [as_case(part) for part in program.PARTS])
 def test_a_program_for_the_release_gets_the_same_answers(part):
     assert_kept(program.answers(part), ANSWERS[part.__name__], part.__name__)
-
-
-def as_case(part):
-    marks = [pytest.mark.extras] if part.__name__ == "with_extras" else []
-    return pytest.param(part, id=part.__name__, marks=marks)
 
 
 @pytest.mark.parametrize("part", [as_case(part) for part in program_2.PARTS])

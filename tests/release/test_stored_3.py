@@ -3,14 +3,17 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
 
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pvclust_si import load
 
-from .stored_3 import CASES, FOLDER, LONG, SHORT, fitted
+from .stored_3 import CASES, FOLDER, LONG, SHORT, fitted, other_results
 
+OTHER_PICKLES = ("count_fit", "separation")
 pytestmark = pytest.mark.filterwarnings("ignore::pvclust_si.PvClustWarning")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 
@@ -55,3 +58,21 @@ def test_an_object_for_r_opens():
     model = load(FOLDER / "runs.rds")
     assert_array_equal(model.counts_, EXPECTED["runs"]["longer"])
     assert_allclose(model.table_["si"], EXPECTED["rds"], atol=1e-9)
+
+
+def test_a_pickled_fit_of_counts_and_a_separation_open():
+    count_fit, separation = (pickle.loads((FOLDER / f"{name}.pickle").read_bytes()) for name in OTHER_PICKLES)
+    fresh_fit, fresh_separation = other_results()
+    assert_allclose(count_fit.conf_int(), fresh_fit.conf_int(), atol=1e-6)
+    assert_allclose(separation.markers(0), fresh_separation.markers(0))
+    assert separation.composition().equals(fresh_separation.composition())
+    assert "2 separate populations" in repr(separation)
+    assert len(separation.plot().axes) == 2
+
+
+@pytest.mark.parametrize("name", OTHER_PICKLES)
+@pytest.mark.slow
+def test_such_a_pickle_needs_no_import_before_it(name):
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer))"
+    content = (FOLDER / f"{name}.pickle").read_bytes()
+    assert subprocess.run([sys.executable, "-c", code], input=content, capture_output=True, check=True).stdout

@@ -91,7 +91,7 @@ def add_a_pickle(path):
         (lambda path: path.write_bytes(path.read_bytes()[:300]), "damaged"),
         (lambda path: path.write_text("my notes"), "no pvclust-si"),
         (add_a_pickle, "damaged"),
-        (make_newer, "newer format 4"),
+        (make_newer, "newer format 5"),
     ],
 )
 def test_bad_files_are_refused_by_name_and_left_alone(harm, message, tmp_path):
@@ -156,6 +156,7 @@ def replicates_in(path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+@pytest.mark.slow
 def test_a_killed_process_resumes(name, tmp_path, counted):
     path = tmp_path / "c"
     code = (
