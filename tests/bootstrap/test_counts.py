@@ -144,6 +144,7 @@ def test_a_scale_is_kept_down_to_half_of_its_replicates(model):
     assert list(run.kept) == [False, True, True]
 
 
+@pytest.mark.slow
 def test_flagged_clusters_do_not_hold_up_tol(lung):
     noisy = lung._result.values.assign(se_si=np.where(lung._result.flagged, 0.5, 0.01))
     assert replace(lung._result, values=noisy).largest_error == 0.01

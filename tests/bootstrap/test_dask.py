@@ -16,7 +16,7 @@ from pvclust_si.cli import main
 
 from ..plain import planted
 
-pytestmark = pytest.mark.xdist_group("dask")
+pytestmark = [pytest.mark.xdist_group("dask"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

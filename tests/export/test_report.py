@@ -18,6 +18,7 @@ CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", 
 pytestmark = [
     pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH"),
     pytest.mark.xdist_group("browser"),
+    pytest.mark.slow,
 ]
 
 
@@ -121,7 +122,6 @@ def test_names_stay_text(show, awkward):
     assert (page.locator("img").count(), page.title()) == (0, "Cluster support")
 
 
-@pytest.mark.slow
 def test_search_and_zoom_at_1000_leaves(show):
     page = show(model := PvClust(n_boot=3, scales=[0.5, 1, 1.5, 2], random_state=0).fit(planted(1000)))
     labelled = model.table_.loc[ids(page, ".values")]

@@ -63,6 +63,7 @@ def test_a_dot_plot_draws_our_tree_after_writing_and_reading(sc, cells, tmp_path
 
 
 @pytest.mark.parametrize("dense", [False, True])
+@pytest.mark.slow
 def test_a_backed_file_and_the_command_line(cells, dense, tmp_path, monkeypatch):
     data = anndata.AnnData(
         cells.raw.X.toarray() if dense else cells.raw.X, cells.obs.assign(donor=np.arange(700) % 175)

@@ -44,6 +44,7 @@ def words(drawn):
     [("vertical", "numbers"), ("vertical", "compact"), ("horizontal", "numbers"), ("heatmap", "compact")],
 )
 @pytest.mark.parametrize("name", ["awkward", "lung", "leukaemia", "many"])
+@pytest.mark.slow
 def test_a_page_is_legible(name, kind, width, style, request):
     model, options = (
         request.getfixturevalue(name),
@@ -257,6 +258,7 @@ def test_every_option_of_the_figures_is_on_the_command_line():
         assert set(inspect.signature(method).parameters) - flags <= {"self", "ax", "figure", "path"}
 
 
+@pytest.mark.slow
 def test_a_heatmap_for_a_journal_from_the_command_line(model, tmp_path):
     model.save(tmp_path / "result.pvclust")
     options = "--features 7,3 --gaps --vmin -1 --vmax 2 --cmap viridis --legend none --no-ids --leaf-colors s0=#abcdef "

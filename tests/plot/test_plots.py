@@ -42,6 +42,7 @@ def assert_legible(drawn):
 
 @pytest.mark.parametrize("dpi", [72, 100, 300])
 @pytest.mark.parametrize("orientation", ["vertical", "horizontal"])
+@pytest.mark.slow
 def test_no_number_overprints_another_on_the_lung_figure(lung, orientation, dpi):
     ax = lung.plot(orientation=orientation, compare="au")
     ax.figure.set_dpi(dpi)

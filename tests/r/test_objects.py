@@ -23,6 +23,7 @@ from ..plain import AWKWARD_NAMES, ROOT, planted
 pytestmark = [
     pytest.mark.skipif(not shutil.which("Rscript") and not os.environ.get("CI"), reason="needs R"),
     pytest.mark.xdist_group("r"),
+    pytest.mark.slow,
 ]
 VALUES = ["si", "au", "bp", "se_si", "se_au", "se_bp"]
 

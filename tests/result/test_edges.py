@@ -38,6 +38,7 @@ def test_the_bound_enters_the_adjustment_and_nothing_else(lung):
 
 
 @pytest.mark.parametrize("number", range(3))
+@pytest.mark.slow
 def test_picks_never_thin_out_as_an_effect_grows(number):
     assert [picks._one_planted(effect, number, 1000)["kept"] for effect in (0.8, 0.9, 1.0, 1.1, 1.3)] == [3] * 5
 

@@ -128,6 +128,7 @@ def test_a_checkpoint_of_another_run_is_refused(change, culprit, tmp_path):
 
 @pytest.mark.parametrize("tol", [None, 0.02])
 @pytest.mark.parametrize("blocks", [0, 5, 17, 25])
+@pytest.mark.slow
 def test_an_interrupted_script_resumes_without_recounting(blocks, tol, tmp_path, monkeypatch, eager_workers):
     count, calls = ClusterJob.count, []
 
