@@ -18,6 +18,7 @@ from pvclust_si.advice.kinds import KINDS
 from pvclust_si.analysis.automatic import choices_for, merged
 from pvclust_si.cli import main
 from pvclust_si.cli.inputs import as_words
+from pvclust_si.data.frames import names_of
 from pvclust_si.data.table import Inputs
 from studies import populations as simulated
 
@@ -303,7 +304,9 @@ def test_group_suggests_groups():
 @pytest.mark.parametrize("replicates", [3, 4, 6, 9])
 def test_replicates_side_by_side_are_no_spectrum(replicates):
     design = simulated.design(np.random.default_rng(0), conditions=8, replicates=replicates, effect=3)
-    assert Findings(design.values, ([], [])).by_sample("columns").run_length is None
+    as_features = Findings(design.values, names_of(pd.DataFrame(design.values))).by_sample("columns")
+    assert as_features.count == 8 * replicates
+    assert as_features.run_length is None
 
 
 @pytest.mark.parametrize(("first", "axis"), [(1, "rows"), (1990, "columns")])
@@ -311,3 +314,10 @@ def test_numbered_cases_are_samples_but_years_are_not(first, axis):
     table = pd.DataFrame(NORMAL[:, :20], index=range(first, first + 20), columns=list("abcdefghijklmnopqrst"))
     table += np.linspace(0, 1, 20)[:, None]  # a slight sign that the rows are features
     assert chosen(table)["cluster"] == axis
+
+
+def test_a_doubt_does_not_advise_the_option_that_was_given():
+    table = pd.DataFrame(NORMAL[:, :20] + 0.5 * np.linspace(-1, 1, 20)[:, None])  # a slight sign that rows are genes
+    doubt = choices_for(Inputs(data=table), {"cluster": "rows"})[0].reason
+    assert doubt.startswith("Check this first")
+    assert "--genes columns" in doubt

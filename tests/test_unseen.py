@@ -7,6 +7,7 @@ import pytest
 
 from pvclust_si import PvClust, PvClustWarning, auto, read_matrix
 from pvclust_si.cli import main
+from pvclust_si.result.heat import Heat
 
 from .plain import DATA
 
@@ -187,11 +188,11 @@ def test_export_keeps_the_bars(tmp_path, capsys):
 
 
 def test_long_names_keep_the_part_that_differs():
-    figure = fitted("long_names_heatmap.csv").plot_heatmap(width_mm=89, max_features=20)
-    for ax in figure.axes:
-        names = [text.get_text() for text in (*ax.get_xticklabels(), *ax.texts) if "…" in text.get_text()]
-        assert len(set(names)) == len(names)
-        assert not any(name.endswith(".1") for name in names)
+    model = fitted("long_names_heatmap.csv")
+    shown = [text.get_text() for text in model.plot(width_mm=89, height_mm=60).get_xticklabels()]
+    assert any("…" in name for name in shown)
+    assert len(set(shown)) == len(model.names_)
+    assert not any(name.endswith(".1") for name in shown)
 
 
 def test_rows_of_tied_variance_are_chosen_to_differ():
@@ -199,3 +200,18 @@ def test_rows_of_tied_variance_are_chosen_to_differ():
         :1
     ]
     assert len({row.round(6).tobytes() for row in cells.get_array()}) >= 3
+
+
+def test_a_sample_that_is_only_noisy_is_odd_and_no_bookkeeping():
+    assert fitted("one_outlier_three_groups.csv", metric="euclidean").samples().query("odd").index.tolist() == ["odd"]
+
+
+def test_a_few_more_flips_among_presences_are_not_odd():
+    assert not fitted("pangenome_ties.tsv").samples()["odd"].any()
+
+
+def test_the_markers_of_a_failed_library_do_not_fill_the_heatmap():
+    model = fitted("counts_failed_library.csv", n_boot=100)
+    knockouts = model.find(["KO_1", "KO_2", "KO_3"]).name
+    rows = Heat.of(model._result, 40, features="markers").features
+    assert model.markers(knockouts).index[0] in [model._result.run.matrix.feature_names[i] for i in rows]

@@ -177,7 +177,7 @@ def test_a_cut_or_oversized_file_is_refused(from_r, tmp_path, monkeypatch):
 
 def test_the_manuals_function_stands_in_for_pvclust(tmp_path):
     function = re.findall(r"```r\n(.*?)```", (ROOT / "docs/r.md").read_text("utf-8"), re.DOTALL)[0]
-    assert len(function.splitlines()) <= 15  # short enough to paste
+    assert len(function.splitlines()) == 13
     run_r(
         function
         + """
