@@ -74,8 +74,10 @@ def _by_names(findings: Findings, corner: str) -> Iterator[_Sign]:
 
 def _are_case_numbers(names: list[str]) -> bool:
     """They rise from near 1, which years, wavelengths and the ids of genes do not."""
-    numbers = [int(name) for name in names[:_MORE_THAN_SAMPLES] if name.isdecimal()]
-    return len(numbers) == len(names) and numbers == sorted(set(numbers)) and numbers[0] < len(numbers) / 2
+    if len(names) > _MORE_THAN_SAMPLES or not all(map(str.isdecimal, names)):
+        return False
+    numbers = list(map(int, names))
+    return numbers == sorted(set(numbers)) and numbers[0] < len(numbers) / 2
 
 
 def _by_values(findings: Findings) -> Iterator[_Sign]:

@@ -1,4 +1,4 @@
-"""The running totals of a multiscale bootstrap, and the jobs that add to them."""
+"""The running totals of a multiscale bootstrap, the jobs that add to them, and a worker's task."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

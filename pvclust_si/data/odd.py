@@ -64,8 +64,9 @@ def _deviations(values: Floats, *, own_units: bool, level_goes: bool) -> Floats:
 
 
 def residual_lengths(deviations: Floats) -> tuple[Floats, float]:
-    """When a ridge regression with an intercept fits each sample from the others; and the sd of their logs by chance.
+    """The length of each sample's residual, and the sd that chance alone would give the logs of those lengths.
 
+    Each sample is fitted from all the others, by a ridge regression with an intercept.
     With H the fit's hat matrix, a sample's residual is its row of (I − H)·X, up to a factor. Dividing by the length
     of that row of I − H allows for the noise of the others, which a sample at the edge takes on many times over.
     """
@@ -78,7 +79,7 @@ def residual_lengths(deviations: Floats) -> tuple[Floats, float]:
     rows_squared = 1 - 1 / len(centred) - scores**2 @ ((1 + left) / (squares + ridge))
     lengths = np.sqrt(scores**2 @ left**2 / rows_squared.clip(1e-12))
 
-    # Chance is large where a residual lies in a few cells, as among presences, or the fit leaves it few dimensions.
+    # That sd is √((kurtosis − 1) / 4d), for the d dimensions that the fit leaves. Presences have a high kurtosis.
     some = slice(None, None, 1 + len(centred) // _FOR_THE_TAILS)
     cells = (vectors[some] * left) @ vectors.T @ centred if is_wide else (scores[some] * left) @ vectors.T
     kurtosis = np.median(np.mean(cells**4, axis=1) / np.mean(cells**2, axis=1).clip(1e-100) ** 2)

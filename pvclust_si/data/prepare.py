@@ -1,4 +1,4 @@
-"""The usual preparation of an expression table, done once, before resampling, on dense and sparse values alike."""
+"""The preparation before resampling, of dense and sparse values alike, and the recipe that repeats it on new data."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -25,10 +25,9 @@ _MOST_LINES = 12  # beyond which the finer populations are left to the report
 
 
 def population_table(found: Found) -> pd.DataFrame:
-    parts = found.parts
     matches = agreements(found)
-    make_up = [_make_up(found.result, part, matches) for part in parts]
-    return found.evidence.assign(make_up=make_up, markers=[_markers(found.result, part) for part in parts])
+    make_up = [_make_up(found.result, part, matches) for part in found.parts]
+    return found.evidence.assign(make_up=make_up, markers=[_markers(found.result, part) for part in found.parts])
 
 
 def _make_up(result: Result, part: Part, matches: list[Agreement]) -> str:

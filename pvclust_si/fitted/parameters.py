@@ -1,4 +1,4 @@
-"""scikit-learn's protocol for the constructor's arguments, and which of them a result does not yet reflect."""
+"""The constructor's arguments: scikit-learn's protocol, those that a result does not yet reflect, and ``refit``."""
 
 import inspect
 import numbers

@@ -114,7 +114,7 @@ def has_markers(result: Result, populations: Found | None) -> bool:
 
 
 def _telling_picks(result: Result) -> list[int]:
-    """The markers of a pick that only odd objects lie outside of would show only those."""
+    """A pick of all but the odd objects gives way to those inside it, since its markers would only show the odd."""
     odd = set(result.run.matrix.odd_ones)
     passing = result.pick(outermost=False) if odd else []
     inner = [id for id in passing if len(odd.union(result.tree.members(id))) < len(result.names)]

@@ -21,7 +21,7 @@ _LEAST_GROUP = 3  # so many in a pick of their own are a group, and no outliers
 
 @dataclass(frozen=True)
 class Outliers:
-    """A pick of nearly everything, ``around``, says only that the other ``objects`` are outliers. See ``inside`` it."""
+    """The few ``objects`` outside ``around``, a pick of nearly everything. ``inside`` are the picks that it hides."""
 
     objects: Ints
     around: int

@@ -1,4 +1,4 @@
-"""The models for ψ(σ²), and their Taylor extrapolation."""
+"""The models for ψ(σ²): their Taylor extrapolation, the options of a fit, and the fitted curves."""
 
 import re
 from collections.abc import Iterable

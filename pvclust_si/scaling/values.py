@@ -1,4 +1,4 @@
-"""BP, AU and SI from fitted curves."""
+"""BP, AU and SI from fitted curves, under normal or Student's tails, and their adjustment for many clusters."""
 
 from dataclasses import dataclass
 from typing import get_args
