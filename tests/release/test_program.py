@@ -3,13 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from . import program, program_2, program_3
+from . import program, program_2, program_3, program_4
 
 ANSWERS = json.loads(Path(__file__).with_name("answers.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers_2.json").read_text())
 ANSWERS_3 = json.loads(Path(__file__).with_name("answers_3.json").read_text())
+ANSWERS_4 = json.loads(Path(__file__).with_name("answers_4.json").read_text())
 MARKS = {"with_extras": pytest.mark.extras}
-MARKS |= dict.fromkeys(("command_line", "figures", "files_of_auto", "separation"), pytest.mark.slow)
+MARKS |= dict.fromkeys(("command_line", "figures", "files_of_auto", "separation", "leukaemia"), pytest.mark.slow)
 
 
 def assert_kept(now, then, where):
@@ -48,6 +49,11 @@ def test_a_program_for_the_second_release_gets_the_same_answers(part):
 @pytest.mark.parametrize("part", [as_case(part) for part in program_3.PARTS])
 def test_a_program_for_the_third_release_gets_the_same_answers(part):
     assert_kept(program.answers(part), ANSWERS_3[part.__name__], part.__name__)
+
+
+@pytest.mark.parametrize("part", [as_case(part) for part in program_4.PARTS])
+def test_a_program_for_the_fourth_release_gets_the_same_answers(part):
+    assert_kept(program.answers(part), ANSWERS_4[part.__name__], part.__name__)
 
 
 def then_and_now(part):
