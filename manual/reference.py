@@ -7,9 +7,12 @@ from typing import Any
 
 import pvclust_si
 from pvclust_si import PvClust, regions
-from pvclust_si._examples import SETUP
 
-_SETUP = "".join(f"{line}\n" for line in SETUP)
+# Most examples begin with these lines, which the page shows once.
+_SETUP = """\
+>>> from pvclust_si import PvClust, load_lung
+>>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
+"""
 _HEAD = f"""# Reference
 
 Every public name, from its docstring; `make manual` writes this page. All other modules are private. The examples take

@@ -1,7 +1,6 @@
 """The parameters as editors and type checkers need them, written out from their one declaration.
 
-Those tools read the source and run nothing. So they see neither what ``**params`` takes, nor a docstring that is put
-together at import.
+Those tools read the source and run nothing, so they do not see what ``**params`` takes.
 """
 
 import ast

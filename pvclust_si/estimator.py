@@ -6,9 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._examples import with_a_model
 from ._signatures import Signatures
-from ._types import Floats, Ints, PathLike, arguments_for
+from ._types import Floats, Ints, PathLike
 from .advice.after import about_the_counts
 from .analysis.plan import distance_of, job_of
 from .analysis.separation import can_have_populations
@@ -29,7 +28,6 @@ from .sources import open_result, with_sheet
 from .store import pickles
 
 
-@with_a_model
 class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc]  # the first spells out **params
     """Hierarchical clustering with BP, AU and SI values for every cluster, by multiscale bootstrap.
 
@@ -118,6 +116,8 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def r_compatible(cls, **params: Any) -> Self:
         """A model with R pvclust's defaults, estimator and meanings of names. ``params`` override them.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust
         >>> PvClust.r_compatible(n_boot=500).cluster
         'columns'
@@ -159,13 +159,24 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         subsample : int, optional
             Cluster only a seeded sample of so many objects. ``samples()`` places the rest in its populations.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=100, genes="columns", top=500, center=True, slack=0.2, random_state=0)
         >>> model.fit(data, groups=patients).pick()["size"].tolist()
         [33, 95]
         """
-        inputs = Inputs(data=X, annotations=groups, **arguments_for(Inputs, locals()))
+        inputs = Inputs(
+            data=X,
+            annotations=groups,
+            hypotheses=hypotheses,
+            blocks=blocks,
+            groupby=groupby,
+            layer=layer,
+            use_rep=use_rep,
+            subsample=subsample,
+        )
         return self._fit(with_sheet(inputs))
 
     def _fit(self, inputs: Inputs) -> Self:
@@ -176,6 +187,10 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def fit_predict(self, X: Any, y: Any = None, **fit_params: Any) -> Ints:
         """Fit, and return ``labels_``.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.fit_predict(load_lung()[:8]).shape
         (8,)
         """
@@ -184,6 +199,10 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
     def extend(self, n_boot: int) -> Self:
         """Add ``n_boot`` replicates at each scale. The counts are exactly those of one longer run.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.extend(50).n_boot_
         150
         """
@@ -201,6 +220,10 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         They are drawn again from the seed, so nothing is stored. ``n_boot`` takes only the first so many
         replicates. Those with an undefined distance are left out.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.replicate_trees(n_boot=5).shape
         (5, 19, 4)
         """

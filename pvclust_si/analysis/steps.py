@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import PathLike, arguments_for
+from .._types import PathLike
 from .._version import __version__
 from ..advice.before import Adviser
 from ..bootstrap import workers
@@ -23,7 +23,7 @@ from ..presentation.wording import say
 from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings
-from ..settings.parameters import DECLARED, REFITTABLE, check_names
+from ..settings.parameters import DECLARED, EXECUTION, REFITTABLE, check_names, names_of
 from ..store.checkpoint import Checkpoint, stored_meta
 from .plan import choose_sizes, distance_of, job_of, observe_tree
 
@@ -46,8 +46,8 @@ class Execution:
     @classmethod
     def among(cls, params: Mapping[str, Any]) -> "Execution":
         """Those of these parameters that are its own, checked."""
-        own = arguments_for(cls, params)
-        return cls(**{name: DECLARED[name].rule.check(name, value) for name, value in own.items()})
+        own = [name for name in names_of(EXECUTION) if name in params]
+        return cls(**{name: DECLARED[name].rule.check(name, params[name]) for name in own})
 
 
 def analyse(inputs: Inputs, settings: Settings, execution: Execution, check: Check = None) -> Result:

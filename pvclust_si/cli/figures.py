@@ -9,7 +9,6 @@ from pathlib import Path
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
-from .._types import arguments_for
 from ..analysis.separation import space_for
 from ..data.matrix import Matrix
 from ..errors import check_choice, check_integer, listing, warn
@@ -27,11 +26,16 @@ from ..result.heat import MARKERS, USUAL_MARKERS, has_markers, rows_named
 from ..result.populations import Found
 from ..result.result import Result
 from ..store.atomic import write_text
-from .arguments import PLOTS
+from .arguments import PLOTS, given
 
 _CAPTIONS = "captions.txt"
 FIGURE_FILES = tuple(f"{name}.{kind}" for name in FIGURES for kind in FORMATS)
 _USUAL_FORMATS = ("png", "pdf", "svg")
+_OF_THE_STYLE = (
+    *("values", "ids", "boxes", "compare", "orientation", "labels", "leaf_colors", "strips", "group_colors"),
+    *("style", "collapse", "width_mm", "height_mm", "font_size", "title", "legend"),
+)
+_OF_THE_HEATMAP = ("cmap", "max_features", "features", "feature_tree", "gaps", "vmin", "vmax")
 Draw = Callable[[Figure], object]
 Drawing = tuple[str, Draw, Iterable[str]]  # its name, what draws it, and its caption
 
@@ -40,9 +44,9 @@ class Figures:
     """Making one checks the options. ``omitted`` has, by figure, what found no room."""
 
     def __init__(self, args: Namespace) -> None:
-        self.style = Style(**arguments_for(Style, vars(args)))
+        self.style = Style(**given(args, _OF_THE_STYLE))
         self.places_the_key = "legend" in args
-        of_the_heatmap = arguments_for(HeatStyle, vars(args))
+        of_the_heatmap = given(args, _OF_THE_HEATMAP)
         self.heat_style = HeatStyle(**of_the_heatmap)
         self.plots = [check_choice("plot", name, PLOTS) for name in getattr(args, "plots", ())]
         if of_the_heatmap:

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import pandas as pd
 
-from .._examples import with_a_model
 from .._types import Floats, Ints
 from ..advice.after import AU_BIAS, all_warnings, au_misleads
 from ..analysis.separation import find_populations
@@ -19,7 +18,6 @@ from ..result.result import Result
 from ..settings.parameters import DECISION, EXECUTION, names_of
 
 
-@with_a_model
 class Attributes:
     _result: Result
     _found: Found | None = None  # the populations, once they have been asked for
@@ -68,6 +66,10 @@ class Attributes:
     def table_(self) -> pd.DataFrame:
         """One row for each cluster, indexed by id 1 … p − 2 in merge order.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.table_.loc[1, "members"]
         ('232-97_SCC', '232-97_node')
         """
@@ -77,6 +79,10 @@ class Attributes:
     def hypotheses_(self) -> pd.DataFrame:
         """AU and BP of the groups that were named in advance.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.fit(load_lung()[:20], hypotheses={"pair": model.names_[:2]}).hypotheses_["in_tree"].tolist()
         [False]
         """
@@ -86,6 +92,10 @@ class Attributes:
     def counts_(self) -> Ints:
         """How many replicates held each cluster, within the slack, as (clusters, scales).
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.counts_.shape
         (18, 13)
         """
@@ -96,6 +106,10 @@ class Attributes:
     def scales_(self) -> Floats:
         """Each scale's σ² = n/n′.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.scales_[[0, 6, 12]].round(2).tolist()
         [0.11, 1.0, 9.07]
         """
@@ -105,6 +119,10 @@ class Attributes:
     def sizes_(self) -> Ints:
         """Each scale's n′.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.sizes_[[0, 6, 12]].tolist()
         [8244, 916, 101]
         """
@@ -115,6 +133,10 @@ class Attributes:
     def n_valid_(self) -> Ints:
         """Each scale's replicates in which all distances were defined.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> int(model.n_valid_.min())
         100
         """
@@ -125,6 +147,10 @@ class Attributes:
     def n_boot_(self) -> int:
         """The replicates drawn at each scale.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.n_boot_
         100
         """
@@ -134,6 +160,10 @@ class Attributes:
     def seed_(self) -> int | None:
         """The ``random_state`` that repeats this run. None for a result from R.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.seed_
         0
         """
@@ -143,6 +173,10 @@ class Attributes:
     def linkage_(self) -> Floats:
         """The tree, in SciPy's format.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.linkage_.shape
         (19, 4)
         """
@@ -152,6 +186,10 @@ class Attributes:
     def names_(self) -> list[str]:
         """The objects' names, as text; their positions if the data had none.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.names_[0]
         'fetal_lung'
         """
@@ -161,6 +199,10 @@ class Attributes:
     def n_features_in_(self) -> int:
         """The columns of ``X``, as scikit-learn counts features: before preparation, whichever are clustered.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.n_features_in_
         916
         """
@@ -170,6 +212,10 @@ class Attributes:
     def labels_(self) -> Ints:
         """Flat clusters 0, 1, … in the order of ``pick()``; −1 outside all of them.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.labels_.tolist()
         [-1, 0, 0, -1, -1, 1, -1, 2, 3, 2, -1, -1, -1, 1, 3, 3, -1, 2, -1, -1]
         """
@@ -181,6 +227,10 @@ class Attributes:
 
         A cluster is firm if its SI is at least 0.95 with slack 0.3. An object in none is judged by every cluster.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.instability_.idxmax()
         '161-96_Adeno'
         """
@@ -190,6 +240,10 @@ class Attributes:
     def preparation_(self) -> list[str]:
         """What was done to the data before resampling.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.set_params(genes="columns", top=500).fit(load_lung()[:20]).preparation_
         ['the 500 most variable of 916 columns were kept']
         """
@@ -199,6 +253,10 @@ class Attributes:
     def warnings_(self) -> list[str]:
         """The run's warnings.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.warnings_
         []
         """

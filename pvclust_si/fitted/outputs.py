@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from .. import r
-from .._examples import with_a_model
-from .._types import PathLike, Support, arguments_for
+from .._types import PathLike, Support
 from ..analysis.separation import can_have_populations, space_for
+from ..errors import several
 from ..export import anndata, csv, newick, report
 from ..result.populations import Found
 from ..result.result import Result
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@with_a_model
 class Outputs(Attributes):
     def _bars(self, separation: object, populations: object, result: Result) -> Found | None:
         """From those two arguments of a figure or the report. Its own decision does not change the populations."""
@@ -36,13 +35,6 @@ class Outputs(Attributes):
         if not isinstance(given, Populations | Separation) or not given._found.is_of(result):
             raise ValueError(f"{name} must be what this model's own {name}() returned.")
         return given._found
-
-    def _style(self, given: Mapping[str, Any], result: Result) -> Any:
-        """From the arguments of a figure."""
-        from ..plot.style import Style
-
-        bars = self._bars(given["separation"], given["populations"], result)
-        return Style(**arguments_for(Style, {**given, "annotations": given["groups"], "populations": bars}))
 
     def plot(
         self,
@@ -110,12 +102,36 @@ class Outputs(Attributes):
         populations : bool, or what ``populations()`` returned
             Mark the major populations by a row of bars under the leaves, and the finer ones by a second.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> ax = model.plot(width_mm=89, style="compact", title="Lung")
         """
         from ..plot.dendrogram import plot_dendrogram
+        from ..plot.style import Style
 
         result = self._current_for_picks(by=by, threshold=threshold, include_flagged=include_flagged)
-        look = self._style(locals(), result)
+        look = Style(
+            values=several(values),
+            ids=ids,
+            boxes=boxes,
+            compare=compare,
+            orientation=orientation,
+            leaf_colors=leaf_colors,
+            labels=labels,
+            annotations=groups,
+            strips=strips,
+            group_colors=group_colors,
+            style=style,
+            collapse=collapse,
+            width_mm=width_mm,
+            height_mm=height_mm,
+            font_size=font_size,
+            title=title,
+            legend=legend,
+            populations=self._bars(separation, populations, result),
+        )
         return plot_dendrogram(result, look, ax)
 
     def plot_heatmap(
@@ -164,14 +180,39 @@ class Outputs(Attributes):
         vmin, vmax : float, optional
             The centred values at the ends of the colour bar. By default it spans 98 % of the cells.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> figure = model.plot_heatmap(width_mm=183, max_features=100)
         """
         from ..plot.heatmap import plot_heatmap
-        from ..plot.style import HeatStyle
+        from ..plot.style import HeatStyle, Style
 
         result = self._current_for_picks()
-        look = self._style(locals(), result)
-        cells = HeatStyle(**arguments_for(HeatStyle, locals()))
+        look = Style(
+            labels=labels,
+            annotations=groups,
+            strips=strips,
+            group_colors=group_colors,
+            style=style,
+            collapse=collapse,
+            width_mm=width_mm,
+            height_mm=height_mm,
+            font_size=font_size,
+            title=title,
+            legend=legend,
+            populations=self._bars(separation, populations, result),
+        )
+        cells = HeatStyle(
+            cmap=cmap,
+            max_features=max_features,
+            features=features,
+            feature_tree=feature_tree,
+            gaps=gaps,
+            vmin=vmin,
+            vmax=vmax,
+        )
         return plot_heatmap(result, look, cells)
 
     def plot_map(
@@ -182,6 +223,10 @@ class Outputs(Attributes):
         ``color`` is the title of an annotation; by default the colours are the populations'. Odd objects get a cross,
         and points are named where there is room.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> ax = model.plot_map()
         """
         from ..plot.map import plot_map
@@ -195,6 +240,10 @@ class Outputs(Attributes):
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> ax = model.plot_fit(10)
         """
         from ..plot.diagnostics import plot_fit
@@ -204,6 +253,10 @@ class Outputs(Attributes):
     def plot_geometry(self, ax: "Axes | None" = None, *, threshold: float | None = None) -> "Axes":
         """Draw signed distance against curvature, with the three supports' contours: the paper's Figure 3.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> ax = model.plot_geometry(threshold=0.9)
         """
         from ..plot.diagnostics import plot_geometry
@@ -213,6 +266,10 @@ class Outputs(Attributes):
     def plot_errors(self, ax: "Axes | None" = None, *, by: Support | None = None) -> "Axes":
         """Draw each cluster's standard error against its support.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> ax = model.plot_errors(by="bp")
         """
         from ..plot.diagnostics import plot_errors
@@ -222,6 +279,10 @@ class Outputs(Attributes):
     def to_csv(self, path: PathLike) -> None:
         """Write ``table_`` at full precision. ``members`` is a JSON list.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.to_csv("clusters.csv")
         """
         write_text(path, csv.table_text(self._current().table))
@@ -234,6 +295,10 @@ class Outputs(Attributes):
         ``style`` is "comments" for DendroPy, "nhx" for ETE, or "plain" for ape and the rest.
         The last two have no quotes, and put "_" for what a name cannot hold without them.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.to_newick(style="nhx").count("&&NHX")
         18
         """
@@ -247,6 +312,10 @@ class Outputs(Attributes):
 
         R's functions do not know our flags, so ``pvpick`` and ``pvrect`` agree with ``include_flagged=True``.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.to_rds("result.rds")
         """
         r.write_result(path, self._current())
@@ -264,6 +333,10 @@ class Outputs(Attributes):
     ) -> None:
         """Write the interactive report: one file that works offline. The other arguments are those of ``plot``.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.to_html("report.html", title="Lung")
         """
         result = self._current_for_picks()
@@ -280,6 +353,8 @@ class Outputs(Attributes):
         ``groupby``, the tree goes to ``uns["pvclust"]``, and each object's picked cluster to the column "pvclust".
         ``populations`` adds the columns "pvclust_major", "pvclust_label" and "pvclust_odd".
 
+        Examples
+        --------
         >>> from anndata import AnnData
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
@@ -297,6 +372,10 @@ class Outputs(Attributes):
         ``data=False`` leaves out the matrix, which ``extend``, ``replicate_trees``, ``markers``, ``sensitivity`` and
         the heatmap need.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.save("lung.pvclust")
         """
         saved.write_run(path, self._current().run, data=data)

@@ -5,7 +5,6 @@ import numbers
 from functools import wraps
 from typing import Any, Self
 
-from .._examples import with_a_model
 from ..advice.before import about_the_settings
 from ..analysis.steps import refitted
 from ..result.run import Run
@@ -14,7 +13,6 @@ from ..settings.parameters import COUNTS, DECLARED, EXTENT, FIT, check_names, na
 from .attributes import Attributes
 
 
-@with_a_model
 class Configurable(Parameters):
     @wraps(Parameters.__init__)  # type: ignore[misc]  # which keeps its signature
     def __init__(self, *positional: Any, **params: Any) -> None:
@@ -37,6 +35,8 @@ class Configurable(Parameters):
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust
         >>> PvClust().get_params()["n_boot"]
         1000
@@ -49,6 +49,8 @@ class Configurable(Parameters):
         On a fitted model, ``by``, ``threshold``, ``include_flagged`` and ``adjust`` act at once. The others wait for
         ``refit`` or ``fit``, and the model's summary lists them as pending.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust
         >>> PvClust().set_params(slack=0.2)
         PvClust(slack=0.2)
@@ -86,7 +88,6 @@ class Configurable(Parameters):
             return True
 
 
-@with_a_model
 class Refitting(Configurable, Attributes):
     def refit(self, **params: Any) -> Self:
         """A new model from the same counts, with no resampling.
@@ -94,6 +95,10 @@ class Refitting(Configurable, Attributes):
         It takes ``models``, ``select``, ``k``, ``fitting``, ``slack``, ``by``, ``threshold``,
         ``include_flagged`` and ``adjust``.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.refit(slack=0.2, adjust="holm").table_.columns[-1]
         'p_adjusted'
         """

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from .._examples import with_a_model
 from .._types import Support
 from ..analysis.sensitivity import sensitivity
 from ..analysis.separation import can_have_populations, find_populations
@@ -17,7 +16,6 @@ from .populations import Populations
 from .separation import Separation
 
 
-@with_a_model
 class Questions(Attributes):
     def pick(
         self,
@@ -32,6 +30,10 @@ class Questions(Attributes):
 
         Arguments left at None take the model's values. ``outermost`` leaves out clusters inside a picked one.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.pick(threshold=0.9).index.tolist()
         [1, 4, 8, 10, 12]
         """
@@ -41,6 +43,10 @@ class Questions(Attributes):
     def find(self, objects: Iterable[Any]) -> pd.Series:
         """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.find(["fetal_lung"]).name
         15
         """
@@ -57,6 +63,10 @@ class Questions(Attributes):
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals for the Monte Carlo error of each support, the choice of model included.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.conf_int().columns[:2].tolist()
         ['si_low', 'si_high']
         """
@@ -65,6 +75,10 @@ class Questions(Attributes):
     def model_table(self, id: int | str) -> pd.DataFrame:
         """A cluster's or hypothesis's candidate models: coefficients, errors, AIC, Akaike weight and values.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.model_table(10).index.tolist()
         ['poly.1', 'poly.2', 'poly.3', 'sing.3']
         """
@@ -76,6 +90,10 @@ class Questions(Attributes):
 
         A group of one object has the status "single", and no supports.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.cut(n_clusters=3)["label"].value_counts().tolist()
         [8, 8, 4]
         """
@@ -84,6 +102,10 @@ class Questions(Attributes):
     def membership(self, id: int | str) -> pd.Series:
         """By object: the share of replicates in which it is in the best match of this cluster or hypothesis.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.membership(10).idxmax()
         '319-00PT_Adeno'
         """
@@ -95,6 +117,10 @@ class Questions(Attributes):
         ``score`` is the difference of the means over the spread within the two. It describes, and is no test: the
         same data chose the cluster.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.markers(10).columns.tolist()
         ['mean', 'mean_sibling', 'difference', 'score']
         """
@@ -105,6 +131,8 @@ class Questions(Attributes):
 
         ``count`` of its ``size`` members have the label, and ``in_all`` objects in the whole data.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True).fit(data, groups=patients)
@@ -120,6 +148,10 @@ class Questions(Attributes):
 
         It is NaN for a cluster that does not pass as it is. This draws replicates at further, smaller sizes.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> float(model.sensitivity().loc[1, "min_features"])
         11.0
         """
@@ -138,6 +170,8 @@ class Questions(Attributes):
         - ``markers(population)``, ``composition()`` and ``predict(X_new)``.
         - ``tests``, ``twins`` and ``plot(row)``: as the ``table``, ``twins`` and ``plot`` of ``separation``.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data, groups=patients)
@@ -154,6 +188,10 @@ class Questions(Attributes):
         ``leaf_order``, ``instability``, ``library_size`` and ``share_missing`` where they apply, its place on the
         map, and its annotations. The means of groups, and a result without its data, have no populations.
 
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.samples()["leaf_order"].max().item()
         19
         """
@@ -172,6 +210,8 @@ class Questions(Attributes):
         - ``plot(row)``: that set along the line that was tested, and on its first two principal axes.
         - ``markers(population)`` and ``composition()``: as for clusters, with all other objects as the sibling.
 
+        Examples
+        --------
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=10, genes="columns", top=500, center=True, random_state=0).fit(data)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from .._types import Floats
-from ..errors import check_choice, check_fraction, check_integer, listing, several
+from ..errors import check_choice, check_fraction, check_integer, listing
 from ..result.populations import Found
 from ..scaling.values import SUPPORTS
 
@@ -48,7 +48,6 @@ class Style:
             object.__setattr__(self, "legend", PLACES[0])
         if self.legend not in (*PLACES, False, None):
             raise ValueError(f"legend must be one of {listing(PLACES)}, or False for none, not {self.legend!r}.")
-        object.__setattr__(self, "values", several(self.values))
         for name in (*self.values, *filter(None, [self.compare])):
             check_choice("support", name, SUPPORTS)
         if self.collapse is not None:

@@ -12,8 +12,8 @@ from typing import IO, Any
 import pandas as pd
 
 from .._reading import Reading, landmarks, note_on, places_to_drop, without
-from .._types import PathLike, arguments_for
-from ..errors import warn
+from .._types import PathLike
+from ..errors import several, warn
 from .as_lines import PARQUET, XLSX, parquet_lines, workbook_lines
 from .body import Body
 from .cells import MISSING, NumberStyle
@@ -95,7 +95,24 @@ def read_matrix(
     >>> read_matrix(StringIO(table), blank=0).to_dict("list")
     {'ctrl': [1.5, 0.0], 'drug': [2.25, 4.0]}
     """
-    options = ReadOptions(**arguments_for(ReadOptions, locals()))
+    options = ReadOptions(
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        skip=several(skip),
+        comment=comment,
+        names=names,
+        drop=several(drop),
+        keep=several(keep),
+        na_values=tuple(map(str, several(na_values))),
+        sheet=sheet,
+        layer=layer,
+        max_bytes=max_bytes,
+        samples=() if samples is None else tuple(map(str, several(samples))),
+        blank=blank,
+        long=None if long is None else several(long),
+    )
     notes: list[str] = []
     with file_named(path):
         frame = _as_asked(_read(_matrix_in(path), options, notes), options)

@@ -4,7 +4,7 @@ import math
 import numbers
 from dataclasses import dataclass, fields
 
-from ..errors import check_choice, check_integer, several
+from ..errors import check_choice, check_integer
 
 MAX_BYTES = 2**30
 
@@ -31,11 +31,6 @@ class ReadOptions:
     long: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
-        # Each of these may be given as one value or as several.
-        tuples = {name: several(getattr(self, name)) for name in ("skip", "drop", "keep")}
-        tuples["na_values"] = tuple(map(str, several(self.na_values)))
-        tuples["samples"] = () if self.samples is None else tuple(map(str, several(self.samples)))
-        vars(self).update(tuples, long=None if self.long is None else several(self.long))
         if self.sep is not None and (not isinstance(self.sep, str) or len(self.sep) != 1 or self.sep in '"\r\n'):
             raise ValueError(f"sep must be one character, such as ',', '\\t' or ' ', not {self.sep!r}.")
         if self.decimal is not None:
