@@ -12,7 +12,7 @@ from .analysis.automatic import Options, Plan, plan_for
 from .data.frames import Named, as_frame, from_library, tabular
 from .data.table import Inputs
 from .estimator import PvClust
-from .presentation.wording import say
+from .presentation.console import say
 from .read.options import READING
 from .settings.parameters import DECLARED, check_names
 from .sources import Files, with_sheet
@@ -56,7 +56,9 @@ def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
     is_verbose = params.get("verbose", True)
     if is_verbose:
         say("\n".join(plan.reasons(lambda chosen: _arguments(**chosen))))
-    model._fit(inputs_under(plan.options))._is_from_auto = True
+    model._fit(inputs_under(plan.options))
+    model._is_from_auto = True
+    model._shows_progress = bool(is_verbose)
     if is_verbose:
         say("\n".join(["", *model._answer(model._current()), "To repeat this run:", f"  {call}"]))
     return model

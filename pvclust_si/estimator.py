@@ -19,7 +19,7 @@ from .export.summary import html_lines, html_summary, text_summary
 from .fitted.outputs import Outputs
 from .fitted.parameters import Refitting
 from .fitted.questions import Questions
-from .presentation.wording import printable_here
+from .presentation.console import printable_here
 from .result.result import Result
 from .result.run import fit_curves
 from .settings import Parameters, Settings

@@ -12,6 +12,9 @@ from .plain import ROOT
 
 COMPUTING = {"distances", "trees", "scaling", "bootstrap"}
 MAY_IMPORT = {
+    "matrix": set(),
+    "tree": set(),
+    "io": {"store"},
     "read": set(),
     "distances": set(),
     "trees": set(),
@@ -22,7 +25,7 @@ MAY_IMPORT = {
     "settings": COMPUTING,
     "data": {"settings", "distances"},
     "result": {"separation", "settings", "data", "trees", "scaling"},
-    "store": {"settings", "data", "result", *COMPUTING},
+    "store": {"separation", "settings", "data", "result", *COMPUTING},
     "advice": {"separation", "settings", "data", "result", *COMPUTING},
     "presentation": {"data", "result"},
     "analysis": {"read", "separation", "settings", "data", "result", "store", "advice", "presentation", *COMPUTING},

@@ -14,10 +14,8 @@ from ..bootstrap.draws import Draws
 from ..bootstrap.tally import one_thread
 from ..bootstrap.workers import n_workers
 from ..errors import warn
-from ..result.populations import Found
+from ..result.populations import Found, Separated
 from ..result.result import Result
-from ..separation.all_groups import GroupSearch
-from ..separation.search import Search
 from ..separation.space import Space, space_of
 from .placing import Placer, without_the_odd
 from .plan import distance_maker
@@ -55,22 +53,32 @@ def space_for(result: Result, values: Floats) -> Space:
     return space_of(values, result.settings.distance, lambda: make_distance(values).observed())
 
 
-def find_populations(result: Result, n_jobs: int | None, *, strict: bool, show_progress: bool) -> Found:
-    """``strict`` is the test of ``separation``."""
+def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool) -> Found:
+    found = _found_by(Found, result, n_jobs, show_progress)
+    rest = result.run.matrix.rest
+    if rest is None or rest.values is None:
+        return found
+    return replace(found, placed=Placer(found).place(rest.values, rest.names))
+
+
+def find_separation(result: Result, n_jobs: int | None, *, show_progress: bool) -> Found:
+    return _found_by(Separated, result, n_jobs, show_progress)
+
+
+def _found_by(test: type[Found], result: Result, n_jobs: int | None, show_progress: bool) -> Found:
     run = result.run
     if run.matrix.grouping:
         raise ValueError(NO_SAMPLE)
     alpha = check_level(run.settings.threshold)
-    values = run.matrix.data("the separation test" if strict else "the search for populations")
-    set_aside = () if strict else run.matrix.odd_ones
+    values = run.matrix.data(f"the {test.title}")
+    set_aside = test.set_aside(result)
 
     def uniforms(stream: int, start: int, stop: int, dim: int) -> Floats:
         return Draws(run.seed, _STREAMS + stream, start).uniforms(stop - start, dim)
 
     # Threads are enough, and start at once: the time goes into LAPACK and the linkage, which release the GIL.
     n_threads = min(n_workers(n_jobs), os.cpu_count() or 1)
-    test = "separation test" if strict else "test for populations"
-    bar = progress(f"draws of the {test}", shown=show_progress, only_if_long=True)
+    bar = progress(f"draws of the {test.title}", shown=show_progress, only_if_long=True)
     with one_thread(), bar, ThreadPoolExecutor(n_threads) as pool:
 
         def in_parallel(function: Callable[[slice], Floats], batches: list[slice]) -> Iterator[Floats]:
@@ -80,7 +88,7 @@ def find_populations(result: Result, n_jobs: int | None, *, strict: bool, show_p
 
         as_clustered = space_for(result, values)
         space = space_for(result, without_the_odd(values, result)) if set_aside else as_clustered
-        search = (Search if strict else GroupSearch)(
+        search = test.search(
             space=space,
             tree=run.tree,
             linkage=run.settings.linkage,
@@ -88,11 +96,8 @@ def find_populations(result: Result, n_jobs: int | None, *, strict: bool, show_p
             uniforms=uniforms,
             in_parallel=in_parallel,
         )
-        verdicts = tuple(search.verdicts(run.tree.order[~np.isin(run.tree.order, list(set_aside))]))
-    found = Found(result=result, space=space, map=as_clustered.map(), verdicts=verdicts, alpha=alpha, is_strict=strict)
-    rest = run.matrix.rest
-    if rest is not None and rest.values is not None and not strict:
-        found = replace(found, placed=Placer(found).place(rest.values, rest.names))
+        verdicts = tuple(search.verdicts(run.tree.order[~np.isin(run.tree.order, set_aside)]))
+    found = test(result=result, space=space, map=as_clustered.map(), verdicts=verdicts, alpha=alpha)
     for note in about_the_populations(found):
         warn(note)
     return found

@@ -19,7 +19,7 @@ from ..data.subsample import subsampled
 from ..data.table import Inputs, table_of
 from ..distances.base import Distance
 from ..errors import listing
-from ..presentation.wording import say
+from ..presentation.console import say
 from ..result.result import Result
 from ..result.run import Run, fit_curves
 from ..settings import Settings

@@ -17,7 +17,8 @@ from ..data.table import Inputs
 from ..datasets import load_lung
 from ..errors import import_extra, warn
 from ..export import answer, csv
-from ..presentation.wording import Nouns, say
+from ..presentation.console import say
+from ..presentation.wording import Nouns
 from ..read.options import READING
 from ..result.result import Result
 from ..settings import Settings
@@ -96,7 +97,7 @@ def predict(args: Namespace) -> None:
         raise ValueError(f"{path} exists: choose another --out, or overwrite it with --force.")
     result = open_result(args.result)
     data = Files().table(args.file, given(args, READING))
-    found = find_populations(result, n_jobs=-1, strict=False, show_progress=not args.quiet)
+    found = find_populations(result, n_jobs=-1, show_progress=not args.quiet)
     placed = placing.predict(found, data)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, csv.table_text(placed))

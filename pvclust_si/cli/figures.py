@@ -68,10 +68,12 @@ class Figures:
         if self.heat_style.features not in (None, MARKERS):
             rows_named(matrix, self.heat_style.features)
 
-    def mark(self, populations: Found, tested: Found) -> None:
-        """The first gives the bars, and the second the picture of the gaps."""
-        self.style = replace(self.style, populations=populations)
-        self.tested = tested
+    def mark(self, populations: Found | None, separation: Found | None) -> None:
+        """Where both tests ran, the first gives the bars, and the second the picture of the gaps."""
+        self.style = replace(self.style, populations=populations or separation)
+        self.tested = separation or populations
+        if populations:
+            self.plots.append("map")
 
     def write(self, result: Result, folder: Path) -> list[str]:
         """Returns the names of the files."""
@@ -102,7 +104,7 @@ class Figures:
         yield "dendrogram", draw, captions.of_dendrogram(result, style)
         if "heatmap" in self.plots:
             yield self._heatmap(result)
-        if "map" in self.plots or (found and not found.is_strict):
+        if "map" in self.plots:
             places = found.map if found else space_for(result, result.run.matrix.data("the map")).map()
             yield "map", partial(plot_map, result, places, style, None, None), captions.of_map(result, style)
         if self.tested is not None and self.tested.verdicts:

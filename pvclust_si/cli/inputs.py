@@ -12,7 +12,7 @@ from ..analysis.automatic import Options, plan_for
 from ..analysis.separation import has_a_level
 from ..data.table import Inputs
 from ..errors import listing, warn
-from ..presentation.wording import say
+from ..presentation.console import say
 from ..read.hdf5 import open_h5ad
 from ..read.options import READING
 from ..settings.parameters import DECLARED, R_DEFAULTS

@@ -4,22 +4,22 @@ import hashlib
 import re
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from .. import r
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED, sensitivity
-from ..analysis.separation import NO_SAMPLE, check_level, find_populations
+from ..analysis.separation import NO_SAMPLE, check_level, find_populations, find_separation
 from ..analysis.steps import Execution
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, warn
 from ..export import answer, csv, newick, report, summary
 from ..export.folder import TEXTS, described
-from ..presentation.wording import Nouns, say
+from ..presentation.console import say
+from ..presentation.wording import Nouns
 from ..result import describe, division, wandering
 from ..result.division import Division
 from ..result.populations import Found
@@ -57,6 +57,8 @@ class Outputs:
             check_integer("--cut", args.cut)
         if "rds" in args:
             r.check_installed()
+        self.populations: Found | None = None
+        self.separation: Found | None = None
         self.sensitivity: pd.Series | None = None
         self._check_folder()
 
@@ -127,10 +129,11 @@ class Outputs:
         if "rds" in self.args:
             r.write_result(self.folder / _RDS, result)
             written.append(_RDS)
-        find = partial(find_populations, result, self.execution.n_jobs, show_progress=not self.args.quiet)
-        found = [find(strict=name == "separation") for name in self._questions]
-        if found:
-            self.figures.mark(populations=found[0], tested=found[-1])
+        if "populations" in self._questions:
+            self.populations = find_populations(result, self.execution.n_jobs, show_progress=not self.args.quiet)
+        if "separation" in self._questions:
+            self.separation = find_separation(result, self.execution.n_jobs, show_progress=not self.args.quiet)
+        self.figures.mark(self.populations, self.separation)
         for name, text in self._texts(result):
             write_text(self.folder / name, text)
             written.append(name)
@@ -144,22 +147,20 @@ class Outputs:
             say("\n".join(self._summary(result, written)))
 
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
-        found = self.figures.style.populations
-        leads_with_populations = found is not None and not found.is_strict
-        if found and leads_with_populations:
-            yield from ["", *answer.answer_lines(found)]
+        if self.populations:
+            yield from ["", *answer.answer_lines(self.populations)]
         else:
             yield summary.headline(result)
             yield from summary.table_lines(summary.picked_table(result))
-            yield from summary.remarks(result, with_separation=found is not None)
-        if self.figures.tested and self.figures.tested.is_strict:
-            yield from summary.separation_lines(self.figures.tested)
+            yield from summary.remarks(result, with_separation=self.separation is not None)
+        if self.separation:
+            yield from summary.separation_lines(self.separation)
         if result.run.hypotheses:
             yield "groups named in advance"
             yield from summary.table_lines(summary.hypothesis_table(result))
         if self.sensitivity is not None:
             yield from summary.sensitivity_lines(result, self.sensitivity)
-        if leads_with_populations:
+        if self.populations:
             yield f"Open {self.folder / _REPORT}. Beside it, samples.csv says where each {Nouns.of(result).object} is."
         else:
             yield from self.figures.notes()
@@ -201,30 +202,32 @@ class Outputs:
             table = sensitivity(result, self.execution)
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
-        found = self.figures.style.populations
-        yield "samples", sample_table(result, found if found and not found.is_strict else None)
-        if found and self.figures.tested:
-            yield "separation", self.figures.tested.tests()
-            yield from _tables_of_populations(found)
+        yield "samples", sample_table(result, self.populations)
+        tested = self.separation or self.populations
+        if tested:
+            yield "separation", tested.tests()
+        if self.populations:
+            yield from _lettered_tables(self.populations)
+        elif self.separation:
+            yield from _numbered_tables(self.separation)
 
 
-def _tables_of_populations(found: Found) -> Iterator[tuple[str, pd.DataFrame]]:
-    """These number the finest populations. Where those have letters too, a last column gives them."""
-    division = found.division
-    by_number = Division(found.result, tuple(replace(part, name=i) for i, part in enumerate(division.parts)))
-
-    def with_labels(table: pd.DataFrame, numbers: Iterable[int], title: str) -> pd.DataFrame:
-        labels = [None if number < 0 else division.names[number] for number in numbers]
-        return table if found.is_strict else table.assign(**{title: labels})
-
-    table = found.by_number().to_frame().assign(twin=found.twin_of_each)
-    yield "populations", with_labels(table, division.codes, "label")
+def _numbered_tables(found: Found) -> Iterator[tuple[str, pd.DataFrame]]:
+    """These call the finest populations 0, 1 …"""
+    by_number = Division(found.result, tuple(replace(part, name=i) for i, part in enumerate(found.division.parts)))
+    yield "populations", found.by_number().to_frame().assign(twin=found.twin_of_each)
     markers = {number: table.head(_MARKERS) for number, table in by_number.markers().items()}
     if markers:
-        table = pd.concat(markers, names=["population"]).reset_index("feature")
-        yield "population_markers", with_labels(table, table.index, "label")
+        yield "population_markers", pd.concat(markers, names=["population"]).reset_index("feature")
     if found.result.run.matrix.object_annotations:
-        table = by_number.composition().rename_axis("population")
-        yield "population_composition", with_labels(table, table.index, "population_label")
-    if not found.is_strict:
-        yield "population_table", answer.population_table(found)
+        yield "population_composition", by_number.composition().rename_axis("population")
+
+
+def _lettered_tables(found: Found) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The same, with the populations' letters in a last column."""
+    letters = dict(enumerate(found.division.names))
+    for name, table in _numbered_tables(found):
+        numbers = table.get("population", table.index)
+        title = "population_label" if "label" in table else "label"
+        yield name, table.assign(**{title: [letters.get(number) for number in numbers]})
+    yield "population_table", answer.population_table(found)

@@ -8,7 +8,6 @@ from ..result.populations import Found
 from ..result.result import Result
 from ..result.run import FEW_MEMBERS, FEW_UNITS, Run
 from ..separation.all_groups import LEADING_AXES, MOST_TESTED
-from ..separation.search import shapes_for
 from .answer import about_the_subsample
 
 REFERENCES = (
@@ -134,30 +133,36 @@ def _fitting(run: Run) -> list[str]:
     ]
 
 
+def _what_was_tested(found: Found, nouns: Nouns) -> tuple[str, list[str]]:
+    """The statistic, and the sentences on how a set was then divided."""
+    if not found.search.scores_cuts:
+        return "the gap between each cluster and the rest of its set", []
+    what = "each cluster's gap and of the tree's cuts into 2 to 10 groups"
+    if min(len(found.members) - 1, found.space.points.shape[1]) > LEADING_AXES:
+        what += f", on the first {LEADING_AXES} principal axes"
+    if len(found.members) > MOST_TESTED:
+        what += f", in a random sample of at most {MOST_TESTED} {nouns.object}s"
+    if len(found.major.parts) == 1:
+        return what, []
+    return what, ["A set that passed was divided at its gap or by its cut of best silhouette."]
+
+
 def _separation(found: Found) -> list[str]:
     nouns = Nouns.of(found.result)
-    odd = [] if found.is_strict else [found.result.names[i] for i in found.result.run.matrix.odd_ones]
+    odd = [found.result.names[i] for i in found.set_aside(found.result)]
     sentences = []
     if odd:
         sentences.append(f"Unlike all other {nouns.object}s, {joined(odd)} stayed in the tree but got no population.")
     if not found.verdicts:
         return [*sentences, f"The {nouns.object}s were too few to test for separate populations."]
-    if found.is_strict:
-        what = "the gap between each cluster and the rest of its set"
-    else:
-        what = "each cluster's gap and of the tree's cuts into 2 to 10 groups"
-        if min(len(found.members) - 1, found.space.points.shape[1]) > LEADING_AXES:
-            what += f", on the first {LEADING_AXES} principal axes"
-        if len(found.members) > MOST_TESTED:
-            what += f", in a random sample of at most {MOST_TESTED} {nouns.object}s"
-    shapes = joined(_SHAPES.get(each, each) for each in shapes_for(found.space, all_groups=not found.is_strict))
+    what, division = _what_was_tested(found, nouns)
+    shapes = joined(_SHAPES.get(each, each) for each in found.search.shapes(found.space))
     sentences.append(
         "Whether clusters were separate populations was tested from the root downwards by a rotation test (Langsrud, "
         f"2005) of {what}, against {shapes} populations of the same mean and covariance, at the level "
         f"{found.alpha:g} over the whole tree."
     )
-    if not found.is_strict and len(found.major.parts) > 1:
-        sentences.append("A set that passed was divided at its gap or by its cut of best silhouette.")
+    sentences += division
     if found.twins:
         count = len(found.twins)
         sentences.append(

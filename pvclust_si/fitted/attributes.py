@@ -22,6 +22,7 @@ class Attributes:
     _result: Result
     _found: Found | None = None  # the populations, once they have been asked for
     _warned_of_au = False
+    _shows_progress = True  # of a long test for populations
 
     def _adopt(self, result: Result, warnings: Iterable[str]) -> Self:
         # The result is stored first, so that a warning raised as an error does not lose it.
@@ -55,7 +56,8 @@ class Attributes:
         found = self._found
         is_of_this_data = found is not None and found.result.run.matrix is result.run.matrix
         if found is None or not is_of_this_data or found.result.settings.threshold != result.settings.threshold:
-            found = self._found = find_populations(result, self._execution().n_jobs, strict=False, show_progress=True)
+            found = find_populations(result, self._execution().n_jobs, show_progress=self._shows_progress)
+            self._found = found
         return replace(found, result=result)
 
     def _with_near_matches(self) -> Result:

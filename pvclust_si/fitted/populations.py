@@ -6,9 +6,10 @@ import pandas as pd
 
 from ..analysis.placing import predict
 from ..export import answer, summary
-from ..presentation.wording import printable_here
+from ..presentation.console import printable_here
 from ..result import describe
 from ..result.populations import Found
+from ..store import pickles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,12 @@ class Populations:
         self.table: pd.DataFrame = answer.population_table(found)
         self.tests: pd.DataFrame = found.tests()
         self.twins: list[tuple[str, str]] = found.twins
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.state_of_populations(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickles.read_populations(state, Found))
 
     def markers(self, population: str) -> pd.DataFrame:
         """The features, by how far they set a population apart: a finer one from the rest of its major one."""

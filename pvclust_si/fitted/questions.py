@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._types import Support
 from ..analysis.sensitivity import sensitivity
-from ..analysis.separation import can_have_populations, find_populations
+from ..analysis.separation import can_have_populations, find_separation
 from ..errors import listing
 from ..result import describe, division, wandering
 from ..result.samples import sample_table
@@ -218,4 +218,6 @@ class Questions(Attributes):
         >>> model.separation().labels.value_counts().tolist()
         [81, 33, 8, 6]
         """
-        return Separation(find_populations(self._current(), self._execution().n_jobs, strict=True, show_progress=True))
+        return Separation(
+            find_separation(self._current(), self._execution().n_jobs, show_progress=self._shows_progress)
+        )

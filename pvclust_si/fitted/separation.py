@@ -2,15 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from ..export.summary import separation_lines
-from ..presentation.wording import printable_here
+from ..presentation.console import printable_here
 from ..result import describe
-from ..result.populations import Found
-from ..separation.search import Verdict
-from ..store import pickles  # noqa: F401 - it stands in for the classes that an old pickle asks for
+from ..result.populations import Found, Separated
+from ..store import pickles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,13 +30,11 @@ class Separation:
         self.table: pd.DataFrame = populations.tests()
         self.twins: list[tuple[str, str]] = populations.twins
 
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.state_of_populations(vars(self))
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        old = vars(self).pop("_populations", None)  # as version 0.3.0 pickled it
-        if old is not None:
-            verdicts = tuple(Verdict(**vars(each), groups=np.where(each.inside, 0, 1)) for each in old.verdicts)
-            same = {name: getattr(old, name) for name in ("result", "space", "alpha")}
-            self._found = Found(**same, map=old.space.map(), verdicts=verdicts, is_strict=True)
+        vars(self).update(pickles.read_populations(state, Separated))
 
     def plot(self, row: int = 0) -> "Figure":
         """Draw one row's set along the line that was tested, and on its first two principal axes."""

@@ -10,7 +10,7 @@ from matplotlib.transforms import Bbox
 
 from .._types import Floats
 from ..presentation.colors import Strip, choose_strips, population_bars
-from ..presentation.wording import shortened
+from ..presentation.shortening import shortened
 from ..result.populations import Found
 from ..result.result import Result
 from ..separation.space import Map

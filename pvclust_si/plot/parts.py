@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..errors import warn
 from ..presentation.colors import Strip, choose_strips, population_bars
-from ..presentation.wording import per_object, relabelled
+from ..presentation.labels import per_object, relabelled
 from ..result.result import Result
 from .style import Style
 from .text import HINTING, SMALLEST_TEXT, fitted, plain_text, printable, width, wrapped

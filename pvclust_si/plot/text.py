@@ -17,7 +17,7 @@ from matplotlib.textpath import text_to_path
 
 from ..errors import listing, warn
 from ..presentation.colors import SUPPORT_COLORS
-from ..presentation.wording import shortened
+from ..presentation.shortening import shortened
 
 COLORS = SUPPORT_COLORS | {"id": "#333333"}
 MUTED = "#A0A0A0"

@@ -4,14 +4,16 @@ import numbers
 from dataclasses import dataclass
 from functools import cached_property
 from string import ascii_uppercase
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
 from ..errors import listing
+from ..separation.all_groups import GroupSearch
 from ..separation.gaps import gaps_between
-from ..separation.search import Verdict, finest
+from ..separation.search import Search, Verdict, finest
 from ..separation.space import Map, Space
 from .division import Division, Name, Part
 from .result import Result
@@ -33,29 +35,33 @@ _NEAR_MATCH = 0.1  # of a population's members, by which its branch may differ
 
 @dataclass(frozen=True, kw_only=True)
 class Found:
-    """``is_strict`` says that it comes from ``separation``, which numbers its populations and sets nothing aside.
+    """What ``populations`` found. All in which ``separation`` differs is in the subclass ``Separated``.
 
     ``placed`` is what ``predict`` makes of the rest of a subsample.
     """
+
+    search: ClassVar[type[Search]] = GroupSearch
+    title: ClassVar[str] = "test for populations"
 
     result: Result
     space: Space
     map: Map
     verdicts: tuple[Verdict, ...]
     alpha: float
-    is_strict: bool
     placed: pd.DataFrame | None = None
+
+    @staticmethod
+    def set_aside(result: Result) -> list[int]:
+        """The objects that the test leaves out."""
+        return list(result.run.matrix.odd_ones)
 
     @cached_property
     def members(self) -> Ints:
         """The objects that have a population."""
-        set_aside = [] if self.is_strict else list(self.result.run.matrix.odd_ones)
-        return np.setdiff1d(self.result.tree.order, set_aside)
+        return np.setdiff1d(self.result.tree.order, self.set_aside(self.result))
 
     @cached_property
     def major(self) -> Division:
-        if self.is_strict:
-            return Division.of_sets(self.result, finest(self.verdicts, self.members))
         return Division.of_sets(self.result, finest(self.verdicts[:1], self.members), ascii_uppercase.__getitem__)
 
     @cached_property
@@ -107,9 +113,7 @@ class Found:
     def tests(self) -> pd.DataFrame:
         rows = [[getattr(verdict, name) for name in _COLUMNS] for verdict in self.verdicts]
         table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS).rename_axis("row")
-        if not self.is_strict:
-            table["groups"] = [len(each.parts) if each.separate else 1 for each in self.verdicts]
-        return table
+        return table.assign(groups=[len(each.parts) if each.separate else 1 for each in self.verdicts])
 
     @cached_property
     def evidence(self) -> pd.DataFrame:
@@ -150,8 +154,6 @@ class Found:
 
     def markers(self, population: object) -> pd.DataFrame:
         parts = {part.name: part for part in self.parts}
-        if self.is_strict:
-            population = _checked("population", population, len(parts))
         if not isinstance(population, int | str) or population not in parts:
             raise ValueError(f"There is no population {population!r}: they are {listing(parts, 20)}.")
         if not len(parts[population].rivals):
@@ -163,6 +165,32 @@ class Found:
 
     def is_of(self, result: Result) -> bool:
         return result.names == self.result.names and np.array_equal(result.tree.linkage, self.result.tree.linkage)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Separated(Found):
+    """What ``separation`` found. It sets nothing aside, and has one row of populations, which it numbers."""
+
+    search: ClassVar[type[Search]] = Search
+    title: ClassVar[str] = "separation test"
+
+    @staticmethod
+    def set_aside(result: Result) -> list[int]:
+        return []
+
+    @cached_property
+    def major(self) -> Division:
+        return Division.of_sets(self.result, finest(self.verdicts, self.members))
+
+    def tests(self) -> pd.DataFrame:
+        return super().tests().drop(columns="groups")  # which are always two
+
+    def markers(self, population: object) -> pd.DataFrame:
+        return super().markers(_checked("population", population, len(self.parts)))
+
+
+class Populations:
+    """Version 0.3.0 pickled a ``Separated`` under this name. It only takes the attributes."""
 
 
 def _checked(name: str, number: object, count: int) -> int:

@@ -11,7 +11,7 @@ from .._types import Bools, Floats, Ints
 from ..data.matrix import Matrix
 from ..errors import listing
 from ..scaling.fit import ScalingFit
-from ..scaling.values import Tails
+from ..scaling.tails import Tails
 from ..settings import Settings
 from ..trees.matching import SLACKS
 from ..trees.tree import Tree

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from .._types import Bools, Floats
-from .values import NORMAL, Tails
+from .tails import NORMAL, Tails
 
 # A flat boundary is the worst case. There SI's p-value is two tails, and AU's is one.
 TAILS_AT_A_FLAT_BOUNDARY = {"si": 2, "au": 1}

@@ -1,6 +1,5 @@
 """``fit_counts``: fit every model, weigh them, and tabulate the values."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -17,11 +16,8 @@ from .bound import TAILS_AT_A_FLAT_BOUNDARY, Bound
 from .intervals import bounds
 from .ml import fit_ml
 from .models import DEFAULT_MODELS, Curves, FitOptions
-from .values import NORMAL, SUPPORTS, Extrapolation, Tails
-
-# A pickle of an earlier release looks for these classes where they then were.
-for _old, _class in (("options", FitOptions), ("curves", Curves), ("tails", Tails)):
-    sys.modules[f"{__package__}.{_old}"] = sys.modules[_class.__module__]
+from .tails import NORMAL, Tails
+from .values import SUPPORTS, Extrapolation
 
 FLAGGED = ("few", "never", "rare", "outside")
 NO_MODEL = "none"

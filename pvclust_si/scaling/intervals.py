@@ -17,7 +17,8 @@ from scipy.special import ndtr, ndtri
 from .._types import Floats, slices
 from .ml import count_slopes
 from .models import Curves, FitOptions
-from .values import SUPPORTS, Tails, log_p_si
+from .tails import Tails
+from .values import SUPPORTS, log_p_si
 
 _DRAWS = 1000
 _ROWS = 128

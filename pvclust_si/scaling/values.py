@@ -1,59 +1,17 @@
-"""BP, AU and SI from fitted curves, under normal or Student's tails, and their adjustment for many clusters."""
+"""BP, AU and SI from fitted curves, with their standard errors."""
 
 from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
-from scipy.special import betaln, log_ndtr, ndtr, ndtri_exp, stdtr
+from scipy.special import ndtr, ndtri_exp
 
-from .._types import Bools, Floats, Support
+from .._types import Floats, Support
 from .ml import log_density
 from .models import Curves
+from .tails import NORMAL, Tails
 
 SUPPORTS: tuple[Support, ...] = get_args(Support)
-
-
-@dataclass(frozen=True)
-class Tails:
-    """``df`` has each row's degrees of freedom, or is None for the normal. In ``z``, the rows are the first axis."""
-
-    df: Floats | None = None
-
-    def rows(self, some: Bools | slice) -> "Tails":
-        return self if self.df is None else Tails(self.df[some])
-
-    def _df_for(self, z: Floats) -> Floats:
-        assert self.df is not None
-        return self.df.reshape(-1, *[1] * (z.ndim - 1))
-
-    def upper(self, z: Floats) -> Floats:
-        return ndtr(-z) if self.df is None else stdtr(self._df_for(z), -z)
-
-    def log_upper(self, z: Floats) -> Floats:
-        if self.df is None:
-            return log_ndtr(-z)
-        # Student's tail is never below the normal one, which therefore stands in where it underflows.
-        tail = self.upper(z)
-        with np.errstate(divide="ignore"):
-            return np.where(tail > 1e-300, np.log(tail), log_ndtr(-z))
-
-    def log_density(self, z: Floats) -> Floats:
-        if self.df is None:
-            return log_density(z)
-        df = self._df_for(z)
-        return -(df + 1) / 2 * np.log1p(z * z / df) - np.log(df) / 2 - betaln(df / 2, 0.5)
-
-    def density(self, z: Floats) -> Floats:
-        return np.exp(self.log_density(z))
-
-    def hazard(self, z: Floats) -> Floats:
-        """The density over the upper tail."""
-        if self.df is None:
-            return np.exp(self.log_density(z) - self.log_upper(z))
-        return self.density(z) / np.maximum(self.upper(z), 1e-300)
-
-
-NORMAL = Tails()
 
 
 def log_p_si(z_h: Floats, z_s: Floats, tails: Tails = NORMAL) -> Floats:
@@ -140,16 +98,3 @@ class Extrapolation:
             "au": self.tails.upper(-self.z_au - errors * self.se_z_au),
             "bp": ndtr(self.z_bp + errors * self.se_z_bp),
         }
-
-
-def adjusted(p: Floats, method: str) -> Floats:
-    """Holm's step-down bound on any false pick, or Benjamini and Hochberg's on the false share of the picks."""
-    if method == "bh":
-        from scipy.stats import false_discovery_control  # a slow import, which most runs do not need
-
-        return false_discovery_control(p)
-    order = np.argsort(p, kind="stable")
-    n_not_yet_rejected = np.arange(len(p), 0, -1)
-    holm = np.empty(len(p))
-    holm[order] = np.maximum.accumulate(n_not_yet_rejected * p[order])
-    return np.minimum(holm, 1)

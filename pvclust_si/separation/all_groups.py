@@ -17,7 +17,7 @@ from .gaps import runs_of_trees
 from .gradients import falls_in_a_hole, places_on_a_gradient
 from .pvalues import compared, n_bins
 from .rotations import SHAPES
-from .search import Candidates, Search, Tested, Verdict, shapes_for
+from .search import Candidates, Search, Tested, Verdict
 from .space import Space
 
 LEADING_AXES = 40  # on real studies, more did no better, and 20 did worse
@@ -66,6 +66,13 @@ class _Trial:
 @dataclass(frozen=True, kw_only=True)
 class GroupSearch(Search):
     streams_a_set: ClassVar[int] = _SAMPLING + 1
+    scores_cuts: ClassVar[bool] = True
+    is_hurried: ClassVar[bool] = True
+
+    @staticmethod
+    def shapes(space: Space) -> tuple[str, ...]:
+        """The corners of a mixture, or a community's dominant species, would pass for a cut into several groups."""
+        return (*Search.shapes(space), "communities" if space.is_embedded else "mixtures")
 
     def _test(self, objects: Ints, number: int, level: float) -> Verdict | None:
         trial = self._trial(objects, number, level)
@@ -121,8 +128,7 @@ class GroupSearch(Search):
             handicaps=np.concatenate([[0], np.full(first_cut - 1, _GAPS_HANDICAP), _CUTS_HANDICAPS]),
             first_cut=first_cut,
         )
-        shapes = shapes_for(space, all_groups=True)
-        tested = self._until_clear(self._rotations(space, number), compare, level, shapes=shapes, all_groups=True)
+        tested = self._until_clear(self._rotations(space, number), compare, level)
         counted = counted[tree.order]
         return _Trial(counted=counted, twins=twins, space=space, tree=tree, candidates=candidates, tested=tested)
 

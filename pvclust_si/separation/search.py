@@ -133,6 +133,13 @@ class Search:
     uniforms: Uniforms
     in_parallel: InParallel
     streams_a_set: ClassVar[int] = 4  # the shapes that this test draws from
+    scores_cuts: ClassVar[bool] = False  # beside the gaps
+    is_hurried: ClassVar[bool] = False  # whether it stops at the fewest draws that can show a plain case
+
+    @staticmethod
+    def shapes(space: Space) -> tuple[str, ...]:
+        """Distances without points of their own are mostly used on abundances, whose tails are to one side."""
+        return ("normal", "flat", "skewed" if space.is_embedded else "heavy-tailed")
 
     def verdicts(self, objects: Ints) -> Iterator[Verdict]:
         """For each set that can be tested, before those of its parts. ``objects`` are in the leaf order."""
@@ -215,32 +222,27 @@ class Search:
         def compare(nulls: list[Floats]) -> list[Comparison]:
             return [compared(np.log(candidates.scores), candidates.bins, [null])[0] for null in nulls]
 
-        found = self._until_clear(rotations, compare, level, shapes=shapes_for(self.space, all_groups=False))
+        found = self._until_clear(rotations, compare, level)
         return found.p_normal, found.p, found.n_draws
 
     def _until_clear(
-        self,
-        rotations: Rotations,
-        compare: Callable[[list[Floats]], list[Comparison]],
-        level: float,
-        *,
-        shapes: tuple[str, ...],
-        all_groups: bool = False,
+        self, rotations: Rotations, compare: Callable[[list[Floats]], list[Comparison]], level: float
     ) -> Tested:
         """The draws are doubled until the best candidate's verdict is clear."""
         m = rotations.n_objects
+        shapes = self.shapes(self.space)
         nulls: list[list[Floats]] = [[] for _ in shapes]
         n_drawn = 0
-        for total in totals(level, m, hurried=all_groups):
+        for total in totals(level, m, hurried=self.is_hurried):
             for shape, null in zip(shapes, nulls, strict=True):
-                draw = partial(rotations.largest_scores, shape, with_cuts=all_groups)
+                draw = partial(rotations.largest_scores, shape, with_cuts=self.scores_cuts)
                 null += self._drawn(draw, n_drawn, total, rotations.batch_size)
             n_drawn = total
             comparisons = compare([np.vstack(null) for null in nulls])
             in_the_worst = np.max([each.exceedances for each in comparisons], axis=0)
             fewest = in_the_worst.min()
             is_far_beyond = np.all([each.is_far_beyond for each in comparisons], axis=0).any()
-            if all_groups and is_far_beyond and (1 + total) * level >= 1:
+            if self.is_hurried and is_far_beyond and (1 + total) * level >= 1:
                 break
             if cannot_pass(fewest, total, level) or is_sure_to_pass(fewest, total, level, m):
                 break
@@ -251,13 +253,6 @@ class Search:
             p=(1 + in_the_worst) / (1 + n_drawn),
             n_draws=n_drawn,
         )
-
-
-def shapes_for(space: Space, *, all_groups: bool) -> tuple[str, ...]:
-    """Distances without points of their own are mostly used on abundances, whose tails are to one side."""
-    if space.is_embedded:
-        return ("normal", "flat", "skewed", "communities") if all_groups else ("normal", "flat", "skewed")
-    return ("normal", "flat", "heavy-tailed", "mixtures") if all_groups else ("normal", "flat", "heavy-tailed")
 
 
 def finest(verdicts: Iterable[Verdict], objects: Ints) -> list[Ints]:

@@ -1,8 +1,4 @@
-"""Trees from batches of condensed distances, in SciPy's linkage format.
-
-Sorting all distances to find ties would cost more than the tree. Tied data nearly always shows it in its first few
-distances. Otherwise they go through a hash table, in which equal distances must meet.
-"""
+"""Trees from batches of condensed distances, in SciPy's linkage format."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,9 +7,10 @@ from functools import cache
 import numpy as np
 from scipy.cluster import hierarchy
 
-from .._types import Bools, Floats, slices
+from .._types import Floats, slices
 from ..errors import check_choice
 from .lockstep import UPDATES, merge_in_lockstep
+from .ties import has_ties
 
 _ON_SQUARES = ("ward", "centroid", "median")
 _R_NAMES = {"ward.D": "ward", "ward.D2": "ward", "mcquitty": "weighted"}
@@ -22,10 +19,6 @@ _SQUARE_CELLS = 2**21
 
 # link(distances, method, out) writes one tree, and may overwrite the distances.
 Link = Callable[[Floats, str, Floats], object]
-_GLANCE = 128
-_CHUNK = 2**15  # distances whose table stays in the cache
-_MOST_BITS = 24  # of a slot's number
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio: a product's high bits depend on every bit
 
 
 def _scipy_linkage(distances: Floats, method: str, out: Floats) -> None:
@@ -116,45 +109,3 @@ class Linkage:
 def _n_objects(distances: Floats) -> int:
     """The p for which there are p(p − 1)/2 pairs."""
     return int(np.sqrt(2 * distances.shape[1])) + 1
-
-
-def has_ties(distances: Floats) -> Bools:
-    """For each row of (replicates, pairs), which holds no NaN and no −0."""
-    n_replicates, n_pairs = distances.shape
-    first_few = np.sort(distances[:, :_GLANCE], axis=1)
-    tied = (first_few[:, 1:] == first_few[:, :-1]).any(axis=1)
-    if n_pairs > _GLANCE:
-        for some in slices(n_replicates, max(1, _CHUNK // n_pairs)):
-            if not tied[some].all():
-                tied[some] = _meet_in_a_table(np.ascontiguousarray(distances[some], dtype=float))
-    return tied
-
-
-def _meet_in_a_table(rows: Floats) -> Bools:
-    """Each distance writes its position into the slot that its bits name, and one of the writers is left there.
-
-    The others compare themselves with that winner, and then compete again without it. So two equal distances stay
-    together until one of them wins. Each row has slots of its own: eight or more a distance, up to a cap.
-    """
-    n_rows, n_pairs = rows.shape
-    bits = min(_MOST_BITS, (8 * n_pairs).bit_length())
-    hashes = rows.view(np.uint64) * _GOLDEN
-    hashes >>= np.uint64(64 - bits)
-    slots = hashes.view(np.int64)
-    slots[1:] += np.arange(1, n_rows)[:, None] << bits
-    slots = slots.ravel()
-
-    values = rows.ravel()
-    positions = np.arange(values.size, dtype=np.min_scalar_type(values.size))
-    table = np.empty(n_rows << bits, positions.dtype)  # only slots that were written are read
-    tied = np.zeros(n_rows, bool)
-    while len(positions) and not tied.all():
-        table[slots] = positions
-        winners = table.take(slots)
-        losers = np.flatnonzero(winners != positions)
-        positions = positions[losers]
-        is_equal = values[positions] == values[winners[losers]]
-        tied[positions[is_equal] // n_pairs] = True
-        positions = positions[~is_equal]
-        slots = slots[losers[~is_equal]]
-    return tied

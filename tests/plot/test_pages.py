@@ -13,7 +13,7 @@ from pvclust_si import PvClust, PvClustWarning, save_figure
 from pvclust_si.cli import main
 from pvclust_si.cli.arguments import parser
 from pvclust_si.presentation.colors import SUPPORT_COLORS, choose_strips
-from pvclust_si.presentation.wording import shortened
+from pvclust_si.presentation.shortening import shortened
 
 from ..plain import planted
 from .test_plots import assert_legible, by_gid, shown_texts

@@ -11,7 +11,7 @@ from pvclust_si.cli import main
 from pvclust_si.result.result import find_outliers
 from pvclust_si.scaling.fit import ScalingFit
 from pvclust_si.scaling.models import FitOptions
-from pvclust_si.scaling.values import Tails
+from pvclust_si.scaling.tails import Tails
 from pvclust_si.trees.tree import Tree
 from studies import picks
 

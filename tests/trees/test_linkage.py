@@ -4,8 +4,9 @@ from numpy.testing import assert_allclose
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
-from pvclust_si.trees.linkage import Linkage, has_ties
+from pvclust_si.trees.linkage import Linkage
 from pvclust_si.trees.lockstep import UPDATES, merge_in_lockstep
+from pvclust_si.trees.ties import has_ties
 from pvclust_si.trees.tree import Tree
 
 from .. import plain

@@ -12,7 +12,9 @@ from ..._types import Floats
 from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
 from ...presentation.colors import SUPPORT_COLORS, choose_strips, population_bars, population_colors, ramp
-from ...presentation.wording import Nouns, relabelled, shortened
+from ...presentation.labels import relabelled
+from ...presentation.shortening import shortened
+from ...presentation.wording import Nouns
 from ...result import describe, wandering
 from ...result.heat import MARKERS, Centred, Heat, has_markers
 from ...result.populations import Found
