@@ -74,8 +74,11 @@ def _as_the_reader_would(inputs: Inputs, options: Options) -> Inputs:
     data = tabular(inputs.data)
     frame = data if isinstance(data, pd.DataFrame) else as_frame(data)
     frame = frame.replace(0, np.nan)
-    has_names = isinstance(data, pd.DataFrame | Named)
-    return replace(inputs, data=frame if has_names else frame.to_numpy(), layer=None, use_rep=None)
+    if isinstance(data, Named):
+        data = replace(data, values=frame.to_numpy())
+    else:
+        data = frame if isinstance(data, pd.DataFrame) else frame.to_numpy()
+    return replace(inputs, data=data, missing_numbers=[0])
 
 
 def _arguments_of_fit(data: Any, groups: Any, plan: Plan) -> str:

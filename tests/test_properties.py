@@ -2,15 +2,19 @@
 
 import csv
 import io
+import pickle
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 
 from pvclust_si import PvClust, load, read_matrix
+from pvclust_si.data.new import prepared_like
 
 from . import plain
 
@@ -50,12 +54,15 @@ DIALECTS = st.fixed_dictionaries(
 
 @quick(300)
 @given(tables(), DIALECTS, st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]))
-def test_a_table_in_any_dialect_reads_back_exactly_or_is_refused(table, dialect, encoding):
+def test_a_table_in_any_dialect_reads_back_exactly(table, dialect, encoding):
     content = table.to_csv(**dialect).encode(encoding)
     try:
         found = read_matrix(io.BytesIO(content))
-    except ValueError:
-        return
+    except ValueError as error:
+        # Only a true doubt may be refused, and the option that the error names must settle it.
+        assert re.search(r"\b(sep|decimal)\b", str(error))
+        assert dialect["decimal"] == "," or not set("".join([*table.index, *table.columns])).isdisjoint(",;|")
+        found = read_matrix(io.BytesIO(content), sep=dialect["sep"], decimal=dialect["decimal"])
     pd.testing.assert_frame_equal(found, table, check_exact=True, check_names=False)
 
 
@@ -105,3 +112,49 @@ def test_save_and_load_change_nothing(tmp_path_factory, names, params):
     pd.testing.assert_frame_equal(loaded.table_, model.table_, check_exact=True)
     assert loaded.to_newick() == model.to_newick()
     assert_array_equal(loaded.extend(2).counts_, model.extend(2).counts_)  # so the data and the seed are whole
+
+
+PREPARATIONS = st.fixed_dictionaries(
+    {
+        "normalize": st.sampled_from([None, "vst", "proportions"]),
+        "log2": st.booleans(),
+        "top": st.sampled_from([None, 25]),
+        "center": st.booleans(),
+        "standardize": st.booleans(),
+        "metric": st.sampled_from(["correlation", "spearman", "euclidean", "manhattan", "cosine"]),
+        "missing": st.sampled_from(["pairwise", "complete"]),
+        "cluster": st.sampled_from(["rows", "columns"]),
+    }
+)
+
+
+def in_a_container(kind, table, cluster):
+    """``table`` is samples × genes. Returns the data, and the arguments of ``fit`` that go with it."""
+    if kind == "layer":
+        from anndata import AnnData
+
+        table = table.set_axis(table.columns.where(~table.columns.duplicated(), "again"), axis=1)
+        table = table if cluster == "rows" else table.T
+        return AnnData(0 * table, layers={"counts": table.to_numpy()}), {"layer": "counts"}
+    table = table if cluster == "rows" else table.T
+    return {"frame": table, "array": table.to_numpy(), "sparse": sparse.csr_array(table)}[kind], {}
+
+
+@quick(150)
+@given(SEEDS, PREPARATIONS, st.sampled_from(["frame", "array", "sparse", "layer"]), st.booleans(), st.booleans())
+def test_the_fitted_data_comes_out_of_predicts_path_as_it_was_clustered(seed, params, kind, has_gaps, of_genes):
+    rng = np.random.default_rng(seed)
+    counts = rng.poisson(np.exp(rng.normal(2, 2, size=40) + rng.normal(size=(9, 40)))) + np.eye(9, 40, dtype=int)
+    table = pd.DataFrame(counts, [f"s{i}" for i in range(9)], ["g0", *(f"g{j}" for j in range(39))], dtype=float)
+    assume(not (params["normalize"] and params["log2"]) and not (params["center"] and params["standardize"]))
+    if has_gaps and (not params["normalize"] or params["missing"] == "complete"):
+        table.iloc[2, 5] = np.nan
+    if of_genes:  # the objects are what the preparation takes for genes, and new ones are never normalised or chosen
+        params = params | {"normalize": None, "top": None}
+    genes = params["cluster"] if of_genes else {"rows": "columns", "columns": "rows"}[params["cluster"]]
+    data, arguments = in_a_container(kind, table, params["cluster"])
+    model = PvClust(n_boot=1, genes=genes, **params).fit(data, **arguments)
+
+    run = pickle.loads(pickle.dumps(model))._result.run  # so that the steps are those of a saved result
+    again = prepared_like(run.matrix, run.settings, data)
+    pd.testing.assert_frame_equal(again, model.prepared_, rtol=1e-12, atol=1e-12, check_names=False)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._types import Floats
 from ..data.orientation import along, other_axis, with_rows
-from ..data.prepare import BEYOND_LOGS, INTENSE, has_stray_negatives
+from ..data.preparation.logs import BEYOND_LOGS, INTENSE, has_stray_negatives
 
 LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
 MOST_TRAITS = 60  # nobody measures more, each in a unit of its own

@@ -17,7 +17,7 @@ from ..errors import warn
 from ..result.populations import Found, Separated
 from ..result.result import Result
 from ..separation.space import Space, space_of
-from .placing import Placer, without_the_odd
+from .placing import place, without_the_odd
 from .plan import distance_maker
 
 NO_SAMPLE = (
@@ -58,7 +58,9 @@ def find_populations(result: Result, n_jobs: int | None, *, show_progress: bool)
     rest = result.run.matrix.rest
     if rest is None or rest.values is None:
         return found
-    return replace(found, placed=Placer(found).place(rest.values, rest.names))
+    placed = place(found, rest.values, rest.names)
+    placed.loc[list(rest.odd or ())] = np.nan
+    return replace(found, placed=placed)
 
 
 def find_separation(result: Result, n_jobs: int | None, *, show_progress: bool) -> Found:

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..export.newick import STYLES
+from ..presentation.console import printable_here
 from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES, in_place_of
 from ..settings.rules import SWITCH, Declaration, words
 
@@ -52,6 +53,9 @@ class _Parser(argparse.ArgumentParser):
             allow_abbrev=False,  # abbreviations would stop working whenever an option is added
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
+
+    def print_help(self, file: Any = None) -> None:
+        print(printable_here(self.format_help()), end="", file=file)
 
     def error(self, message: str) -> NoReturn:
         if message.startswith("unrecognized"):
@@ -150,6 +154,9 @@ def parser() -> argparse.ArgumentParser:
     predict.add_argument("file", metavar="FILE", help="The new table, as unprepared as the fitted one was.")
     options = _Options(predict)
     _folder(options, "Write predictions.csv to this folder. By default it is NAME_predict.")
+    of_a_cohort = "For a cohort from another platform, with a similar mix: give each gene the fitted mean and spread."
+    options.add("--rescale", of_a_cohort, action="store_true", default=False)
+    options.add("--jobs", dest="n_jobs", **_option(DECLARED["n_jobs"]))
     _reading(options)
     return top
 

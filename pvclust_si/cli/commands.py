@@ -19,7 +19,6 @@ from ..errors import import_extra, warn
 from ..export import answer, csv
 from ..presentation.console import say
 from ..presentation.wording import Nouns
-from ..read.options import READING
 from ..result.result import Result
 from ..settings import Settings
 from ..settings.parameters import DECLARED, R_DEFAULTS, REFITTABLE
@@ -27,7 +26,7 @@ from ..sources import Files, open_result
 from ..store.atomic import write_text
 from ..store.saved import SAVED
 from .arguments import given
-from .inputs import explicit, read_inputs, with_sheets
+from .inputs import explicit, read_inputs, read_new, with_sheets
 from .outputs import Outputs, default_folder
 
 _LUNG = {
@@ -87,7 +86,9 @@ def _questions_of_the_folder(args: Namespace, result: Result) -> dict[str, bool]
     if given(args, ("populations", "separation")) or not is_possible:
         return {}
     if (folder / "population_table.csv").exists():
-        return {"populations": True}
+        # Version 0.4.0 left that file of an earlier run in place, but always wrote samples.csv anew.
+        samples = folder / "samples.csv"
+        return {"populations": not samples.exists() or samples.read_text("utf-8-sig").startswith("name,major,label,")}
     return {"separation": (folder / "separation.csv").exists()}
 
 
@@ -96,9 +97,10 @@ def predict(args: Namespace) -> None:
     if path.exists() and not args.force:
         raise ValueError(f"{path} exists: choose another --out, or overwrite it with --force.")
     result = open_result(args.result)
-    data = Files().table(args.file, given(args, READING))
-    found = find_populations(result, n_jobs=-1, show_progress=not args.quiet)
-    placed = placing.predict(found, data)
+    data = read_new(args, result.run.matrix.recipe)
+    execution = _execution(args)
+    found = find_populations(result, execution.n_jobs, show_progress=execution.verbose)
+    placed = placing.predict(found, data, rescale=args.rescale)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, csv.table_text(placed))
     if not args.quiet:

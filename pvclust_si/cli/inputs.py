@@ -1,6 +1,5 @@
 """What ``fit`` is given: the files that a command names, and ``auto``'s choices written as a command."""
 
-import shlex
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +9,10 @@ import pandas as pd
 
 from ..analysis.automatic import Options, plan_for
 from ..analysis.separation import has_a_level
+from ..data.preparation import Recipe
 from ..data.table import Inputs
 from ..errors import listing, warn
-from ..presentation.console import say
+from ..presentation.console import command_text, say
 from ..read.hdf5 import open_h5ad
 from ..read.options import READING
 from ..settings.parameters import DECLARED, R_DEFAULTS
@@ -48,6 +48,16 @@ def read_inputs(args: Namespace, files: Files) -> Inputs:
     if not args.quiet:
         say(f"read {len(data)} rows × {data.shape[1]} columns, {data.isna().to_numpy().sum():,} cells missing")
     return with_sheets(Inputs(data=data, source=source, **given(args, ("use_rep",))), args, files)
+
+
+def read_new(args: Namespace, recipe: Recipe | None) -> Any:
+    """The table for ``predict``. An h5ad file is opened whole if the fit took other values than X."""
+    reading = given(args, READING)
+    if recipe is not None and (recipe.layer or recipe.use_rep) and reading.keys() <= {"max_bytes"}:
+        adata = open_h5ad(args.file, reading.get("max_bytes"), is_made_dense=recipe.use_rep is None)
+        if adata is not None:
+            return adata
+    return Files().table(args.file, reading)
 
 
 def _names_columns(args: Namespace) -> bool:
@@ -110,8 +120,8 @@ def explicit(args: Namespace, files: Files) -> Namespace:
         figures["features"] = "markers"
     if not args.quiet:
         added = as_words(plan.chosen | figures | ({} if args.force else {"force": True}))
-        say("\n".join(plan.reasons(lambda params: shlex.join(as_words(params)))))
-        say(f"To repeat this run, or to change it:\n  pvclust-si fit {shlex.join(_joined(args.words, added))}")
+        say("\n".join(plan.reasons(lambda params: command_text(as_words(params)))))
+        say(f"To repeat this run, or to change it:\n  pvclust-si fit {command_text(_joined(args.words, added))}")
     return Namespace(**plan.options | figures)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._types import Floats
 from ..settings import Settings
 from . import checks
 from .annotations import Annotations, align_annotations, by_position, feature_blocks, labels_of
@@ -13,7 +14,7 @@ from .frames import digest_of, read_only
 from .grouped import grouped_matrix
 from .matrix import Matrix
 from .odd import odd_samples
-from .prepared import Prepared, prepared_dense
+from .prepared import prepared_dense
 from .table import Inputs, Table
 
 
@@ -25,7 +26,7 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     if settings.resample == "members":
         raise ValueError("resample='members' needs groups: pass groupby to fit (--groupby).")
 
-    prepared = prepared_dense(table, settings)
+    prepared = prepared_dense(table, inputs, settings)
     notes += prepared.notes
     values = read_only(prepared.values)
     names = checks.unique_names([table.object_names[i] for i in prepared.objects], notes)
@@ -36,8 +37,6 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     of_objects, of_features = align_annotations(inputs.annotations, names, features, notes)
     _add_those_of_the_file(table, [(of_objects, names), (of_features, features)])
     prepared_axis = table.orientation.genes if settings.prepares else None
-    objects_are_genes = _objects_are_genes(table, settings)
-    are_no_samples = objects_are_genes or (prepared_axis == settings.cluster and settings.normalize)
     return Matrix(
         values=values,
         names=names,
@@ -49,18 +48,22 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
         digest=digest_of(table.values, prepared_axis, table.categorical),
         blocks=blocks,
         categorical=None if table.categorical is None else table.categorical[prepared.features],
-        objects_are_genes=objects_are_genes,
-        odd={} if are_no_samples else _odd(prepared, table, settings),
-        recipe=prepared.recipe,
+        objects_are_genes=_objects_are_genes(table, settings),
+        odd=odd_among(prepared.before_top, table, settings),
+        recipe=prepared.recipe(table, inputs),
         symbols=table.reading.symbols_of(features),
         **prepared.origin(table, inputs.source),
     )
 
 
-def _odd(prepared: Prepared, table: Table, settings: Settings) -> dict[int, str]:
+def odd_among(transformed: Floats, table: Table, settings: Settings) -> dict[int, str]:
+    """Of some objects of the table, before ``top`` and centring. Genes are never odd."""
+    genes_are_objects = table.orientation.genes_are_objects
+    if _objects_are_genes(table, settings) or (genes_are_objects and settings.normalize):
+        return {}
     own_units = settings.standardize or settings.distance in ("gower", "seuclidean")
-    values = prepared.before_top
-    return odd_samples(values if table.categorical is None else values[:, ~table.categorical], own_units=own_units)
+    measures = transformed if table.categorical is None else transformed[:, ~table.categorical]
+    return odd_samples(measures, own_units=own_units)
 
 
 def _lined_up(inputs: Inputs, table: Table, settings: Settings) -> Inputs:

@@ -4,13 +4,16 @@ Size factors and the variance-stabilising transformation are those of Anders and
 dispersion estimated as in Love, Huber and Anders (2014).
 """
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
+import pandas as pd
 from scipy.special import gammaln
 
 from .._types import Bools, Floats
 
 MIN_READS = 10  # in all samples together. A gene with fewer is only noise
-BY_TOTALS = "size factors from the totals"
 _LEAST_WHOLE_GENES = 5  # for a median
 _TYPICAL_SHARE = 0.05  # of the genes. If fewer have no zero, those are only the most abundant
 _SHALLOW = 5  # times fewer reads than the median sample
@@ -21,49 +24,60 @@ _TREND_CELLS = 2**20
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def size_factors(counts: Floats) -> tuple[Floats, str]:
-    """Each sample's median ratio to the genes' geometric means, and how they were found.
+@dataclass(frozen=True, kw_only=True)
+class Reference:
+    """A sample whose size factor is 1.
 
-    That needs genes with no zero. Where those are few they are not typical either, and the totals serve.
+    A size factor is the median ratio to the genes' geometric means, whose logs are ``log_means``. That needs genes
+    with no zero, and the others have NaN. Where those are few they are not typical either, and the totals serve:
+    ``log_total`` is then the reference's, and ``log_means`` tells what share of a total absent genes would hold.
     """
-    whole = _whole_genes(counts)
-    if not whole.any():
-        logs = np.log(counts.sum(axis=0))
-        return np.exp(logs - logs.mean()), BY_TOTALS
-    logs = np.log(counts[whole])
-    return np.exp(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)), "median-of-ratios size factors"
 
+    log_means: Floats
+    log_total: float | None
 
-def _whole_genes(counts: Floats) -> Bools:
-    """Those with no zero, if they are enough."""
-    whole = counts.all(axis=1)
-    return whole & (whole.sum() >= max(_LEAST_WHOLE_GENES, _TYPICAL_SHARE * len(counts)))
+    @classmethod
+    def of(cls, counts: Floats) -> Self:
+        whole = counts.all(axis=1)
+        if whole.sum() >= max(_LEAST_WHOLE_GENES, _TYPICAL_SHARE * len(counts)):
+            log_means = np.full(len(counts), np.nan)
+            log_means[whole] = np.log(counts[whole]).mean(axis=1)
+            return cls(log_means=log_means, log_total=None)
+        totals = counts.sum(axis=0)
+        log_total = float(np.log(totals).mean())
+        with np.errstate(divide="ignore"):
+            return cls(log_means=np.log((counts / totals).mean(axis=1)) + log_total, log_total=log_total)
 
+    @property
+    def method(self) -> str:
+        return "median-of-ratios size factors" if self.log_total is None else "size factors from the totals"
 
-def reference_sample(counts: Floats, factors: Floats) -> Floats:
-    """A sample whose size factor is 1. If medians of ratios gave those, it has NaN for the genes with a zero."""
-    whole = _whole_genes(counts)
-    if not whole.any():
-        return (counts / factors).mean(axis=1)
-    return np.where(whole, np.exp(np.log(counts.clip(1)).mean(axis=1)), np.nan)
-
-
-def size_factor(sample: Floats, reference: Floats, *, by_totals: bool) -> float:
-    """Of one new sample, which may lack some genes."""
-    known = ~np.isnan(sample + reference)
-    median = 0 if by_totals else np.median(sample[known] / reference[known])
-    return float(median or sample[known].sum() / reference[known].sum())
+    def size_factors(self, counts: Floats) -> Floats:
+        """Each sample's, from that sample alone. A new one may have NaN for a gene, or 0 where no fitted one had."""
+        is_used = ~np.isnan(self.log_means)
+        log_means = self.log_means[is_used, None]
+        counts = counts[is_used]
+        is_absent = np.isnan(counts)
+        held_by_the_present = np.sum(np.exp(log_means) * ~is_absent, axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if self.log_total is not None:
+                share = np.where(is_absent.any(axis=0), held_by_the_present / np.exp(log_means).sum(), 1)
+                return np.exp(np.log(np.nansum(counts, axis=0) / share) - self.log_total)
+            log_ratios = np.log(counts) - log_means
+            medians = pd.DataFrame(log_ratios).median().to_numpy() if is_absent.any() else np.median(log_ratios, axis=0)
+            # A very shallow sample has 0 for most genes, and so for its median.
+            return np.where(medians > -np.inf, np.exp(medians), np.nansum(counts, axis=0) / held_by_the_present)
 
 
 def expressed(counts: Floats) -> Bools:
     return counts.sum(axis=1) >= MIN_READS
 
 
-def thinned(counts: Floats, factors: Floats, target: float | None = None) -> Floats:
-    """Each read is kept with the chance that brings its sample down to the ``target``, or else to the shallowest."""
+def thinned(counts: Floats, factors: Floats, *, target: float) -> Floats:
+    """Each read is kept with the chance that brings its sample down to the size factor ``target``."""
     # NumPy promises that this generator, unlike its newer ones, will always give the same numbers.
     generator = np.random.RandomState(_THINNING_SEED)
-    return generator.binomial(np.ascontiguousarray(counts, np.int64), (target or factors.min()) / factors).astype(float)
+    return generator.binomial(np.ascontiguousarray(counts, np.int64), target / factors).astype(float)
 
 
 def shallow(factors: Floats) -> Bools:
@@ -76,9 +90,9 @@ def shallow(factors: Floats) -> Bools:
     return (factors <= deepest_below_a_gap) | (factors < typical / _SHALLOW)
 
 
-def stabilised(counts: Floats, factors: Floats, trend: Floats | None = None) -> Floats:
+def stabilised(counts: Floats, factors: Floats, trend: Floats) -> Floats:
     """∫ dq/√v(q) for the variance v(q) = (1 + b)·q + a·q², scaled and shifted to become log2(q) at large q."""
-    a, b = dispersion_trend(counts, factors) if trend is None else trend
+    a, b = trend
     q = counts / factors
     return np.log2((1 + b + 2 * a * q + 2 * np.sqrt(a * q * (1 + b + a * q))) / (4 * a))
 

@@ -35,7 +35,7 @@ def grouped_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list
 
     # The members are held group after group. To begin with, each is a unit and a block of its own.
     order = np.argsort(group, kind="stable")
-    prepared, digest = _prepared_members(table, order, settings)
+    prepared, digest = _prepared_members(table, order, inputs, settings)
     members = Members(
         sums=prepared.values,
         counts=np.ones(len(group), np.int64),
@@ -99,7 +99,7 @@ def _check_shape(names: tuple[str, ...], table: Table, settings: Settings) -> No
     check_cells((len(names), min(shape[1], settings.top or shape[1])), remedy="merge groups, or keep fewer genes (top)")
 
 
-def _prepared_members(table: Table, order: Ints, settings: Settings) -> tuple[Prepared, str]:
+def _prepared_members(table: Table, order: Ints, inputs: Inputs, settings: Settings) -> tuple[Prepared, str]:
     """The members in this order, and the digest of the input."""
     if not table.is_dense:
         storage = SparseGenes(with_rows(settings.cluster, table.values), order)
@@ -109,7 +109,7 @@ def _prepared_members(table: Table, order: Ints, settings: Settings) -> tuple[Pr
         raise ValueError(
             "top and normalize would drop members of the groups: with groupby, the genes are the features."
         )
-    prepared = prepared_dense(table, settings)
+    prepared = prepared_dense(table, inputs, settings)
     return replace(prepared, values=prepared.values[order], objects=order), digest_of(table.values)
 
 

@@ -10,7 +10,7 @@ from ..distances.profiles import Members
 from ..errors import listing, several, suggestion, warn
 from .annotations import Annotations, align_annotations, by_position, summarised_by_column
 from .odd import odd_samples
-from .prepare import Recipe
+from .preparation import Recipe
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
@@ -44,6 +44,7 @@ class Rest:
     places: Ints
     values: Floats | None  # prepared
     annotations: Annotations
+    odd: Mapping[str, str] | None = None  # the reasons, by name; None if an earlier version did not look
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +67,7 @@ class Matrix:
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
     thinned_as_given: bool = False  # in the order of the input, as version 0.2.0 did, and not that of the names
-    recipe: Recipe | None = None  # which formats 1 to 3 lack
+    recipe: Recipe | None = None  # which groups lack, as do formats 1 to 3 if their steps learnt from the data
 
     # For each feature
     positions: Ints | None = None  # its place in the input

@@ -42,7 +42,7 @@ class DenseGenes:
         self.frame = pd.DataFrame(values, index=self.frame.index, columns=self.frame.columns, copy=False)
 
     def totals(self) -> Floats:
-        return self.counts().sum(axis=0)
+        return np.nansum(self.counts(), axis=0)
 
     def divide_samples(self, divisors: Floats) -> None:
         self.replace(self.counts() / divisors)
@@ -52,19 +52,22 @@ class DenseGenes:
 
     def variances(self) -> Floats:
         """Exactly 0 for a constant gene, whatever the rounding of its mean."""
-        return np.where(self._varies(), self.frame.var(axis=1), 0)
+        return np.where(self.varies(), self.frame.var(axis=1), 0)
 
     def keep(self, genes: Ints) -> None:
         self.frame = self.frame.iloc[genes]
 
-    def center(self) -> None:
-        centred = self.frame.sub(self.frame.mean(axis=1), axis=0)
-        self.frame = centred.mul(self._varies(), axis=0)  # a constant gene becomes exactly 0, and keeps its gaps
+    def means(self) -> Floats:
+        return self.frame.mean(axis=1).to_numpy()
+
+    def subtract(self, means: Floats, *, varies: Bools) -> None:
+        centred = self.frame.sub(means, axis=0)
+        self.frame = centred.mul(varies, axis=0)  # a constant gene becomes exactly 0, and keeps its gaps
 
     def divide_genes(self, divisors: Floats) -> None:
         self.frame = self.frame.div(divisors, axis=0)
 
-    def _varies(self) -> Bools:
+    def varies(self) -> Bools:
         return (self.frame.max(axis=1) > self.frame.min(axis=1)).to_numpy()
 
 
@@ -138,7 +141,7 @@ class SparseGenes:
 
     def variances(self) -> Floats:
         n_members, n_genes = self.rows.shape
-        means = self._means()
+        means = self.means()
         # Start as if every cell were 0, then put each stored value in the place of its 0.
         squares_of_zeros = n_members * means**2
         squares = squares_of_zeros.copy()
@@ -151,15 +154,18 @@ class SparseGenes:
     def keep(self, genes: Ints) -> None:
         self.rows = self.rows[:, genes]
 
-    def center(self) -> None:
-        self.offset = self._means()
+    def varies(self) -> Bools:
+        return self.variances() > 0
+
+    def subtract(self, means: Floats, *, varies: Bools) -> None:
+        self.offset = means
 
     def divide_genes(self, divisors: Floats) -> None:
         self._to_double()
         self.rows.data /= divisors[self.rows.indices]
         self.offset = self.offset / divisors
 
-    def _means(self) -> Floats:
+    def means(self) -> Floats:
         n_members, n_genes = self.rows.shape
         sums = np.zeros(n_genes)
         for part in slices(self.rows.nnz, _CELLS):

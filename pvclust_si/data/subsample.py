@@ -1,19 +1,21 @@
 """Too many objects for a tree: a seeded sample is clustered, and the rest is kept, to be placed in its populations."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from .._names import numbered
-from .._types import Floats, Ints
+from .._types import Ints
 from ..settings import Settings
 from .annotations import Annotations, align_annotations, as_sheet, by_position
-from .build import build_matrix
+from .build import build_matrix, odd_among
 from .matrix import Matrix, Rest
 from .orientation import with_rows
+from .preparation import Recipe
 from .table import Inputs, Table
+
+_CHECKED_TOGETHER = 300  # objects
 
 
 def subsampled(
@@ -65,11 +67,6 @@ def _with_the_rest(matrix: Matrix, whole: Table, chosen: Ints, inputs: Inputs, s
     frame = with_rows(settings.cluster, table.values)
     names = table.object_names
 
-    def values_of(features: Sequence[str]) -> Floats:
-        if features is matrix.feature_names:  # by place, since their names may repeat
-            return frame.to_numpy()[:, matrix.positions]
-        return frame.set_axis(numbered(table.feature_names), axis=1)[numbered(list(features))].to_numpy()
-
     annotations: Annotations = {}
     if matrix.object_annotations and isinstance(inputs.annotations, pd.DataFrame):
         annotations, _ = align_annotations(inputs.annotations, [*names, *matrix.names], (), notes=[])
@@ -79,7 +76,22 @@ def _with_the_rest(matrix: Matrix, whole: Table, chosen: Ints, inputs: Inputs, s
     rest = Rest(
         names=names,
         places=places,
-        values=matrix.recipe.applied(values_of, matrix.feature_names, settings),
+        values=matrix.recipe.applied(frame, settings),
         annotations={title: labels[: len(names)] for title, labels in annotations.items()},
+        odd=_odd_of_the_rest(matrix.recipe, whole, chosen, places, settings),
     )
     return replace(matrix, rest=rest, n_columns=whole.values.shape[1])
+
+
+def _odd_of_the_rest(recipe: Recipe, whole: Table, chosen: Ints, places: Ints, settings: Settings) -> dict[str, str]:
+    """A batch at a time, since the cost grows as the cube. Objects of the tree fill a small batch up."""
+    frame = with_rows(settings.cluster, whole.values)
+    names = numbered(whole.object_names)
+    n_batches = -(-len(places) // _CHECKED_TOGETHER)
+    odd: dict[int, str] = {}
+    for first in range(n_batches):
+        batch = places[first::n_batches]  # from all parts of the table, which may be sorted
+        company = np.concatenate([batch, chosen])[:_CHECKED_TOGETHER]
+        found = odd_among(recipe.transformed(frame.iloc[company], settings), whole, settings)
+        odd |= {batch[i]: why for i, why in found.items() if i < len(batch)}
+    return {names[place]: odd[place] for place in sorted(odd)}

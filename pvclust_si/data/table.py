@@ -1,6 +1,6 @@
 """What ``fit`` is given, and the table of values that it makes of that."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +30,7 @@ class Inputs:
     use_rep: str | None = None
     subsample: int | None = None
     source: str | None = None
+    missing_numbers: Sequence[float] = ()  # those that ``auto`` replaced in data that came from no file
 
     def resolved(self) -> "Inputs":
         """Names of columns become those columns, and an AnnData its chosen values."""
@@ -42,7 +43,7 @@ class Inputs:
             data = _values(whole, data, self.layer, self.use_rep)
             if _names_columns(annotations, tables, data.shape):
                 annotations = pd.concat([_column("groups", name, tables) for name in several(annotations)], axis=1)
-        elif self.layer is not None or self.use_rep is not None:
+        elif not isinstance(data, Named) and (self.layer is not None or self.use_rep is not None):
             raise ValueError("layer and use_rep choose among the values of an AnnData, and the data is none.")
         blocks = _column("blocks", self.blocks, tables) if isinstance(self.blocks, str) else self.blocks
         groupby = _column("groupby", self.groupby, tables) if isinstance(self.groupby, str) else self.groupby

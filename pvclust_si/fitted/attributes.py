@@ -252,6 +252,20 @@ class Attributes:
         return list(self._current().run.matrix.preparation)
 
     @property
+    def prepared_(self) -> pd.DataFrame:
+        """What was clustered, as objects × features.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> PvClust(n_boot=10, genes="columns", top=500).fit(load_lung()[:20]).prepared_.shape
+        (20, 500)
+        """
+        matrix = self._current().run.matrix
+        index = pd.Index(matrix.names, name="name")
+        return pd.DataFrame(matrix.data("prepared_"), index=index, columns=list(matrix.feature_names), copy=True)
+
+    @property
     def warnings_(self) -> list[str]:
         """The run's warnings.
 

@@ -48,13 +48,16 @@ class Populations:
         describe.check_annotated(self._found.result)
         return self._found.composition()
 
-    def predict(self, X_new: Any) -> pd.DataFrame:
+    def predict(self, X_new: Any, *, rescale: bool = False) -> pd.DataFrame:
         """For each new object, its nearest population: ``major``, ``label`` and ``margin``.
 
         Give the data as the fitted data was given, either way round; features are matched by name. ``margin`` runs
         from 0, halfway to the next population, to 1. All three are missing for an object that is like none.
+
+        ``rescale`` is for a cohort of ten or more from another platform: it brings each of its genes to the fitted
+        mean and spread. That assumes a similar mix of samples in both cohorts, and misplaces them if it is not so.
         """
-        return predict(self._found, X_new)
+        return predict(self._found, X_new, rescale=rescale)
 
     def plot(self, row: int = 0) -> "Figure":
         """Draw the set in one row of ``tests``: its narrowest border, and its first two principal axes."""

@@ -1,6 +1,9 @@
 """Text for a console, which may lack some of our characters."""
 
+import re
+import shlex
 import sys
+from collections.abc import Iterable
 
 _PLAIN = {"≥": ">=", "≤": "<=", "×": "x", "−": "-", "…": "...", "′": "'", "σ": "sigma", "²": "^2"}
 
@@ -13,3 +16,18 @@ def printable_here(text: str) -> str:
 
 def say(text: str) -> None:
     print(printable_here(text), flush=True)
+
+
+def quoted(word: str) -> str:
+    """As one word for this system's shell. Windows' prompt knows only double quotes, and PowerShell takes them too."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    # Backslashes are doubled where they stand before a quote, the closing one included.
+    escaped = re.sub(r'(\\*)("|$)', lambda found: 2 * found[1] + 2 * found[2], word)
+    return f'"{escaped}"'
+
+
+def command_text(words: Iterable[str]) -> str:
+    return " ".join(map(quoted, words))

@@ -119,6 +119,8 @@ def read_matrix(
     notes += doubts(frame, kept=options.keep)
     for j, levels in Reading.of(frame).levels:
         frame.isetitem(j, pd.Categorical.from_codes(frame.iloc[:, j].fillna(-1).astype(int), levels))
+    if layer is not None:
+        note_on(frame, layer=layer)
     if notes:
         note_on(frame, notes=notes)
     for note in notes:
@@ -131,7 +133,10 @@ def _as_asked(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     rows, _ = places_to_drop(frame, options.drop) if options.drop else ([], [])
     missing = [float(word) for word in options.na_values if re.fullmatch(r"[-+]?\d+\.?\d*", word)]
     frame = without(frame, rows)
-    return frame.mask(frame.isin(missing)) if missing else frame
+    if missing:
+        frame = frame.mask(frame.isin(missing))
+        note_on(frame, missing_numbers=missing)
+    return frame
 
 
 def _matrix_in(path: Any) -> Any:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._names import numbered
 from ..data.annotations import Annotations, kind_of, numbers_of
+from ..data.matrix import Rest
 from . import wandering
 from .agreement import agreements
 from .division import Division
@@ -26,7 +27,8 @@ def sample_table(result: Result, found: Found | None) -> pd.DataFrame:
     rest = matrix.rest
     if rest is not None:
         placed = found.placed if found and found.placed is not None else pd.DataFrame(index=list(rest.names))
-        table = pd.concat([table.assign(in_tree=True), placed.assign(odd=False, in_tree=False)]).rename_axis("name")
+        placed = placed.assign(**_oddness(rest), in_tree=False)
+        table = pd.concat([table.assign(in_tree=True), placed]).rename_axis("name")
         table["leaf_order"] = table["leaf_order"].astype("Int64")
         unknown = [None] * len(rest.names)
         annotations = {
@@ -37,6 +39,13 @@ def sample_table(result: Result, found: Found | None) -> pd.DataFrame:
         return table
     places = np.concatenate([np.setdiff1d(np.arange(len(table)), rest.places), rest.places])
     return table.iloc[places.argsort()]
+
+
+def _oddness(rest: Rest) -> dict[str, Any]:
+    if rest.odd is None:
+        return {"odd": pd.array([None] * len(rest.names), dtype="boolean")}
+    why = np.array(list(map(rest.odd.get, rest.names)), object)
+    return {"odd": pd.notna(why)} | ({"why_odd": why} if rest.odd else {})
 
 
 def _of_the_populations(found: Found) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 """Each released format → the next. A setting that a file lacks has its default, and needs no migration."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-FORMAT = 4
+from .._names import numbered
+
+FORMAT = 5
 Meta = dict[str, Any]
 Arrays = dict[str, Any]
 
@@ -46,12 +49,70 @@ def _checkpoint_2(meta: Meta, arrays: Arrays) -> None:
 
 
 def _nothing_to_do(meta: Meta, arrays: Arrays) -> None:
-    """Format 4 added odd samples, the recipe, symbols and the rest of a subsample, all of which a run may lack."""
+    """The next format only added what a run may lack."""
 
 
-_STEPS = {  # from the formats 1, 2 and 3
-    "result": (_result_1, _result_2, _nothing_to_do),
-    "checkpoint": (_checkpoint_1, _checkpoint_2, _nothing_to_do),
+def _result_4(meta: Meta, arrays: Arrays) -> None:
+    """One record of the whole preparation becomes a list of steps.
+
+    Formats 1 to 3 had no such record, so they get steps only if those learnt nothing from the data.
+    """
+    settings = meta["settings"]
+    old = meta.pop("recipe", None)
+    learnt = any(settings.get(name) for name in ("normalize", "center", "standardize"))
+    if "values" not in arrays or meta.get("grouping") or (old is None and learnt):
+        return
+    old = dict(old or {})
+    for name in [name for name in arrays if name.startswith("recipe/")]:
+        old[name.removeprefix("recipe/")] = arrays.pop(name)
+
+    # That format named only the features that the preparation still needed.
+    of_the_tree = numbered(list(meta["feature_names"]))
+    features = numbered(list(old["genes"])) if old.get("genes") and not old["of_genes"] else of_the_tree
+    place = {name: position for position, name in enumerate(features)}
+    used = np.array([place[name] for name in of_the_tree])
+
+    steps = []
+    for number, (kind, fields) in enumerate(_steps_of_format_4(old, settings, used)):
+        of_arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+        arrays |= {f"steps/{number}/{name}": array for name, array in of_arrays.items()}
+        steps.append([kind, {name: value for name, value in fields.items() if name not in of_arrays}])
+    arrays["recipe/used"] = used
+    width = meta["n_columns"] if settings["cluster"] == "rows" and meta["digest"] else None
+    meta["recipe"] = {"steps": steps, "features": features, "of_genes": bool(old.get("of_genes")), "width": width}
+
+
+def _steps_of_format_4(old: Meta, settings: Meta, used: Any) -> Iterator[tuple[str, Meta]]:
+    normalize = settings.get("normalize")
+    if old.get("zero_is_missing"):
+        yield "MarkMissing", {"numbers": [0]}
+    if normalize:
+        yield "CheckCounts", {}
+    if normalize == "proportions":
+        yield "Proportions", {}
+    elif normalize:
+        reference = old["reference"]
+        log_total = float(np.log(reference.sum())) if old["by_totals"] else None
+        depth = {"log_means": np.log(reference), "log_total": log_total}
+        yield "Round", {}
+        if normalize == "thin":  # the reference is that of the thinned libraries
+            yield "Thin", depth | {"order": np.arange(len(reference)), "target": 1.0}
+        yield "Stabilise", depth | {"trend": old["trend"]}
+    if settings.get("log2"):
+        yield "ClipStrays", {}
+        yield "Log2", {}
+    yield "Top", {"kept": used}
+    if old.get("of_genes") and (settings["center"] or settings["standardize"]):  # each new gene is centred by itself
+        yield "Centre", {"means": np.empty(0), "varies": np.empty(0, bool)}
+    elif old.get("means") is not None:
+        varies = np.isfinite(old["scales"])
+        spreads = np.where(varies, old["scales"], 1) if settings["standardize"] else None
+        yield "Centre", {"means": old["means"], "varies": varies, "spreads": spreads}
+
+
+_STEPS = {  # from the formats 1, 2, 3 and 4
+    "result": (_result_1, _result_2, _nothing_to_do, _result_4),
+    "checkpoint": (_checkpoint_1, _checkpoint_2, _nothing_to_do, _nothing_to_do),
 }
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..data.matrix import Matrix
+from ..data.preparation import Recipe
 from ..result.populations import Found
 from ..result.result import Result
 from ..result.run import Advice, Run, fit_curves
@@ -17,7 +18,7 @@ from ..separation.search import Verdict
 from ..separation.space import Map, Space
 from .archive import pack, unpack
 from .migrations import migrated
-from .saved import UnsavedMetric, decoded, encoded
+from .saved import UnsavedMetric, decoded, decoded_recipe, encoded
 
 State = dict[str, Any]
 
@@ -117,6 +118,21 @@ def _run_of_release_3_or_4(old: Any) -> Run:
     """Its objects have today's classes, and the attributes of their own time."""
     matrix = vars(old.matrix)
     known = {each.name: matrix[each.name] for each in fields(Matrix) if each.name in matrix}
+    known["recipe"] = _recipe_of_release_3_or_4(old)
     advice = vars(old).get("advice") or Advice(notes=matrix["notes"], depths=matrix["depths"])
     others = {each.name: getattr(old, each.name) for each in fields(Run) if each.name not in ("matrix", "advice")}
     return Run(matrix=Matrix(**known), advice=advice, **others)
+
+
+def _recipe_of_release_3_or_4(old: Any) -> Recipe | None:
+    """By the migration of a saved result, of which this is the part that it reads."""
+    matrix = vars(old.matrix)
+    meta = {
+        "format": 4,
+        "kind": "result",
+        "settings": vars(old.settings),
+        **{name: matrix[name] for name in ("feature_names", "n_columns", "digest")},
+        "recipe": vars(matrix["recipe"]) if matrix.get("recipe") else None,
+    }
+    meta, arrays = migrated(meta, {"values": matrix["values"]})
+    return decoded_recipe(meta, arrays) if "recipe" in meta else None

@@ -11,7 +11,7 @@ from .._types import Floats, PathLike
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
 from ..data.matrix import Grouping, Matrix, Rest
-from ..data.prepare import Recipe
+from ..data.preparation import STEPS, Recipe
 from ..distances.profiles import Members
 from ..result.run import Advice, Run, check_counters
 from ..settings import Settings
@@ -24,7 +24,6 @@ _OF_THE_INPUT = ("n_columns", "digest", "source", "made_up_names", "symbols")
 _PLAIN = (*_OF_THE_INPUT, "n_missing", "objects_are_genes", "thinned_as_given")
 _OPTIONAL = ("positions", "blocks", "categorical")
 _TEXTS = ("names", "feature_names", "reading", "preparation")
-_RECORDS = {"recipe": Recipe, "rest": Rest}
 _ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "feature_annotations"}  # in a file: here
 
 
@@ -62,18 +61,38 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     }
     arrays = {"linkage": run.tree.linkage, "sizes": run.sizes, **in_folder("counters", run.counters)}
     arrays |= {name: getattr(matrix, name) for name in _OPTIONAL} | {"depths": run.advice.depths}
-    for name in _RECORDS:
-        record = getattr(matrix, name)
-        if record is not None and (data or name == "rest"):  # of which the names and annotations stay
-            fields = vars(record) | ({} if data else {"values": None})
-            of_arrays = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
-            meta[name] = {key: value for key, value in fields.items() if key not in of_arrays}
-            arrays |= in_folder(name, of_arrays)
+    if matrix.rest is not None:  # its names and annotations stay, even without the data
+        meta["rest"] = _plain_part(vars(matrix.rest) | ({} if data else {"values": None}), "rest", arrays)
+    if matrix.recipe is not None and data:
+        meta["recipe"] = _encoded_recipe(matrix.recipe, arrays)
     if data:
         arrays["values"] = matrix.values
         if matrix.members is not None:
             arrays |= in_folder("members", vars(matrix.members))
     return meta, {name: array for name, array in arrays.items() if array is not None}
+
+
+def _plain_part(fields: dict[str, Any], folder: str, arrays: Arrays) -> Meta:
+    """The fields of a record that are no arrays. The others are added to ``arrays``, in this folder."""
+    of_arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+    arrays |= in_folder(folder, of_arrays)
+    return {name: value for name, value in fields.items() if name not in of_arrays}
+
+
+def _encoded_recipe(recipe: Recipe, arrays: Arrays) -> Meta:
+    steps = [
+        [type(step).__name__, _plain_part(vars(step), f"steps/{number}", arrays)]
+        for number, step in enumerate(recipe.steps)
+    ]
+    return _plain_part(vars(recipe) | {"steps": steps}, "recipe", arrays)
+
+
+def decoded_recipe(meta: Meta, arrays: Arrays) -> Recipe:
+    steps = [
+        STEPS[kind](**fields | from_folder(f"steps/{number}", arrays))
+        for number, (kind, fields) in enumerate(meta["recipe"]["steps"])
+    ]
+    return Recipe(**meta["recipe"] | from_folder("recipe", arrays) | {"steps": steps})
 
 
 def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
@@ -86,7 +105,10 @@ def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
             for title, labels in meta[key].items()
         }
     fields["odd"] = None if meta.get("odd") is None else dict(meta["odd"])
-    fields |= {name: kind(**meta[name] | from_folder(name, arrays)) for name, kind in _RECORDS.items() if name in meta}
+    if "rest" in meta:
+        fields["rest"] = Rest(**meta["rest"] | from_folder("rest", arrays))
+    if "recipe" in meta:
+        fields["recipe"] = decoded_recipe(meta, arrays)
     if meta.get("grouping"):
         members = from_folder("members", arrays)
         fields["grouping"] = Grouping(**meta["grouping"])

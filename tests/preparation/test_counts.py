@@ -24,21 +24,24 @@ def prepared(table, **params):
 @pytest.mark.parametrize("case", json.loads((DATA / "deseq2.json").read_text()), ids=["6 samples", "12 samples"])
 def test_vst_is_deseq2s(case):
     table = np.array(case["counts"], float)
-    assert_allclose(counts.size_factors(table[counts.expressed(table)])[0], case["size_factors"], rtol=1e-12)
+    expressed = table[counts.expressed(table)]
+    assert_allclose(counts.Reference.of(expressed).size_factors(expressed), case["size_factors"], rtol=1e-12)
     # DESeq2 stops each gene's search for its dispersion within a few percent, which moves the lowest counts by this.
     assert_allclose(prepared(table, normalize="vst"), case["vst"], atol=0.03)
 
 
 def test_a_sparse_table_is_scaled_by_its_totals():
     table = np.random.default_rng(0).poisson(0.1 * np.arange(1, 13), (500, 12))
-    factors, how = counts.size_factors(table)
+    reference = counts.Reference.of(table)
+    factors = reference.size_factors(table)
     assert_allclose(factors / factors[0], table.sum(axis=0) / table[:, 0].sum())
-    assert "totals" in how
-    assert np.isfinite(counts.stabilised(table[counts.expressed(table)], factors)).all()
+    assert "totals" in reference.method
+    expressed = table[counts.expressed(table)]
+    assert np.isfinite(counts.stabilised(expressed, factors, counts.dispersion_trend(expressed, factors))).all()
 
 
 def test_thinning_is_binomial_to_the_shallowest():
-    thinned = counts.thinned(np.full((4000, 2), 100.0), np.array([1.0, 4.0]))
+    thinned = counts.thinned(np.full((4000, 2), 100.0), np.array([1.0, 4.0]), target=1)
     assert (thinned[:, 0] == 100).all()
     assert thinned[:, 1].mean() == pytest.approx(25, abs=4 * np.sqrt(18.75 / 4000))
     assert thinned[:, 1].var() == pytest.approx(18.75, rel=4 * np.sqrt(2 / 4000))
@@ -47,7 +50,7 @@ def test_thinning_is_binomial_to_the_shallowest():
 def test_thinning_always_keeps_the_same_reads():
     table = np.arange(100.0, 140).reshape(20, 2)
     expected = np.random.RandomState(20171102).binomial(table.astype(int), [1, 0.25])
-    assert_array_equal(counts.thinned(table, np.array([1.0, 4.0])), expected)
+    assert_array_equal(counts.thinned(table, np.array([1.0, 4.0]), target=1), expected)
 
 
 def test_thinning_depends_neither_on_the_seed_nor_on_how_the_table_lies():

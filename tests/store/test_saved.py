@@ -76,7 +76,7 @@ def rewritten(path, change):
 
 
 def make_newer(path):
-    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 5})})
+    rewritten(path, lambda old: old | {"meta.json": json.dumps(json.loads(old["meta.json"]) | {"format": 6})})
 
 
 def add_a_pickle(path):
@@ -91,7 +91,7 @@ def add_a_pickle(path):
         (lambda path: path.write_bytes(path.read_bytes()[:300]), "damaged"),
         (lambda path: path.write_text("my notes"), "no pvclust-si"),
         (add_a_pickle, "damaged"),
-        (make_newer, "newer format 5"),
+        (make_newer, "newer format 6"),
     ],
 )
 def test_bad_files_are_refused_by_name_and_left_alone(harm, message, tmp_path):
