@@ -46,6 +46,7 @@ class _Lines:
 
 def progress(unit: str, *, shown: bool, total: int | None = None, done: int = 0, only_if_long: bool = False) -> Any:
     """A context with ``update(count)``."""
+    shown = shown and sys.stderr is not None  # a program without a console has none
     if shown and not _can_redraw():
         return _Lines(total, done, unit)
     delay = _LINE_SECONDS if only_if_long else 0

@@ -180,6 +180,8 @@ def _halves(folder: Path, name: str) -> list[Row]:
         is_old = rng.permutation(len(table)) < len(table) // 2
         found = _fitted(table[is_old]).populations()
         placed = found.predict(table[~is_old])["major"]
+        shuffled = table[~is_old].astype(float)
+        shuffled[:] = np.random.default_rng(0).permuted(shuffled.to_numpy(), axis=1)  # each sample's own genes
         # Letters mean nothing across fits. Each of the half's stands for the whole's that most of its members have.
         meaning = pd.crosstab(found.major, whole[is_old]).idxmax(axis=1)
         agrees = placed.map(meaning) == whole[~is_old]
@@ -189,6 +191,7 @@ def _halves(folder: Path, name: str) -> list[Row]:
                 "new": len(placed),
                 "placed": placed.notna().sum(),
                 "agree": agrees.sum(),
+                "shuffled placed": found.predict(shuffled)["major"].notna().sum(),
             }
         )
     return rows
@@ -205,6 +208,7 @@ def halves(folder: Path, n_jobs: int = -1) -> str:
                 "halvings": len(some),
                 "new samples placed, %": f"{100 * some['placed'].sum() / some['new'].sum():.1f}",
                 "of which as in the whole, %": f"{100 * some['agree'].sum() / some['placed'].sum():.1f}",
+                "placed with shuffled genes, %": f"{100 * some['shuffled placed'].sum() / some['new'].sum():.1f}",
             }
         )
     return markdown(pd.DataFrame(rows))

@@ -1,14 +1,19 @@
+import errno
 import gzip
+import io
 import re
+import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from pvclust_si import PvClust, _progress, load, load_lung
+from pvclust_si import PvClust, _progress, load, load_lung, read_matrix
 from pvclust_si.cli import main
+from pvclust_si.presentation import console
 
 from .plain import DATA
 
@@ -170,3 +175,67 @@ def test_progress_that_goes_to_a_log_is_whole_lines(tmp_path, capsys, monkeypatc
     log = capsys.readouterr().err
     assert "\r" not in log
     assert re.search(r"^([\d,]+) of \1 replicates, 00:00 left$", log, re.MULTILINE)
+
+
+def test_no_populations_turns_them_off(tmp_path):
+    assert fit(tmp_path, "--no-populations") == 0
+    assert not (tmp_path / "populations.csv").exists()
+
+
+def test_files_of_an_earlier_run_never_stand_beside_the_new_ones(tmp_path, monkeypatch, capsys):
+    out = tmp_path / "out"
+    assert fit(out, "--populations") == 0
+    assert fit(out, "--force") == 0
+    assert "were moved to" in capsys.readouterr().err
+    assert not (out / "population_table.csv").exists()
+    assert (out / "earlier/population_table.csv").exists()
+    assert not (out / "earlier/clusters.csv").exists()
+
+    shutil.copy(out / "earlier/population_table.csv", out)  # as version 0.4.0 left it
+    assert run("export", out, "--out", tmp_path / "again", "--formats", "svg") == 0
+    assert not (tmp_path / "again/population_table.csv").exists()
+
+    monkeypatch.setattr("pvclust_si.cli.figures.save_figure", None)
+    assert fit(out, "--force") == 1
+    assert (out / "clusters.csv").exists()
+    assert not (out / "report.html").exists()
+
+
+def test_a_sheets_title_stays_text_in_a_header(tmp_path):
+    names = read_matrix(CLEAN).index
+    pd.DataFrame({"=3+3": "a", "b": "c"}, names).to_csv(tmp_path / "sheet.csv")
+    assert fit(tmp_path / "out", "--groups", tmp_path / "sheet.csv", "--cluster", "rows") == 0
+    assert "'=3+3" in pd.read_csv(tmp_path / "out/samples.csv")
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"),
+    [
+        ("C:\\data\\x.csv", "C:\\data\\x.csv"),
+        ("my file.csv", '"my file.csv"'),
+        ('a"b', '"a""b"'),
+        ("a b\\", '"a b\\\\"'),
+    ],
+)
+def test_windows_gets_its_own_quotes(word, expected, monkeypatch):
+    monkeypatch.setattr(console, "sys", SimpleNamespace(platform="win32"))
+    assert console.quoted(word) == expected
+
+
+def test_help_suits_a_windows_console(monkeypatch):
+    screen = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    monkeypatch.setattr("sys.stdout", screen)
+    with pytest.raises(SystemExit):
+        run("fit", "--help")
+    screen.flush()
+    assert b"sigma" in screen.buffer.getvalue()
+    assert b"\\u" not in screen.buffer.getvalue()
+
+
+def test_a_file_that_another_program_holds_is_not_blamed_on_space(model, tmp_path, monkeypatch):
+    def held(*paths):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr("os.replace", held)
+    with pytest.raises(OSError, match="close it if it is open in a program such as Excel"):
+        model.to_csv(tmp_path / "table.csv")

@@ -27,11 +27,12 @@ from ..result.result import Result
 from ..result.samples import sample_table
 from ..settings import Settings
 from ..store import saved
-from ..store.atomic import write_text
+from ..store.atomic import failure_named, write_text
 from ..store.saved import SAVED
 from .figures import FIGURE_FILES, Figures
 
 _UNFINISHED = ".unfinished"
+_EARLIER = "earlier"
 _MARKERS = 20
 _RDS = "result.rds"
 _REPORT = "report.html"
@@ -126,6 +127,7 @@ class Outputs:
         # The result goes first: whatever fails afterwards, `export` can make the rest from it.
         saved.write_run(self.folder / SAVED, result.run, data=not self.args.no_data)
         written = [SAVED]
+        earlier = self._set_earlier_files_aside()
         if "rds" in self.args:
             r.write_result(self.folder / _RDS, result)
             written.append(_RDS)
@@ -140,11 +142,28 @@ class Outputs:
         written += [*self.figures.write(result, self.folder), _REPORT]
         write_text(self.folder / _REPORT, self._report(result, written))
         (self.folder / _UNFINISHED).unlink()
-        stale = [name for name in self._own_files if name not in written and (self.folder / name).exists()]
-        if stale:
-            warn(f"{listing(stale)} in {self.folder} are from an earlier run, and were not updated.")
+        self._drop_those_rewritten(earlier, written)
         if not self.args.quiet:
             say("\n".join(self._summary(result, written)))
+
+    def _set_earlier_files_aside(self) -> list[str]:
+        """They tell of another result, and must not stand beside this one, even if the writing fails."""
+        earlier = [name for name in self._own_files if name != SAVED and (self.folder / name).is_file()]
+        for name in earlier:
+            with failure_named(self.folder / name):
+                (self.folder / _EARLIER).mkdir(exist_ok=True)
+                (self.folder / name).replace(self.folder / _EARLIER / name)
+        return earlier
+
+    def _drop_those_rewritten(self, earlier: list[str], written: list[str]) -> None:
+        aside = self.folder / _EARLIER
+        for name in set(earlier) & set(written):
+            (aside / name).unlink()
+        stale = [name for name in earlier if name not in written]
+        if stale:
+            warn(f"{listing(stale)} are from an earlier run, and were moved to {aside}.")
+        elif earlier and not any(aside.iterdir()):
+            aside.rmdir()
 
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
         if self.populations:

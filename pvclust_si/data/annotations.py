@@ -17,6 +17,7 @@ from ..errors import check_integer, listing
 Labels = tuple[str | None, ...]
 Annotations = dict[str, Labels]  # by title. The user gives them as ``groups``
 
+_IN_ORDER = (Sequence, np.ndarray, pd.Index, pd.api.extensions.ExtensionArray)  # one label for each object
 _MOST_CODES = 8  # a few distinct whole numbers are codes, such as batches
 _NAMING_TITLE = re.compile(
     r"(\b|_)(id|donor|patient|subject|individual|batch|plate|cluster|leiden|louvain)s?$", re.IGNORECASE
@@ -81,8 +82,9 @@ def as_sheet(given: Any, objects: Sequence[str]) -> pd.DataFrame | None:
     elif isinstance(given, pd.Series | Mapping):
         series = pd.Series(given)
         sheet = series.to_frame("group" if series.name is None else series.name)
-    elif isinstance(given, Sequence | np.ndarray) and len(given) == len(objects):
-        sheet = pd.DataFrame({"group": list(given)}, index=list(objects))
+    elif isinstance(given, _IN_ORDER) and len(given) == len(objects):
+        labels = given if isinstance(given, pd.Categorical) else list(given)  # categories may look like numbers
+        sheet = pd.DataFrame({"group": labels}, index=list(objects))
     else:
         return None
     return sheet.set_axis([str(name) for name in sheet.index])

@@ -49,7 +49,11 @@ def _tamed(values: Floats) -> Floats:
 
 
 def _deviations(values: Floats, *, own_units: bool, level_goes: bool) -> Floats:
-    """From each feature's median, with 0 for a missing cell, and lengths made up for those."""
+    """Each cell less its feature's median, or 0 if it is missing. A sample with gaps is scaled up to its full length.
+
+    ``own_units`` divides each feature by its spread. ``level_goes`` subtracts each sample's mean deviation, so that
+    one that is only brighter than the others is not odd.
+    """
     values = values[:, ~np.isnan(values).all(axis=0)]
     is_present = ~np.isnan(values)
     median = np.median if is_present.all() else np.nanmedian

@@ -1,12 +1,14 @@
 """The tree and its supports, written into an AnnData where scanpy looks for a dendrogram."""
 
 import json
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import dendrogram
 
+from .._names import numbered
 from ..data.annotations import label_text
 from ..data.frames import from_library
 from ..data.matrix import Grouping
@@ -17,18 +19,30 @@ from ..result.populations import Found
 from ..result.result import Result
 from ..result.samples import sample_table
 
+_COLUMNS = ("pvclust", "pvclust_inner", "pvclust_major", "pvclust_label", "pvclust_odd")
+
 
 def annotate(result: Result, adata: Any, found: Found | None) -> None:
     if not from_library(adata, "anndata") or not hasattr(adata, "uns"):
         raise ValueError(f"annotate takes an AnnData, not {type(adata).__name__}.")
-    table = adata.obs if result.settings.cluster == "rows" else adata.var
+    # A view of an AnnData becomes a copy at its first change, and what was fetched from it before is then stale.
+    # So the changes are made in copies, and put back whole.
+    side = "obs" if result.settings.cluster == "rows" else "var"
+    table = pd.DataFrame(getattr(adata, side)).copy()
+    uns = dict(adata.uns)
     grouping = result.run.matrix.grouping
     if grouping is None:
-        _annotate_objects(result, table, adata.uns)
+        table = table.drop(columns=list(_COLUMNS), errors="ignore")  # those of an earlier tree
+        uns = {key: value for key, value in uns.items() if key.removesuffix("_colors") not in _COLUMNS}
+        _annotate_objects(result, table, uns)
         if found is not None:
-            _annotate_populations(found, table, adata.uns)
+            _annotate_populations(found, table, uns)
     else:
-        _annotate_groups(result, grouping, table, adata.uns)
+        _annotate_groups(result, grouping, table, uns)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*names are not unique")
+        setattr(adata, side, table)
+    adata.uns = uns
 
 
 def _supports(result: Result) -> pd.DataFrame:
@@ -40,7 +54,7 @@ def _supports(result: Result) -> pd.DataFrame:
 
 
 def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
-    names = list(map(str, table.index))
+    names = numbered(list(map(str, table.index)))
     # The preparation may have dropped some of the genes that were clustered. Those get no cluster.
     may_lack_some = result.run.matrix.objects_are_genes and result.settings.prepares
     fitted = set(result.names)
@@ -53,19 +67,17 @@ def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
     table["pvclust"] = column(Division.of_picks(result))
     if result.inner_picks():
         table["pvclust_inner"] = column(Division.of_clusters(result, result.inner_picks()))
-    elif "pvclust_inner" in table:  # of an earlier tree
-        del table["pvclust_inner"]
     uns["pvclust"] = {"linkage": result.tree.linkage.copy(), "names": list(result.names), "supports": _supports(result)}
 
 
 def _annotate_populations(found: Found, table: pd.DataFrame, uns: Any) -> None:
     """With their colours, where scanpy's plots look for them."""
-    samples = sample_table(found.result, found).reindex(list(map(str, table.index)))
+    samples = sample_table(found.result, found).reindex(numbered(list(map(str, table.index))))
     colors = population_colors(found)
     for column, division in (("major", found.major), ("label", found.division)):
         table[f"pvclust_{column}"] = pd.Categorical(samples[column], pd.Index(division.names, object))
         uns[f"pvclust_{column}_colors"] = np.array([colors[name] for name in division.names], object)
-    table["pvclust_odd"] = samples["odd"].eq(True).to_numpy()
+    table["pvclust_odd"] = samples["odd"].astype("boolean").to_numpy(bool, na_value=False)
 
 
 def _annotate_groups(result: Result, grouping: Grouping, table: pd.DataFrame, uns: Any) -> None:

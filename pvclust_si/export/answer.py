@@ -1,7 +1,6 @@
 """The answer in words, for the terminal, a notebook and the report alike."""
 
 import re
-import shlex
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from .._names import drop_name
 from ..data.annotations import kind_of
 from ..data.odd import LEAST_OBJECTS
+from ..presentation.console import quoted
 from ..presentation.wording import Nouns, joined
 from ..result import describe
 from ..result.agreement import Agreement, agreements
@@ -137,15 +137,22 @@ def _who_is_where(found: Found, title: str) -> Iterator[str]:
 def about_the_odd(result: Result, found: Found | None = None) -> Iterator[str]:
     """Beside populations, it also says so if there are none."""
     matrix = result.run.matrix
-    if not matrix.odd_ones:
+    odd = {result.names[i]: why for i, why in matrix.odd_ones.items()}
+    if matrix.rest is not None:
+        odd |= matrix.rest.odd or {}
+    if not odd:
         if found and len(result.names) >= LEAST_OBJECTS and not matrix.objects_are_genes:
-            yield f"No {Nouns.of(result).object} is odd."
+            nouns = Nouns.of(result)
+            if matrix.rest is not None and matrix.rest.odd is None:
+                yield f"None of the {nouns.objects(len(result.names))} in the tree is odd. The rest were not checked."
+            else:
+                yield f"No {nouns.object} is odd."
         return
-    names = [result.names[i] for i in matrix.odd_ones]
-    reasons = " or ".join(dict.fromkeys(matrix.odd_ones.values()))
+    names = list(odd)
+    reasons = " or ".join(dict.fromkeys(odd.values()))
     verdict = f"{names[0]} is odd: {reasons}" if len(names) == 1 else f"{joined(names)} are odd: for each, {reasons}"
     them = "it" if len(names) == 1 else "them"
-    words = [shlex.quote(drop_name(name, result.settings.cluster, result.names)) for name in names]
+    words = [quoted(drop_name(name, result.settings.cluster, result.names)) for name in names]
     flags = " ".join(f"--drop={word}" if word.startswith("-") else f"--drop {word}" for word in words)
     yield f"{verdict}. Check {them}. To leave {them} out of the tree{' too' if found else ''}, give {flags}"
 

@@ -22,7 +22,8 @@ def _as_text(cell: object) -> object:
 
 
 def table_text(table: pd.DataFrame) -> str:
-    table = table.rename(index=_as_text)
+    table = table.rename(index=_as_text, columns=_as_text)
+    table = table.rename_axis(list(map(_as_text, table.index.names)))
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = [_as_text(cell) for cell in table[name]]
     text = table.to_csv(lineterminator="\r\n")

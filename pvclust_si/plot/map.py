@@ -92,8 +92,9 @@ def _name_points(ax: Axes, places: Floats, names: dict[int, str], look: dict[str
     """In their order, each on the first side where it covers no point and no other name."""
     if not names:
         return
-    ax.figure.draw_without_rendering()  # type: ignore[union-attr]  # which settles where the points are
-    to_points = 72 / ax.figure.dpi
+    figure = ax.figure.figure  # the whole one, if the axes are in a SubFigure
+    figure.draw_without_rendering()  # which settles where the points are
+    to_points = 72 / figure.dpi
     dots = ax.transData.transform(places) * to_points
     room = Bbox(ax.bbox.get_points() * to_points)
     taken = [Bbox.from_bounds(x - 2.5, y - 2.5, 5, 5) for x, y in dots]

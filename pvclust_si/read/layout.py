@@ -114,6 +114,8 @@ def _first_of_table(records: Records, shape: Shape) -> tuple[list[int], int]:
         return wide(i) and texts > len(shape.numeric) / 2 and texts > numbers
 
     at = next((i for i in range(len(records.texts)) if wide(i)), 0)
+    if shape.width == 2 and 0 not in shape.numeric and at and not all_text(at):
+        at -= records.numbers[at - 1] == records.numbers[at] - 1  # the name of a lone sample is no title
     above: list[int] = []
     while at + 1 < len(records.texts) and all_text(at + 1):
         apart = records.numbers[at + 1] > records.numbers[at] + 1
@@ -193,7 +195,8 @@ def _is_header(records: Records, at: int, shape: Shape) -> bool:
 def _has_headings_of_text(cells: list[str], shape: Shape) -> bool:
     numbers, texts = shape.kinds(cells)
     has_no_name = not cells[0] and 0 not in shape.numeric
-    return has_no_name or names_rows(cells[0]) or texts >= max(numbers, 1)
+    is_a_lone_name = shape.width == 2 and len(cells) == 1 and not is_number(cells[0])  # as R writes one sample
+    return has_no_name or is_a_lone_name or names_rows(cells[0]) or texts >= max(numbers, 1)
 
 
 def _check_no_text_among_numbers(cells: list[str], line: int, shape: Shape) -> None:

@@ -87,6 +87,9 @@ def leading_scores(centred: Floats, count: int) -> Floats:
     products = centred @ centred.T if is_wide else centred.T @ centred
     size = len(products)
     squares, vectors = eigh(products, subset_by_index=[max(size - count, 0), size - 1])
+    if len(squares) < min(count, size):  # LAPACK can lose some where eigenvalues tie
+        squares, vectors = np.linalg.eigh(products)
+        squares, vectors = squares[-count:], vectors[:, -count:]
     varies = np.flatnonzero(squares > _NEGLIGIBLE * squares.max())[::-1]
     scores = vectors[:, varies] * np.sqrt(squares[varies]) if is_wide else centred @ vectors[:, varies]
     return scores * np.where((scores**3).sum(axis=0) < 0, -1, 1)  # an axis's sign is the library's whim

@@ -1,5 +1,6 @@
 """Writing that leaves either the old file or the whole new one."""
 
+import errno
 import io
 import os
 import secrets
@@ -34,28 +35,42 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     if descriptor is not None or target.is_char_device() or target.is_fifo():
         content = io.BytesIO()  # a stream cannot be replaced, so it gets the whole content at once
         yield content
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
         with open(target if descriptor is None else os.dup(descriptor), "wb") as stream:
             stream.write(content.getbuffer())
         return
     target = target.resolve()
     draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("xb") as file:
-            _copy_permissions(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    except OSError as error:
-        raise OSError(
-            error.errno,
-            f"Could not write {os.fspath(path)}: {error.strerror or error}. Any earlier file is unchanged; "
-            "check the folder and its free space.",
-        ) from error
+        with failure_named(path):
+            with draft.open("xb") as file:
+                _copy_permissions(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def failure_named(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        message = f"Could not write {os.fspath(path)}: {cause}. Any earlier file is unchanged; {_remedy(error)}."
+        raise OSError(error.errno, message) from error
+
+
+def _remedy(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "check the folder's free space"
+    if isinstance(error, PermissionError):  # which is also how Windows says that another program holds the file
+        return "close it if it is open in a program such as Excel, or check the folder's permissions"
+    return "check the folder"
 
 
 def _copy_permissions(old: Path, new: Path) -> None:

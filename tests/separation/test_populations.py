@@ -143,3 +143,16 @@ def test_annotate_writes_the_populations():
     tree(adata).annotate(adata, populations=True)
     assert_same_groups(adata.obs["pvclust_major"], THREE)
     assert not adata.obs["pvclust_odd"].any()
+
+
+@pytest.mark.filterwarnings("ignore:.*(names are not unique|object names were numbered|view)")
+def test_annotate_takes_a_view_with_repeated_names_and_leaves_nothing_of_an_earlier_tree():
+    anndata = pytest.importorskip("anndata")
+    names = ["twice", "twice", *(f"s{i}" for i in range(22))]
+    view = anndata.AnnData(pd.DataFrame(GROUPS, names).add_prefix("g"))[:, :50]
+    model = tree(view)
+    model.annotate(view, populations=True)
+    assert_same_groups(view.obs["pvclust_major"], THREE)
+    assert len(view.uns["pvclust_major_colors"]) == 3
+    model.annotate(view)
+    assert (list(view.obs), list(view.uns)) == (["pvclust"], ["pvclust"])

@@ -1,13 +1,18 @@
 """Odd samples, what the populations follow, the table of samples and the map."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.cluster.hierarchy import leaves_list
 
-from pvclust_si import load
+from pvclust_si import auto, load
 from pvclust_si.data import odd
+from pvclust_si.separation.space import Space
 from studies import populations as simulated
 
 from .common import GROUPS, THREE, assert_same_groups, tree
@@ -105,3 +110,54 @@ def test_the_map_is_the_principal_components():
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["x", "y", "z"]
     with pytest.raises(ValueError, match="no annotation 'organ'"):
         model.plot_map(color="organ")
+
+
+def test_a_marker_is_called_high_or_low_as_it_is():
+    values = 0.1 * np.random.default_rng(0).normal(size=(12, 60))
+    values[:6, :3] += 5
+    found = tree(pd.DataFrame(values).add_prefix("g"), "euclidean").populations()
+    markers = found.table["markers"]
+    assert sorted(re.findall(r"\w+", markers[found.major.iloc[0]])) == ["g0", "g1", "g2", "high"]
+    assert sorted(re.findall(r"\w+", markers[found.major.iloc[-1]])) == ["g0", "g1", "g2", "low"]
+
+
+def test_one_large_count_does_not_make_a_sample_odd():
+    rng = np.random.default_rng(0)
+    counts = np.exp(rng.normal(4, 2, size=500) + 0.3 * rng.normal(size=(12, 500))).round()
+    counts[3, counts[3].argmax()] *= 10
+    assert odd.odd_samples(counts, own_units=False) == {}
+
+
+def test_the_map_has_axes_where_all_eigenvalues_tie():
+    for n_objects in range(3, 70):
+        places = Space(points=np.eye(n_objects), measure="length").map().places
+        assert_allclose((places**2).sum(axis=0), 1)
+
+
+def test_the_map_draws_in_a_subfigure():
+    ax = Figure().subfigures(1, 2)[1].add_subplot()
+    assert len(tree(GROUPS).plot_map(ax=ax).texts) > 0
+
+
+@pytest.mark.parametrize("kind", [pd.Categorical, pd.Index, pd.array, np.array])
+def test_labels_come_in_any_of_pandas_containers(kind):
+    labels = [f"group {each}" for each in THREE]
+    assert tree(GROUPS, given={"groups": kind(labels)}).samples()["group"].tolist() == labels
+
+
+def test_populations_need_no_console(monkeypatch):
+    monkeypatch.setattr("sys.stderr", None)
+    assert tree(GROUPS).populations().major.nunique() == 3
+
+
+@pytest.mark.parametrize("verbose", [True, False])
+def test_a_quiet_auto_shows_no_progress_of_the_populations(verbose, monkeypatch, capsys):
+    monkeypatch.setattr("pvclust_si._progress._LINE_SECONDS", 0)
+    auto(GROUPS, cluster="rows", n_boot=1, verbose=verbose).populations()
+    assert ("draws of the test for populations" in capsys.readouterr().err) == verbose
+
+
+def test_a_numeric_annotation_is_told_only_if_it_goes_with_the_groups():
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"dose": THREE + 0.1 * rng.normal(size=24), "age": rng.uniform(20, 80, size=24)})
+    assert "They follow dose, and not age." in repr(tree(GROUPS, given={"groups": sheet}).populations())
