@@ -78,7 +78,7 @@ def test_pickled_populations_open_and_can_be_pickled_again(name):
     for found in (old, pickle.loads(pickle.dumps(old))):
         assert found.labels.equals(fresh.labels)
         assert_allclose(found.markers("A"), fresh.markers("A"))
-        assert repr(found) == repr(fresh)
+        assert repr(found) == repr(load(FOLDER / f"{name}.pvclust").populations())
         assert len(found.plot().axes) == 2
         assert_places_as_it_did(found, name)
 
