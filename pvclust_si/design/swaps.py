@@ -1,0 +1,126 @@
+"""Objects that do not fit their label: those that lie among another level, and those between two.
+
+An object's *place* is on the line from its own level's mean, at 0, to the other's, at 1. The means are of the objects
+that are under no suspicion, and squared distances give the place for any metric.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Bools, Floats, Ints
+from .columns import NO_LABEL, Column
+
+_FEW = 2  # others. Of so few, one may be the swapped one, so the nearest stands for them
+_MOST_SUSPECTS = 0.15  # of the objects, or else the two of one swap
+_AT_HOME = 0.35  # the place within which every other object of the two levels must lie
+_IN_BETWEEN = (0.3, 0.7)
+# How far two levels must be apart, as the square between their means over that between two members.
+_APART_FOR_A_PAIR = 0.5
+_APART_FOR_ONE = 1
+_MANY = 10  # members, whose places show well enough how far they scatter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Misfit:
+    object: int
+    level: int  # that it lies among, or towards
+    is_between: bool
+
+
+def misfits(squares: Floats, column: Column, *, set_aside: Ints) -> list[Misfit]:
+    """None, unless the rest of the two levels are plainly apart."""
+    codes = column.codes.copy()
+    codes[set_aside] = NO_LABEL
+    typical = _typical_squares(squares, codes, len(column.levels))
+    objects = np.flatnonzero(codes != NO_LABEL)
+    own = typical[objects, codes[objects]]
+    typical[objects, codes[objects]] = np.inf
+    rivals = typical.argmin(axis=1)
+    suspects = objects[(own > typical[objects, rivals[objects]]) & np.isfinite(own)]
+
+    doubted = np.isin(np.arange(len(codes)), suspects)
+
+    found = []
+    for pair in sorted({tuple(sorted((codes[i], rivals[i]))) for i in objects if codes[i] != rivals[i]}):
+        is_of_the_pair = np.isin(codes, pair)
+        found += _between_two_levels(squares, np.where(is_of_the_pair, codes, NO_LABEL), pair, doubted, rivals)
+    return found if len(found) <= max(2, _MOST_SUSPECTS * len(objects)) else []
+
+
+def _typical_squares(squares: Floats, codes: Ints, n_levels: int) -> Floats:
+    """From each object to the others of each level, as (objects, levels); infinite where there are none."""
+    typical = np.full((len(codes), n_levels), np.inf)
+    for level in np.unique(codes[codes != NO_LABEL]):
+        members = np.flatnonzero(codes == level)
+        ordered = squares[:, members].copy()
+        ordered[members, np.arange(len(members))] = np.inf
+        ordered.sort(axis=1)
+        n_others = len(members) - (codes == level)
+        each = np.arange(len(codes))
+        medians = (ordered[each, (n_others - 1) // 2] + ordered[each, n_others // 2]) / 2
+        typical[:, level] = np.where(n_others <= _FEW, ordered[:, 0], medians)
+    return typical
+
+
+def _between_two_levels(
+    squares: Floats, codes: Ints, pair: tuple[int, ...], doubted: Bools, rivals: Ints
+) -> list[Misfit]:
+    objects = np.flatnonzero(codes != NO_LABEL)
+    side = codes[objects] == pair[1]
+    squares = squares[np.ix_(objects, objects)]
+    trusted = ~doubted[objects]
+    places, apart = _places(squares, side, trusted)
+    if not apart >= _APART_FOR_A_PAIR:
+        return []
+    # One that lies halfway may be a little nearer to its own level, so the furthest out is looked at too.
+    faces_the_other = np.isin(rivals[objects], pair)
+    furthest = np.where(trusted & faces_the_other, places, -np.inf).argmax()
+    if trusted.all() and places[furthest] >= _IN_BETWEEN[0]:
+        trusted[furthest] = False
+        places, apart = _places(squares, side, trusted)
+
+    is_large = min(np.sum(trusted & side), np.sum(trusted & ~side)) >= _MANY
+    strays = np.sum(places[trusted] > _AT_HOME)
+    if not apart >= _APART_FOR_A_PAIR or strays > (0.1 * trusted.sum() if is_large else 0):
+        return []
+    is_judged = ~trusted & faces_the_other
+    is_across = is_judged & (places > _IN_BETWEEN[1])
+    is_between = is_judged & ~is_across & (places >= _IN_BETWEEN[0]) & (apart >= _APART_FOR_ONE)
+
+    if is_between.sum() > 1 or min(np.sum(trusted & side), np.sum(trusted & ~side)) <= _FEW:
+        is_between[:] = False  # the levels then merely scatter
+
+    # A swap sends one each way. Several that go one way are a subgroup, such as cells that did not respond.
+    each_way = [np.sum(is_across & side), np.sum(is_across & ~side)]
+    is_a_swap = min(each_way) > 0 and max(each_way) - min(each_way) <= 1
+    is_one_plain_case = sum(each_way) == 1 and (apart >= _APART_FOR_ONE or (is_large and not strays))
+    if is_across.any() and not is_a_swap and not is_one_plain_case:
+        return []
+    return [
+        Misfit(object=int(objects[i]), level=int(pair[int(not side[i])]), is_between=bool(is_between[i]))
+        for i in np.flatnonzero(is_across | is_between)
+    ]
+
+
+def _places(squares: Floats, side: Bools, trusted: Bools) -> tuple[Floats, float]:
+    """Each object's place, and how far the levels are apart. An object is left out of its own level's mean.
+
+    The mean square from x to a level's members is that to their true mean, plus half of that between two members.
+    """
+    sides = [trusted & ~side, trusted & side]
+    sizes = np.array([each.sum() for each in sides])
+    if sizes.min() < 1 or sizes.max() < 2:
+        return np.zeros(len(side)), np.nan
+    sums = np.column_stack([squares[:, each].sum(axis=1) for each in sides])
+    n_pairs = sizes * (sizes - 1)
+    within = np.array([sums[each, level].sum() for level, each in enumerate(sides)]) / np.maximum(n_pairs, 1)
+    within = np.where(n_pairs > 0, within, within.max())  # a lone member is taken to scatter as the others do
+    between = sums[sides[0], 1].mean() / sizes[1] - within.mean()
+    if between <= 0:
+        return np.zeros(len(side)), 0
+
+    n_others = sizes - np.column_stack(sides)
+    to_the_means = np.where(n_others > 0, sums / np.maximum(n_others, 1), within) - within / 2
+    from_the_first = (to_the_means[:, 0] - to_the_means[:, 1] + between) / (2 * between)
+    return np.where(side, 1 - from_the_first, from_the_first), between / max(within.mean(), 1e-12 * between)
