@@ -17,13 +17,13 @@ from .read.options import READING
 from .settings.parameters import DECLARED, check_names
 from .sources import Files, with_sheet
 
-OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep", "subsample")
+OF_FIT = ("hypotheses", "blocks", "groupby", "layer", "use_rep", "subsample", "remove")
 
 
 def auto(X: Any, groups: Any = None, **params: Any) -> PvClust:
     """Look at the data, choose the options that ``params`` leave open, say why, and fit.
 
-    It then prints the populations, and the explicit call that repeats the run. The choices may improve in later
+    It then prints the answer, and the explicit call that repeats the run. The choices may improve in later
     releases; that call will keep giving the same result. ``verbose=False`` prints nothing.
 
     Parameters
@@ -96,7 +96,10 @@ def _arguments_of_fit(data: Any, groups: Any, plan: Plan) -> str:
     if groups is not None:
         named = {"groups": os.fspath(groups) if isinstance(groups, os.PathLike) else groups} | named
     # A large value stands as its own name.
-    rest = [f"{name}={value!r}" if isinstance(value, str | int) else f"{name}={name}" for name, value in named.items()]
+    rest = [
+        f"{name}={value!r}" if isinstance(value, str | int) or name == "remove" else f"{name}={name}"
+        for name, value in named.items()
+    ]
     return ", ".join([first, *rest])
 
 

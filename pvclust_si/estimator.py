@@ -1,6 +1,6 @@
 """``PvClust``: the estimator that wires the steps together."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from .analysis.separation import can_have_populations
 from .analysis.steps import analyse, infer
 from .data.table import Inputs
 from .errors import check_integer
-from .export.answer import answer_lines
+from .export.answer import Answer
 from .export.summary import html_lines, html_summary, text_summary
 from .fitted.outputs import Outputs
 from .fitted.parameters import Refitting
@@ -136,6 +136,7 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
         layer: str | None = None,
         use_rep: str | None = None,
         subsample: int | None = None,
+        remove: str | Sequence[str] | None = None,
     ) -> Self:
         """Cluster, resample, count and fit.
 
@@ -158,6 +159,9 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
             ``groupby`` may name columns of ``obs`` or ``var``.
         subsample : int, optional
             Cluster only a seeded sample of so many objects. ``samples()`` places the rest in its populations.
+        remove : str or list of str, optional
+            Titles of ``groups``, such as a batch, a donor or a measurement, whose effect is taken out of each gene
+            after the logarithms and before ``top``. Whatever is confounded with them goes too.
 
         Examples
         --------
@@ -176,6 +180,7 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
             layer=layer,
             use_rep=use_rep,
             subsample=subsample,
+            remove=remove,
         )
         return self._fit(with_sheet(inputs))
 
@@ -260,21 +265,26 @@ class PvClust(Signatures, Refitting, Questions, Outputs):  # type: ignore[misc] 
             return self._result, [*pending, f"Pending: the results below have the earlier decision. {error}"]
 
     def _answer(self, result: Result) -> list[str]:
-        is_wanted = self._is_from_auto and can_have_populations(result)
-        return answer_lines(self._populations(result)) if is_wanted else []
+        """That of ``auto``, in full."""
+        if not self._is_from_auto or not can_have_populations(result):
+            return []
+        return Answer(result=result, design=self._design_if_any(result), found=self._populations(result)).lines()
+
+    def _about_the_sheet(self, result: Result) -> list[str]:
+        return Answer(result=result, design=self._design_if_any(result), found=None).about_the_sheet()
 
     def __repr__(self) -> str:
         lines = [self._call_text()]
         if self.__sklearn_is_fitted__():
             result, pending = self._to_summarise()
-            lines += [*pending, *(self._answer(result) or [text_summary(result)])]
+            lines += [*pending, *(self._answer(result) or [*self._about_the_sheet(result), text_summary(result)])]
         return printable_here("\n".join(lines))
 
     def _repr_html_(self) -> str | None:
         if not self.__sklearn_is_fitted__():
             return None
         result, pending = self._to_summarise()
-        answer = self._answer(result)
+        answer = self._answer(result) or self._about_the_sheet(result)
         return (html_lines(answer) if answer else "") + html_summary(self._call_text(), pending, result)
 
 

@@ -1,10 +1,13 @@
 """Plain, slow versions of what the package does fast, and data to try them on."""
 
+import os
+import shutil
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import stats
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
@@ -159,3 +162,6 @@ def assert_same_rates(ours, theirs, n_ours, n_theirs):
     null = stats.hypergeom(n_ours + n_theirs, ours + theirs, n_ours)
     two_sided = 2 * np.minimum(null.cdf(ours), null.sf(ours - 1))
     assert two_sided.min() > 1e-4 / two_sided.size
+
+
+needs_r = pytest.mark.skipif(not shutil.which("Rscript") and not os.environ.get("CI"), reason="needs R")

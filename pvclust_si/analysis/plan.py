@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from .._types import Floats, Ints
 from ..bootstrap.clusters import ClusterJob, undefined_objects
@@ -54,6 +55,12 @@ def distance_of(matrix: Matrix, settings: Settings) -> Distance:
             "leave approximate out, or use one such as correlation, euclidean or manhattan."
         )
     return distance
+
+
+def squared_distances(distance: Distance, settings: Settings) -> Floats:
+    """As a square matrix."""
+    observed = distance.observed()
+    return squareform(observed if settings.definition.is_a_square else observed**2, checks=False)
 
 
 def observe_tree(distance: Distance, matrix: Matrix, settings: Settings) -> Tree:

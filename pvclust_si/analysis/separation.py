@@ -91,14 +91,15 @@ def _found_by(test: type[Found], result: Result, n_jobs: int | None, show_progre
         as_clustered = space_for(result, values)
         space = space_for(result, without_the_odd(values, result)) if set_aside else as_clustered
         search = test.search(
-            space=space,
+            space=space.for_the_test(),
             tree=run.tree,
             linkage=run.settings.linkage,
             alpha=alpha,
             uniforms=uniforms,
             in_parallel=in_parallel,
         )
-        verdicts = tuple(search.verdicts(run.tree.order[~np.isin(run.tree.order, set_aside)]))
+        objects = run.tree.order[~np.isin(run.tree.order, set_aside)]
+        verdicts = () if test.declines(result) else tuple(search.verdicts(objects))
     found = test(result=result, space=space, map=as_clustered.map(), verdicts=verdicts, alpha=alpha)
     for note in about_the_populations(found):
         warn(note)

@@ -13,7 +13,7 @@ from ..bootstrap import workers
 from ..bootstrap.clusters import ClusterJob
 from ..bootstrap.draws import Draws, resolve_seed
 from ..bootstrap.tally import Tally
-from ..data.build import build_matrix
+from ..data.build import build_matrix, removal_of
 from ..data.matrix import Matrix
 from ..data.subsample import subsampled
 from ..data.table import Inputs, table_of
@@ -70,7 +70,7 @@ def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Ru
         (lots,) = Draws(seed, _SUBSAMPLING, 0).uniforms(1, len(table.object_names))
         table, matrix = subsampled(table, np.sort(lots.argsort()[: inputs.subsample]), inputs, settings, notes)
     else:
-        matrix = build_matrix(table, inputs, settings, notes)
+        matrix = build_matrix(table, inputs, settings, notes, removal_of(table, inputs, settings))
     hypotheses = matrix.hypotheses(inputs.hypotheses)
     sizes = choose_sizes(matrix, settings)
 

@@ -4,17 +4,14 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import squareform
 
 from .._types import Bools, Floats, Ints, slices
 from ..bootstrap.draws import Draws
 from ..distances import make_distance
 from ..result.result import Result
-from .plan import distance_maker
+from .plan import distance_maker, squared_distances
 
 _AT_ONCE = 300  # new objects
-# 1 − r is half the squared length between two standardised profiles, so it counts as a square.
-_SQUARED_ALREADY = ("correlation", "spearman", "uncentered", "abscor", "sqeuclidean")
 _MANY_FEATURES = 50  # with fewer, a shuffled object may well look like a real one
 _BEYOND_THE_MEMBERS = 1.3  # times the widest member's distance from the others of its population
 _ON_ANOTHER_SCALE = 2  # times the largest spread that a member has about the features' means
@@ -59,7 +56,7 @@ class Yardstick:
             distance = make_distance(values / self.fitted.std(axis=0, ddof=1), "euclidean")
         else:
             distance = distance_maker(matrix, settings)(values)
-        return squareform(distance.observed() ** (1 if settings.distance in _SQUARED_ALREADY else 2), checks=False)
+        return squared_distances(distance, settings)
 
     def to_the_means(self, squares: Floats) -> Floats:
         """Gower's (1966) rule, for any distance: the mean square to the members, less half of that among them."""

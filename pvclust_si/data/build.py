@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._names import numbered
 from .._types import Floats
 from ..settings import Settings
 from . import checks
@@ -14,11 +15,13 @@ from .frames import digest_of, read_only
 from .grouped import grouped_matrix
 from .matrix import Matrix
 from .odd import odd_samples
+from .orientation import along
 from .prepared import prepared_dense
+from .removal import Removal
 from .table import Inputs, Table
 
 
-def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[str]) -> Matrix:
+def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[str], removal: Removal | None) -> Matrix:
     """What the user should know of these steps is added to ``notes``."""
     inputs = _lined_up(inputs, table, settings)
     if inputs.groupby is not None:
@@ -26,7 +29,9 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     if settings.resample == "members":
         raise ValueError("resample='members' needs groups: pass groupby to fit (--groupby).")
 
-    prepared = prepared_dense(table, inputs, settings)
+    if removal is not None:
+        removal.check(along(table.orientation.samples, table.names))
+    prepared = prepared_dense(table, inputs, settings, removal)
     notes += prepared.notes
     values = read_only(prepared.values)
     names = checks.unique_names([table.object_names[i] for i in prepared.objects], notes)
@@ -36,7 +41,7 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
     blocks = feature_blocks(inputs.blocks, table.feature_names, kept=prepared.features)
     of_objects, of_features = align_annotations(inputs.annotations, names, features, notes)
     _add_those_of_the_file(table, [(of_objects, names), (of_features, features)])
-    prepared_axis = table.orientation.genes if settings.prepares else None
+    prepared_axis = table.orientation.genes if settings.prepares or removal else None
     return Matrix(
         values=values,
         names=names,
@@ -45,7 +50,10 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
         made_up_names=table.has_made_up_names(table.orientation.objects),
         object_annotations=of_objects,
         feature_annotations=of_features,
-        digest=digest_of(table.values, prepared_axis, table.categorical),
+        digest=digest_of(
+            table.values, prepared_axis, table.categorical, *([removal.terms.round(9)] if removal else [])
+        ),
+        removal=removal,
         blocks=blocks,
         categorical=None if table.categorical is None else table.categorical[prepared.features],
         objects_are_genes=_objects_are_genes(table, settings),
@@ -54,6 +62,27 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
         symbols=table.reading.symbols_of(features),
         **prepared.origin(table, inputs.source),
     )
+
+
+def removal_of(table: Table, inputs: Inputs, settings: Settings) -> Removal | None:
+    if not inputs.remove:
+        return None
+    if inputs.groupby is not None:
+        raise ValueError("remove does not go with groupby. To allow for donors or batches there, give them as blocks.")
+    samples = numbered(along(table.orientation.samples, table.names))
+    genes = along(table.orientation.genes, table.names)
+    given = inputs.annotations
+    if table.has_made_up_names(table.orientation.samples):
+        given = by_position(given, len(samples))
+    of_samples, of_genes = align_annotations(given, samples, genes, notes=[])
+    _add_those_of_the_file(table, [(of_samples, samples), (of_genes, genes)])
+    if of_genes and not of_samples:
+        axis = table.orientation.genes
+        raise ValueError(
+            f"remove acts on each gene, and the genes are taken to be the {axis}, which the sheet describes. If those "
+            f"are the samples, give genes={table.orientation.samples!r} (--genes {table.orientation.samples})."
+        )
+    return Removal.of(inputs.remove, of_samples, samples)
 
 
 def odd_among(transformed: Floats, table: Table, settings: Settings) -> dict[int, str]:

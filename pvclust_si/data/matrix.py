@@ -11,6 +11,7 @@ from ..errors import listing, several, suggestion, warn
 from .annotations import Annotations, align_annotations, by_position, summarised_by_column
 from .odd import odd_samples
 from .preparation import Recipe
+from .removal import Removal
 
 # Any σ suits any number of members, so there the sizes n′ only name the scales: σ² = NOMINAL_MEMBERS / n′.
 NOMINAL_MEMBERS = 9000
@@ -67,6 +68,7 @@ class Matrix:
     reading: tuple[str, ...]  # what read_matrix has warned of
     preparation: tuple[str, ...]
     thinned_as_given: bool = False  # in the order of the input, as version 0.2.0 did, and not that of the names
+    removal: Removal | None = None
     recipe: Recipe | None = None  # which groups lack, as do formats 1 to 3 if their steps learnt from the data
 
     # For each feature
@@ -91,6 +93,11 @@ class Matrix:
             return self.odd or {}
         measures = self.values if self.categorical is None else self.values[:, ~self.categorical]
         return odd_samples(measures, own_units=False)
+
+    @property
+    def removal_among_objects(self) -> Removal | None:
+        """Where the genes are the objects, what was removed is a property of the features."""
+        return None if self.recipe is None or self.recipe.of_genes else self.removal
 
     @property
     def shown_features(self) -> Sequence[str]:

@@ -5,6 +5,7 @@ all the features, before ``top`` and centring.
 """
 
 import numpy as np
+from scipy.spatial.distance import pdist
 from scipy.special import ndtri
 
 from .._types import Floats
@@ -21,6 +22,9 @@ _AMONG_FEW = 1.5  # raises it where the others are too few to span what they sha
 _LEAST_MADS = 3
 _RISK = 0.002  # that the longest of many residuals passes by chance
 _FOR_THE_TAILS = 30  # residuals, which show how heavy those are
+_CLOSE_COMPANY = 0.8  # of the usual distance. The failed arrays of real studies have no neighbour under 0.87
+_RATIO_IN_COMPANY = 3  # to the median residual
+_FOR_THE_USUAL = 100  # samples
 _FAR = 2  # times the usual distance between two samples
 _ROUGHNESS = 5  # raises it, so that 5 samples of 2 normal features pass in under 5 %
 _LONG_TAIL = 10  # the 99th percentile over the median, from which values have not been logged
@@ -105,7 +109,22 @@ def _unexplained(deviations: Floats) -> list[int]:
         _LEAST_MADS * np.median(np.abs(excess)) / ndtri(0.75),
         -ndtri(_RISK / n_objects) * by_chance,
     )
-    return np.flatnonzero(excess > max(limits)).tolist()
+    noisy = np.flatnonzero(excess > max(limits)).tolist()
+    # Tissues and time points differ in how noisy they are. A sample that plainly belongs with another is one of those.
+    usual = _usual_distance(deviations) if noisy else 0
+    return [
+        i for i in noisy if excess[i] > np.log(_RATIO_IN_COMPANY) or _nearest(deviations, i)[0] > _CLOSE_COMPANY * usual
+    ]
+
+
+def _usual_distance(deviations: Floats) -> float:
+    some = deviations[:: 1 + len(deviations) // _FOR_THE_USUAL]
+    return float(np.median(pdist(some)))
+
+
+def _nearest(deviations: Floats, sample: int) -> Floats:
+    """Its distances to its nearest and its second nearest neighbour."""
+    return np.sort(np.linalg.norm(deviations - deviations[sample], axis=1))[1:3]
 
 
 def _far(deviations: Floats) -> list[int]:
@@ -117,7 +136,6 @@ def _far(deviations: Floats) -> list[int]:
     limit = _FAR * usual * (1 + _ROUGHNESS / ((n_objects - 3) * np.sqrt(min(n_features, 9))))
     found = []
     for i in np.flatnonzero(lengths > limit / 2) if usual > 0 else ():
-        _, _, second_nearest = np.partition(np.linalg.norm(deviations - deviations[i], axis=1), 2)[:3]
-        if second_nearest > limit:
+        if _nearest(deviations, int(i))[1] > limit:
             found.append(int(i))
     return found

@@ -11,6 +11,7 @@ from ..settings import Settings
 from . import checks
 from .orientation import along, with_rows
 from .preparation import SELECTING, TRANSFORMING, Genes, Recipe, Step, fit_steps
+from .removal import Removal
 from .storage import WOULD_BE_DENSE, DenseGenes, SparseGenes
 from .table import Inputs, Table
 
@@ -53,13 +54,14 @@ class Prepared:
         )
 
 
-def prepared_dense(table: Table, inputs: Inputs, settings: Settings) -> Prepared:
+def prepared_dense(table: Table, inputs: Inputs, settings: Settings, removal: Removal | None = None) -> Prepared:
     orientation = table.orientation
     storage = DenseGenes(with_rows(orientation.genes, table.values), word=orientation.genes.removesuffix("s"))
     genes = Genes(
         storage,
         gene_names=along(orientation.genes, table.names),
         sample_names=along(orientation.samples, table.names),
+        removal=removal,
         missing_numbers=[*table.reading.missing_numbers, *inputs.missing_numbers],
         thin_as_given=table.thin_as_given,
     )

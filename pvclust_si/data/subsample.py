@@ -9,10 +9,11 @@ from .._names import numbered
 from .._types import Ints
 from ..settings import Settings
 from .annotations import Annotations, align_annotations, as_sheet, by_position
-from .build import build_matrix, odd_among
+from .build import build_matrix, odd_among, removal_of
 from .matrix import Matrix, Rest
 from .orientation import with_rows
 from .preparation import Recipe
+from .removal import Removal
 from .table import Inputs, Table
 
 _CHECKED_TOGETHER = 300  # objects
@@ -30,7 +31,17 @@ def subsampled(
     if isinstance(sheet, pd.DataFrame) and sheet.index.isin(whole.object_names).all():
         # Where names are numbers, the lines of the rest would pass for those of the features.
         own = replace(inputs, annotations=sheet[sheet.index.isin(table.object_names)])
-    return table, _with_the_rest(build_matrix(table, own, settings, notes), whole, chosen, inputs, settings)
+    of_the_chosen = of_the_rest = removal = removal_of(whole, inputs, settings)
+    if removal is not None and not whole.orientation.genes_are_objects:
+        of_the_chosen = removal.of_some(chosen)
+        of_the_rest = removal.of_some(np.setdiff1d(np.arange(len(whole.object_names)), chosen))
+        if np.linalg.matrix_rank(of_the_chosen.terms) < np.linalg.matrix_rank(removal.terms):
+            raise ValueError(
+                "The subsample lacks some of the levels to remove: give a larger one, or merge rare levels."
+            )
+    matrix = build_matrix(table, own, settings, notes, of_the_chosen)
+    rest = _the_rest(matrix, whole, chosen, inputs, settings, of_the_rest)
+    return table, replace(matrix, rest=rest, n_columns=whole.values.shape[1])
 
 
 def _check(inputs: Inputs, table: Table, settings: Settings) -> None:
@@ -60,7 +71,9 @@ def _with_named_labels(inputs: Inputs, table: Table) -> Inputs:
     return inputs if sheet is None else replace(inputs, annotations=sheet)
 
 
-def _with_the_rest(matrix: Matrix, whole: Table, chosen: Ints, inputs: Inputs, settings: Settings) -> Matrix:
+def _the_rest(
+    matrix: Matrix, whole: Table, chosen: Ints, inputs: Inputs, settings: Settings, removal: Removal | None
+) -> Rest:
     assert matrix.recipe is not None
     places = np.setdiff1d(np.arange(len(whole.object_names)), chosen)
     table = _part_of(whole, places)
@@ -73,14 +86,13 @@ def _with_the_rest(matrix: Matrix, whole: Table, chosen: Ints, inputs: Inputs, s
     for title, by_name in whole.reading.annotations.items():
         if title in matrix.object_annotations:
             annotations.setdefault(title, tuple(map(by_name.get, names)))
-    rest = Rest(
+    return Rest(
         names=names,
         places=places,
-        values=matrix.recipe.applied(frame, settings),
+        values=matrix.recipe.applied(frame, settings, removal),
         annotations={title: labels[: len(names)] for title, labels in annotations.items()},
         odd=_odd_of_the_rest(matrix.recipe, whole, chosen, places, settings),
     )
-    return replace(matrix, rest=rest, n_columns=whole.values.shape[1])
 
 
 def _odd_of_the_rest(recipe: Recipe, whole: Table, chosen: Ints, places: Ints, settings: Settings) -> dict[str, str]:

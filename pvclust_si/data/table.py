@@ -29,11 +29,14 @@ class Inputs:
     layer: str | None = None
     use_rep: str | None = None
     subsample: int | None = None
+    remove: Any = None
     source: str | None = None
     missing_numbers: Sequence[float] = ()  # those that ``auto`` replaced in data that came from no file
 
     def resolved(self) -> "Inputs":
         """Names of columns become those columns, and an AnnData its chosen values."""
+        if not isinstance(self.remove, str | list | tuple | None):
+            raise ValueError("remove takes a title of the sample sheet, or a list of them. The labels go in groups.")
         data = self.data
         annotations = self.annotations
         tables = [annotations] if isinstance(annotations, pd.DataFrame) else []
@@ -42,7 +45,11 @@ class Inputs:
             tables += [whole.obs, data.var]
             data = _values(whole, data, self.layer, self.use_rep)
             if _names_columns(annotations, tables, data.shape):
-                annotations = pd.concat([_column("groups", name, tables) for name in several(annotations)], axis=1)
+                removed = [name for name in several(self.remove or ()) if any(name in table for table in tables)]
+                titles = dict.fromkeys([*several(annotations), *removed])
+                annotations = pd.concat([_column("groups", name, tables) for name in titles], axis=1)
+            elif annotations is None and self.remove:
+                annotations = pd.concat([_column("remove", name, tables) for name in several(self.remove)], axis=1)
         elif not isinstance(data, Named) and (self.layer is not None or self.use_rep is not None):
             raise ValueError("layer and use_rep choose among the values of an AnnData, and the data is none.")
         blocks = _column("blocks", self.blocks, tables) if isinstance(self.blocks, str) else self.blocks

@@ -40,7 +40,8 @@ def _with_metric(run: Run, metric: Any) -> Run:
 
 def state_of(attributes: State) -> State:
     state = dict(attributes)
-    state.pop("_found", None)  # the populations follow from the result
+    state.pop("_found", None)  # the populations and the design follow from the result
+    state.pop("_known_design", None)
     if "_result" in state:
         state["_saved"] = _packed(state.pop("_result").run)
     if isinstance(state["metric"], UnsavedMetric):

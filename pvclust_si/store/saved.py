@@ -12,6 +12,7 @@ from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
 from ..data.matrix import Grouping, Matrix, Rest
 from ..data.preparation import STEPS, Recipe
+from ..data.removal import Removal
 from ..distances.profiles import Members
 from ..result.run import Advice, Run, check_counters
 from ..settings import Settings
@@ -29,6 +30,8 @@ _ANNOTATIONS = {"object_groups": "object_annotations", "feature_groups": "featur
 
 class UnsavedMetric:
     """Stands for a user's function, since a file holds no code."""
+
+    is_unsaved = True
 
     def __init__(self, name: str) -> None:
         self.__name__ = name
@@ -63,6 +66,8 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     arrays |= {name: getattr(matrix, name) for name in _OPTIONAL} | {"depths": run.advice.depths}
     if matrix.rest is not None:  # its names and annotations stay, even without the data
         meta["rest"] = _plain_part(vars(matrix.rest) | ({} if data else {"values": None}), "rest", arrays)
+    if matrix.removal is not None:
+        meta["removal"] = _plain_part(vars(matrix.removal), "removal", arrays)
     if matrix.recipe is not None and data:
         meta["recipe"] = _encoded_recipe(matrix.recipe, arrays)
     if data:
@@ -107,6 +112,8 @@ def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
     fields["odd"] = None if meta.get("odd") is None else dict(meta["odd"])
     if "rest" in meta:
         fields["rest"] = Rest(**meta["rest"] | from_folder("rest", arrays))
+    if "removal" in meta:
+        fields["removal"] = Removal(**meta["removal"] | from_folder("removal", arrays))
     if "recipe" in meta:
         fields["recipe"] = decoded_recipe(meta, arrays)
     if meta.get("grouping"):

@@ -3,7 +3,6 @@
 import gzip
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,10 +17,10 @@ from pvclust_si.cli import main
 from pvclust_si.export.methods import methods_parts
 from pvclust_si.r import read
 
-from ..plain import AWKWARD_NAMES, ROOT, planted
+from ..plain import AWKWARD_NAMES, ROOT, needs_r, planted
 
 pytestmark = [
-    pytest.mark.skipif(not shutil.which("Rscript") and not os.environ.get("CI"), reason="needs R"),
+    needs_r,
     pytest.mark.xdist_group("r"),
     pytest.mark.slow,
 ]

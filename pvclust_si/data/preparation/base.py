@@ -10,6 +10,7 @@ import numpy as np
 from ..._types import Bools, Floats, Ints
 from ...errors import listing
 from ...settings import Settings
+from ..removal import Removal
 from ..storage import DenseGenes, SparseGenes
 
 
@@ -25,6 +26,7 @@ class Genes:
         *,
         gene_names: Sequence[str],
         sample_names: Sequence[str],
+        removal: Removal | None = None,
         is_new: bool = False,
         missing_numbers: Sequence[float] = (),
         thin_as_given: bool = False,
@@ -33,6 +35,7 @@ class Genes:
         self.word = storage.word
         self._all_names = np.array(gene_names, object)
         self.sample_names = np.array(sample_names, object)
+        self.removal = removal
         self.is_new = is_new  # whether the steps were learnt from other data
         self.missing_numbers = missing_numbers  # those that the reader took for missing
         self.thin_as_given = thin_as_given

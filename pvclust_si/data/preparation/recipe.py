@@ -8,8 +8,10 @@ import pandas as pd
 
 from ..._types import Floats, Ints
 from ...settings import Settings
+from ..removal import Removal
 from ..storage import DenseGenes
 from .base import Genes, Selection, Step
+from .batches import Remove
 from .centring import Centre, Top
 from .depth import CheckCounts, DropIncomplete, DropRare, Proportions, Round, Stabilise, Thin
 from .logs import ClipStrays, Log2, MarkMissing
@@ -27,7 +29,7 @@ TRANSFORMING = (
     ClipStrays,
     Log2,
 )
-SELECTING = (Top, Centre)
+SELECTING = (Remove, Top, Centre)
 # A saved result names its steps as these classes are named.
 STEPS: dict[str, type[Step]] = {kind.__name__: kind for kind in (*TRANSFORMING, *SELECTING)}
 
@@ -72,9 +74,9 @@ class Recipe:
                 positions = positions[step.kept]
         return positions
 
-    def applied(self, new: pd.DataFrame, settings: Settings) -> Floats:
+    def applied(self, new: pd.DataFrame, settings: Settings, removal: Removal | None = None) -> Floats:
         """``new`` is objects × ``features``, and the result is objects × the tree's features."""
-        genes = self._after(self.steps, new, settings)
+        genes = self._after(self.steps, new, settings, removal)
         if self.of_genes:
             return genes.storage.counts()[:, self.used]
         return genes.storage.counts()[pd.Index(genes.positions).get_indexer(self.used)].T
@@ -84,12 +86,15 @@ class Recipe:
         genes = self._after([step for step in self.steps if isinstance(step, TRANSFORMING)], new, settings)
         return genes.storage.counts() if self.of_genes else genes.storage.counts().T
 
-    def _after(self, steps: Sequence[Step], new: pd.DataFrame, settings: Settings) -> Genes:
+    def _after(
+        self, steps: Sequence[Step], new: pd.DataFrame, settings: Settings, removal: Removal | None = None
+    ) -> Genes:
         by_gene = new if self.of_genes else new.T
         genes = Genes(
             DenseGenes(by_gene, word="gene"),
             gene_names=list(by_gene.index),
             sample_names=list(by_gene.columns),
+            removal=removal,
             is_new=True,
         )
         for step in steps:
