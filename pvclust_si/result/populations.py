@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
+from ..bootstrap.draws import Draws
 from ..errors import listing
 from ..separation.all_groups import GroupSearch
 from ..separation.gaps import gaps_between
 from ..separation.search import Search, Verdict, finest
 from ..separation.space import Map, Space
+from ..separation.stability import FIRM, N_DRAWS, stabilities
 from .division import Division, Name, Part
 from .result import Result
 
@@ -30,6 +32,7 @@ _COLUMNS = {
     "draws": int,
     "gradient": bool,
 }
+_STABILITY_STREAM = 1 << 97  # above the keys of the replicates and of the test
 _NEAR_MATCH = 0.1  # of a population's members, by which its branch may differ
 
 
@@ -54,6 +57,12 @@ class Found:
     def set_aside(result: Result) -> list[int]:
         """The objects that the test leaves out."""
         return list(result.run.matrix.odd_ones)
+
+    @staticmethod
+    def declines(result: Result) -> bool:
+        """Removing small levels makes their members mirror images, which the test would take for groups."""
+        removal = result.run.matrix.removal_among_objects
+        return removal is not None and removal.makes_mirror_images
 
     @cached_property
     def members(self) -> Ints:
@@ -130,6 +139,36 @@ class Found:
         table = table.set_index("population").astype({"cluster_id": "Int64"})
         return table.join(self.result.table[["si", "au", "bp"]].where(~self.result.flagged), on="cluster_id")
 
+    @cached_property
+    def stability(self) -> dict[Name, float]:
+        """Of each population, within the set that it was cut from. A single population has none."""
+        run = self.result.run
+        of_groups: dict[frozenset[int], float] = {}
+        for verdict in self.verdicts:
+            if verdict.separate:
+                # The same draws under every seed, so that the same groups are always equally firm.
+                lots = Draws(0, _STABILITY_STREAM, 0).uniforms(N_DRAWS, verdict.among)
+                space = self.space.for_the_test().subset(verdict.objects)
+                found = stabilities(space, verdict.groups, run.settings.linkage, lots)
+                of_groups |= dict(zip(map(frozenset, verdict.parts), found.tolist(), strict=True))
+        return {part.name: of_groups.get(frozenset(part.members), np.nan) for part in self.parts}
+
+    def is_firm(self, part: Part) -> bool:
+        return self.stability[part.name] >= FIRM
+
+    @cached_property
+    def firm_finer(self) -> Division:
+        return Division(self.result, tuple(filter(self.is_firm, self.finer.parts)))
+
+    @property
+    def told(self) -> list[Part]:
+        """Those that the answer and the figures show: each major population, and then its firm finer ones."""
+        return [part for parent in self.major.parts for part in (parent, *filter(self.is_firm, self.finer_in(parent)))]
+
+    def test_of(self, parent: Part) -> Verdict:
+        """That which divided a major population."""
+        return next(each for each in self.verdicts[1:] if parent.members[0] in each.objects)
+
     def _narrowest_gaps(self, family: tuple[Part, ...]) -> Floats:
         if len(family) == 1:
             return np.array([np.nan])
@@ -149,7 +188,7 @@ class Found:
 
     def verdict(self, row: object) -> Verdict:
         if not self.verdicts:
-            raise ValueError("No set was tested, since no cluster leaves three objects on each side.")
+            raise ValueError("No set was tested: print the populations to see why.")
         return self.verdicts[_checked("row", row, len(self.verdicts))]
 
     def markers(self, population: object) -> pd.DataFrame:

@@ -152,4 +152,14 @@ class GroupSearch(Search):
         found[trial.twins[:, 1]] = found[trial.twins[:, 0]]
         found = found[objects]
         nearest = nearest_means(self.space.subset(objects).as_clustered[None], found[None], groups.max() + 1)[0]
-        return np.where(found < 0, nearest, found)
+        return _with_copies_together(np.where(found < 0, nearest, found), self.space.subset(objects).copies())
+
+
+def _with_copies_together(groups: Ints, copies: Ints) -> Ints:
+    """Identical objects that a cut divided all go to the smallest of their groups, so that it does not dwindle."""
+    by_size = np.argsort(np.bincount(groups), kind="stable")
+    ranks = by_size.argsort()[groups]
+    least = np.full(copies.max() + 1, ranks.max())
+    np.minimum.at(least, copies, ranks)
+    _, together = np.unique(by_size[least[copies]], return_inverse=True)
+    return together if together.any() else groups

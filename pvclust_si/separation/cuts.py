@@ -18,12 +18,12 @@ _NEGLIGIBLE = 1e-12  # of the total, so that groups of identical objects have a 
 _MOVES = 5  # rounds in which the objects of the chosen cut go to their nearest mean
 
 
-def cuts_of_trees(points: Floats, runs: Runs) -> Iterator[tuple[Ints, Bools]]:
+def cuts_of_trees(points: Floats, runs: Runs, least_side: int = LEAST_SIDE) -> Iterator[tuple[Ints, Bools]]:
     """For k = 2, 3 …: each object's group (trees, objects), and which trees have so many. All is in the leaf order."""
     n_trees, m, _ = points.shape
     each_tree = np.arange(n_trees)
     places = np.arange(m)
-    is_split = np.minimum(runs.left_sizes, runs.sizes - runs.left_sizes) >= LEAST_SIDE
+    is_split = np.minimum(runs.left_sizes, runs.sizes - runs.left_sizes) >= least_side
     from_the_top = m - 2 - np.argsort(~is_split[:, ::-1], axis=1, kind="stable")
 
     groups = np.zeros((n_trees, m), np.intp)
@@ -79,16 +79,16 @@ def scores_of_cuts(points: Floats, runs: Runs) -> Floats:
 def best_cut(points: Floats, runs: Runs, distances: Floats, allowed: Bools) -> Ints:
     """Of one tree's ``allowed`` cuts, that of best mean silhouette. All is in the leaf order."""
     all_cuts = (groups[0] for groups, _ in cuts_of_trees(points[None], runs))
-    cuts = [_settled(points, groups) for groups in compress(all_cuts, allowed)]
+    cuts = [settled(points, groups) for groups in compress(all_cuts, allowed)]
     return max(cuts, key=lambda groups: silhouette(distances, groups))
 
 
-def _settled(points: Floats, groups: Ints) -> Ints:
+def settled(points: Floats, groups: Ints, least_side: int = LEAST_SIDE) -> Ints:
     """A tree cannot take back an early merge, so its borders are rough. Moves that would ruin a group are not made."""
     n_groups = groups.max() + 1
     for _ in range(_MOVES):
         moved = nearest_means(points[None], groups[None], n_groups)[0]
-        if np.bincount(moved, minlength=n_groups).min() < LEAST_SIDE:
+        if np.bincount(moved, minlength=n_groups).min() < least_side:
             break
         groups = moved
     return groups

@@ -12,6 +12,7 @@ from .._types import Floats, Ints
 
 Measure = Literal["angle", "length", "squared length"]
 _NEGLIGIBLE = 1e-12  # of the largest eigenvalue
+_IDENTICAL = 1e-6  # of the largest coordinate: the root of that share
 
 
 class Map(NamedTuple):
@@ -41,6 +42,20 @@ class Space:
     def is_one_point(self) -> bool:
         """But for rounding."""
         return bool(np.ptp(self.points, axis=0).max(initial=0) <= 1e-9 * np.abs(self.points).max(initial=0))
+
+    def for_the_test(self) -> "Space":
+        """On a line through the origin, an angle is 0 or 180°, so every draw would be two tight clumps as well."""
+        is_one_line = self.measure == "angle" and np.linalg.matrix_rank(self.points, rtol=_IDENTICAL) == 1
+        return replace(self, measure="length") if is_one_line else self
+
+    def copies(self) -> Ints:
+        """A number for each point, which identical points share."""
+        points = self.as_clustered
+        order = np.argsort(points @ np.cos(np.arange(points.shape[1])))  # along a line that suits no data in particular
+        steps = np.abs(np.diff(points[order], axis=0)).max(axis=1, initial=0)
+        numbers = np.zeros(len(points), np.intp)
+        numbers[order[1:]] = np.cumsum(steps > _IDENTICAL * np.abs(points).max(initial=0))
+        return numbers
 
     def subset(self, objects: Ints) -> "Space":
         return replace(self, points=self.points[objects])

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -61,7 +62,7 @@ def test_a_population_has_one_colour_in_the_bars_and_on_the_map(nested):
     bars = [each for each in model.plot(populations=True).collections if each.get_gid() in ("populations", "finer")]
     assert [len(row.get_paths()) for row in bars] == [2, 3]
     in_bars = {to_hex(color) for row in bars for color in row.get_facecolors()}
-    on_the_map = {to_hex(color) for color in model.plot_map().collections[0].get_facecolors()}
+    on_the_map = {to_hex(color) for color in model.plot_map("populations").collections[0].get_facecolors()}
     assert len(on_the_map) == 4
     assert on_the_map < in_bars
 
@@ -156,3 +157,47 @@ def test_annotate_takes_a_view_with_repeated_names_and_leaves_nothing_of_an_earl
     assert len(view.uns["pvclust_major_colors"]) == 3
     model.annotate(view)
     assert (list(view.obs), list(view.uns)) == (["pvclust"], ["pvclust"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_identical_samples_are_never_cut_apart(seed):
+    clone = np.arange(30) // 10
+    profiles = np.random.default_rng(seed).random((3, 200)) < 0.3
+    assert_same_groups(tree(profiles[clone].astype(float), "binary").populations().labels, clone)
+
+
+@pytest.mark.parametrize("center", [False, True])
+def test_two_profiles_with_six_copies_each_are_two_populations(center):
+    values = np.random.default_rng(0).normal(size=(2, 200)).repeat(6, axis=0)
+    assert_same_groups(tree(values, genes="columns", center=center).populations().labels, np.arange(12) // 6)
+
+
+def test_four_small_groups_in_a_chain_are_no_gradient():
+    rng = np.random.default_rng(0)
+    group = np.arange(20) // 5
+    steps = rng.normal(size=(5, 400))
+    chain = steps[:-1] + steps[1:]  # each group shares a half with the next
+    for _ in range(10):
+        values = chain[group] + 1.5 * rng.normal(size=(20, 400))
+        assert not tree(values, genes="columns", center=True).populations().tests["gradient"].any()
+
+
+def test_groups_of_three_can_be_firm():
+    rng = np.random.default_rng(0)
+    table = tree(2 * rng.normal(size=(4, 200)).repeat(3, axis=0) + rng.normal(size=(12, 200))).populations().table
+    assert table["stability"].tolist() == [1] * 4
+    assert table["firm"].all()
+
+
+def test_only_firm_finer_groups_are_told_and_drawn(leukaemia):
+    found = leukaemia.populations()
+    finer = found.table.drop(["A", "B"])
+    assert {"10 of 12 ALL1/AF4", "5 of 7 E2A/PBX1"} <= set(finer.query("firm")["make_up"])
+    assert finer["firm"].equals(finer["stability"] >= 0.75)
+    assert finer["firm"].sum() < len(finer) / 2
+
+    text = repr(found)
+    assert text.count(f"p ≤ {finer['p'].iloc[0]:.2g}") == 1
+    assert re.findall(r"^  (B\d+) ", text, re.MULTILINE) == finer.query("firm").index.tolist()
+    (bars,) = [each for each in leukaemia.plot(populations=True).collections if each.get_gid() == "finer"]
+    assert len({to_hex(color) for color in bars.get_facecolors()}) == finer["firm"].sum()

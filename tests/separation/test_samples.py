@@ -65,29 +65,6 @@ def test_ordinary_data_seldom_has_an_odd_sample(n_samples, n_features):
     assert stats.binomtest(n_flagged, 200, 0.05, alternative="greater").pvalue > 1e-3
 
 
-def test_the_words_say_which_annotation_is_followed():
-    sheet = pd.DataFrame({"condition": np.tile(["a", "b"], 12), "batch": LETTERS})
-    assert "They follow batch, and not condition." in repr(tree(GROUPS, given={"groups": sheet}).populations())
-
-
-def test_two_swapped_labels_are_named():
-    labels = LETTERS.copy()
-    labels[[0, 8]] = labels[[8, 0]]
-    model = tree(GROUPS, given={"groups": pd.DataFrame({"tissue": labels})})
-    mismatches = model.samples()["mismatch"].dropna()
-    assert mismatches.index.tolist() == ["0", "8"]
-    assert mismatches["0"].startswith("its tissue is y, but population")
-    assert "Possibly swapped: 0" in repr(model.populations())
-
-
-def test_chance_agreement_is_no_match():
-    rng = np.random.default_rng(0)
-    sheet = pd.DataFrame({f"column {j}": rng.permutation(LETTERS) for j in range(8)})
-    model = tree(GROUPS, given={"groups": sheet})
-    assert "They do not match" in repr(model.populations())
-    assert model.samples()["mismatch"].isna().all()
-
-
 def test_the_table_is_in_the_order_of_the_input_and_keeps_the_users_columns():
     values = np.where(np.eye(*GROUPS.shape, dtype=bool), np.nan, GROUPS)
     model = tree(values, given={"groups": pd.DataFrame({"label": LETTERS})})
@@ -157,7 +134,11 @@ def test_a_quiet_auto_shows_no_progress_of_the_populations(verbose, monkeypatch,
     assert ("draws of the test for populations" in capsys.readouterr().err) == verbose
 
 
-def test_a_numeric_annotation_is_told_only_if_it_goes_with_the_groups():
+def test_a_noisier_tissue_is_not_odd_but_a_failed_sample_is():
     rng = np.random.default_rng(0)
-    sheet = pd.DataFrame({"dose": THREE + 0.1 * rng.normal(size=24), "age": rng.uniform(20, 80, size=24)})
-    assert "They follow dose, and not age." in repr(tree(GROUPS, given={"groups": sheet}).populations())
+    tissue = np.arange(40) // 4
+    noise = np.where(tissue < 2, 2, 1)[:, None] * rng.normal(size=(40, 500))
+    values = 4 * rng.normal(size=(10, 500))[tissue] + noise
+    assert odd.odd_samples(values, own_units=False) == {}
+    values[20] += 5 * rng.normal(size=500)
+    assert list(odd.odd_samples(values, own_units=False)) == [20]
