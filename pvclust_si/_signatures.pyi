@@ -116,6 +116,7 @@ def auto(
     layer: str | None = ...,
     use_rep: str | None = ...,
     subsample: int | None = ...,
+    remove: str | Sequence[str] | None = ...,
     sep: str | None = ...,
     decimal: str | None = ...,
     encoding: str | None = ...,
@@ -134,7 +135,7 @@ def auto(
 ) -> PvClust:
     """Look at the data, choose the options that ``params`` leave open, say why, and fit.
 
-    It then prints the populations, and the explicit call that repeats the run. The choices may improve in later
+    It then prints the answer, and the explicit call that repeats the run. The choices may improve in later
     releases; that call will keep giving the same result. ``verbose=False`` prints nothing.
 
     Parameters

@@ -10,6 +10,7 @@ from . import (
     calibration,
     comparison,
     depth,
+    designed,
     groups,
     labelled,
     odd,
@@ -38,10 +39,11 @@ _TABLES: dict[str, Callable[..., str]] = {
     "separation-gaussian": separation.gaussian,
     "separation-others": separation.others,
     "separation-power": separation.power,
+    "removal": designed.populations_after_removal,
     "odd": odd.false_alarms,
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
-_OF_A_FOLDER = ("labelled", "labelled-odd", "labelled-halves")
+_OF_A_FOLDER = ("labelled", "labelled-odd", "labelled-halves", "designed")
 _CALIBRATION = ("noise", "traits", *(name for name in _TABLES if name not in _PAPER))
 _SETS = {"all": (*_PAPER, *_CALIBRATION), "calibration": _CALIBRATION}
 
@@ -76,6 +78,8 @@ def run(name: str, out: Path, *, full: bool, tables: Path, n_jobs: int) -> None:
         write(out, name, *labelled.contest(out / name, n_jobs))
     elif name == "labelled":
         write(out, name, *labelled.contest(tables, n_jobs))
+    elif name == "designed":
+        write(out, name, f"{designed.told(tables, n_jobs)}\n{designed.made_up(tables, n_jobs)}")
     elif name == "labelled-odd":
         write(out, name, labelled.odd(tables, n_jobs))
     elif name == "labelled-halves":

@@ -39,7 +39,7 @@ def write_traits(folder: Path) -> None:
     wine.target.rename(index="s{}".format).to_csv(folder / "wine.classes.csv")
 
 
-def _names_in(folder: Path) -> list[str]:
+def names_in(folder: Path) -> list[str]:
     names = sorted(path.name.removesuffix(".classes.csv") for path in folder.glob("*.classes.csv"))
     if not names:
         raise SystemExit(f"{folder} has no NAME.classes.csv: give --tables, as docs/calibration.md describes.")
@@ -124,7 +124,7 @@ def _contest(folder: Path, name: str) -> list[Row]:
 
 def contest(folder: Path, n_jobs: int = -1) -> tuple[pd.DataFrame, str]:
     """Each table's figures, and their summary."""
-    runs = all_rows(_contest, [(folder, name) for name in _names_in(folder)], n_jobs)
+    runs = all_rows(_contest, [(folder, name) for name in names_in(folder)], n_jobs)
     ours = runs.loc[runs["method"] == MAJOR, "index"].to_numpy()
     rows = []
     for method, some in runs.groupby("method", sort=False):
@@ -157,7 +157,7 @@ def _odd(folder: Path, name: str) -> Row:
 
 
 def odd(folder: Path, n_jobs: int = -1) -> str:
-    runs = pd.DataFrame(in_parallel(_odd, [(folder, name) for name in _names_in(folder)], n_jobs))
+    runs = pd.DataFrame(in_parallel(_odd, [(folder, name) for name in names_in(folder)], n_jobs))
     totals = runs.sum()
     figures = {
         "samples flagged": f"{totals['flagged']} of {totals['samples']:,}",
@@ -199,7 +199,7 @@ def _halves(folder: Path, name: str) -> list[Row]:
 
 def halves(folder: Path, n_jobs: int = -1) -> str:
     """Of the tables that have several populations as a whole."""
-    runs = all_rows(_halves, [(folder, name) for name in _names_in(folder)], n_jobs)
+    runs = all_rows(_halves, [(folder, name) for name in names_in(folder)], n_jobs)
     rows = []
     for outcome, some in runs.groupby("the half has"):
         rows.append(

@@ -137,5 +137,12 @@ def test_the_readmes_command_tells_the_answer_in_thirty_lines(tmp_path, monkeypa
     assert main(shlex.split(command)[1:]) == 0
     said = capsys.readouterr()
     assert len((said.out + said.err).splitlines()) <= 30
-    for words in ("2 populations", "33 of 33 T", "38319_at", "They follow lineage", "No sample is odd", "report.html"):
+    for words in (
+        "2 populations",
+        "33 of 33 T",
+        "38319_at",
+        "lineage explains 18 %",
+        "No sample is odd",
+        "report.html",
+    ):
         assert words in said.out

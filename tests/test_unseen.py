@@ -157,11 +157,9 @@ def test_a_failed_library_is_named_and_marked(tmp_path, capsys):
         assert "odd sample" in (tmp_path / f"{figure}.svg").read_text("utf-8")
 
 
-def test_a_swap_in_three_against_three_says_who_is_where(tmp_path, capsys):
+def test_a_swap_in_three_against_three_is_named(tmp_path, capsys):
     said = said_by_auto("counts_swapped.csv", tmp_path, capsys)
-    assert "They do not match condition" in said
-    assert "A has 2 KO and 1 WT; B has 2 WT and 1 KO" in said
-    assert "WT_3, KO_1, KO_2" in said
+    assert "Possibly swapped: WT_3 (its condition is WT, but it lies among KO) and KO_3 (" in said
 
 
 def test_symbols_name_the_markers(tmp_path, capsys):

@@ -22,7 +22,8 @@ Which groups in this table are real? It looks at the table, chooses the
 options, says why, and runs. FILE is text, xlsx, Parquet, h5ad or a usual
 tool's output.
 
-  --groups SHEET     A sample sheet, to compare with the populations.
+  --groups SHEET     A sample sheet: what does each of its columns explain?
+  --remove TITLE     Take out the effect of a column, such as the batch.
   --cluster AXIS     Cluster the rows or the columns, if it guesses wrong.
   --drop NAME        Leave out this row or column. It may be repeated.
   --subsample N      Cluster only so many samples, and place the rest.
@@ -190,6 +191,8 @@ def _model(options: _Options, section: str) -> None:
         add("--r-compatible", "Use R pvclust's defaults, estimator and names.", action="store_true", default=False)
         add("--groupby", "Cluster the means of the groups in this column of the sheet, or of obs.", "COLUMN")
         add("--subsample", "Cluster a seeded sample of so many objects, and place the rest.", "N", type=int)
+        of_remove = "Take the effect of this column of the sheet, such as a batch, out of each gene. Repeatable."
+        add("--remove", of_remove, "TITLE", action="append")
         add("--use-rep", "Use this entry of an h5ad file's obsm, such as X_pca, or its raw values.", "KEY")
     if section == RESAMPLING:
         add("--dask", "Run on the Dask cluster whose scheduler has this address.", "ADDRESS")
@@ -236,6 +239,8 @@ def _figures(options: _Options) -> None:
     add("--formats", "Write each figure in these of png,pdf,svg,eps,tiff. Default: png,pdf,svg.", "LIST", type=words)
     add("--dpi", "Give PNG and TIFF so many dots an inch. Default: 300.", "N", type=int)
     add("--plots", f"Also draw any of {','.join(PLOTS)}.", "LIST", type=words)
+    add("--map-color", "Colour the map by this column of the sheet, or by populations.", "COLUMN")
+    add("--map-shape", "Give the map's points a shape by this column, or none.", "COLUMN", type=column)
     add("--curves", "Draw the fitted curves of these clusters, such as 37,57.", "IDS", type=integers)
     options.section("the heatmap, which any of these draws")
     add("--features", "Draw these rows, such as CD3D,CD19, or give markers.", "LIST", type=features)

@@ -22,6 +22,8 @@ from ..plot.map import plot_map
 from ..plot.separation import plot_separation, rows_to_draw
 from ..plot.style import HeatStyle, Style
 from ..presentation.colors import choose_strips
+from ..presentation.marks import Marks
+from ..result.design import Design
 from ..result.heat import MARKERS, USUAL_MARKERS, has_markers, rows_named
 from ..result.populations import Found
 from ..result.result import Result
@@ -51,6 +53,11 @@ class Figures:
         self.plots = [check_choice("plot", name, PLOTS) for name in getattr(args, "plots", ())]
         if of_the_heatmap:
             self.plots.append("heatmap")
+        self.map_color = getattr(args, "map_color", None)
+        self.map_shape = getattr(args, "map_shape", None)
+        if self.map_color or self.map_shape:
+            self.plots.append("map")
+        self.design: Design | None = None
         self.curves = getattr(args, "curves", ())
         self.formats = [check_choice("format", kind, FORMATS) for kind in getattr(args, "formats", _USUAL_FORMATS)]
         self.dpi = check_integer("--dpi", getattr(args, "dpi", 300), minimum=30)
@@ -60,6 +67,9 @@ class Figures:
     def check_matrix(self, matrix: Matrix) -> None:
         style = self.style
         choose_strips((matrix.object_annotations, matrix.feature_annotations), style.strips, style.group_colors)
+        marks = Marks.chosen(matrix.object_annotations, None, color=self.map_color, shape=self.map_shape)
+        if marks.color:
+            check_choice("annotation", marks.color, list(matrix.object_annotations))
         if style.labels:
             check_choice("annotation", style.labels, list(matrix.object_annotations))
         if style.leaf_colors:
@@ -68,10 +78,11 @@ class Figures:
         if self.heat_style.features not in (None, MARKERS):
             rows_named(matrix, self.heat_style.features)
 
-    def mark(self, populations: Found | None, separation: Found | None) -> None:
+    def mark(self, populations: Found | None, separation: Found | None, design: Design | None) -> None:
         """Where both tests ran, the first gives the bars, and the second the picture of the gaps."""
         self.style = replace(self.style, populations=populations or separation)
         self.tested = separation or populations
+        self.design = design
         if populations:
             self.plots.append("map")
 
@@ -106,7 +117,9 @@ class Figures:
             yield self._heatmap(result)
         if "map" in self.plots:
             places = found.map if found else space_for(result, result.run.matrix.data("the map")).map()
-            yield "map", partial(plot_map, result, places, style, None, None), captions.of_map(result, style)
+            annotations = result.run.matrix.object_annotations
+            marks = Marks.chosen(annotations, self.design, color=self.map_color, shape=self.map_shape)
+            yield "map", partial(plot_map, result, places, style, marks, None), captions.of_map(result, style, marks)
         if self.tested is not None and self.tested.verdicts:
             draw = partial(plot_separation, self.tested, rows_to_draw(self.tested))
             yield "separation", draw, captions.of_separation(result)

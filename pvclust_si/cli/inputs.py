@@ -63,13 +63,14 @@ def read_new(args: Namespace, recipe: Recipe | None) -> Any:
 def _names_columns(args: Namespace) -> bool:
     """Whether an option asks for a part of an AnnData other than its values."""
     files_or_columns = [name for name in given(args, ("groups", "blocks")).values() if not str(name).isdigit()]
-    return "groupby" in args or "use_rep" in args or not all(map(_is_file, files_or_columns))
+    removes_a_column = "remove" in args and "groups" not in args
+    return removes_a_column or "groupby" in args or "use_rep" in args or not all(map(_is_file, files_or_columns))
 
 
 def with_sheets(inputs: Inputs, args: Namespace, files: Files) -> Inputs:
     """Add the annotations, blocks and hypotheses."""
     known = known_names(inputs.data)
-    inputs = replace(inputs, **given(args, ("blocks", "groupby", "subsample")))
+    inputs = replace(inputs, **given(args, ("blocks", "groupby", "subsample", "remove")))
     if "groups" in args and (isinstance(inputs.data, pd.DataFrame) or _is_file(args.groups)):
         inputs = replace(inputs, annotations=files.sheet(args.groups, known))
     elif "groups" in args:

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from .. import r
+from ..analysis.design import design_if_any
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED, sensitivity
 from ..analysis.separation import NO_SAMPLE, check_level, find_populations, find_separation
 from ..analysis.steps import Execution
@@ -21,6 +22,7 @@ from ..export.folder import TEXTS, described
 from ..presentation.console import say
 from ..presentation.wording import Nouns
 from ..result import describe, division, wandering
+from ..result.design import Design
 from ..result.division import Division
 from ..result.populations import Found
 from ..result.result import Result
@@ -60,6 +62,7 @@ class Outputs:
             r.check_installed()
         self.populations: Found | None = None
         self.separation: Found | None = None
+        self.design: Design | None = None
         self.sensitivity: pd.Series | None = None
         self._check_folder()
 
@@ -135,7 +138,8 @@ class Outputs:
             self.populations = find_populations(result, self.execution.n_jobs, show_progress=not self.args.quiet)
         if "separation" in self._questions:
             self.separation = find_separation(result, self.execution.n_jobs, show_progress=not self.args.quiet)
-        self.figures.mark(self.populations, self.separation)
+        self.design = design_if_any(result)
+        self.figures.mark(self.populations, self.separation, self.design)
         for name, text in self._texts(result):
             write_text(self.folder / name, text)
             written.append(name)
@@ -166,9 +170,11 @@ class Outputs:
             aside.rmdir()
 
     def _summary(self, result: Result, written: list[str]) -> Iterator[str]:
+        told = answer.Answer(result=result, design=self.design, found=self.populations)
         if self.populations:
-            yield from ["", *answer.answer_lines(self.populations)]
+            yield from ["", *told.lines()]
         else:
+            yield from told.about_the_sheet()
             yield summary.headline(result)
             yield from summary.table_lines(summary.picked_table(result))
             yield from summary.remarks(result, with_separation=self.separation is not None)
@@ -194,6 +200,7 @@ class Outputs:
             colors=style.group_colors,
             title=style.title,
             populations=style.populations,
+            design=self.design,
             files=described(written),
         )
 
@@ -215,13 +222,15 @@ class Outputs:
             yield "markers", markers.reset_index("feature").sort_index(kind="stable")
         if run.matrix.object_annotations:
             yield "composition", describe.composition(result)
+        if self.design:
+            yield "design", self.design.table()
         if "cut" in self.args:
             yield "cut", division.cut(result, self.args.cut, height=None)
         if "sensitivity" in self.args:
             table = sensitivity(result, self.execution)
             self.sensitivity = table["min_features"]
             yield "sensitivity", table
-        yield "samples", sample_table(result, self.populations)
+        yield "samples", sample_table(result, self.populations, self.design)
         tested = self.separation or self.populations
         if tested:
             yield "separation", tested.tests()

@@ -13,7 +13,7 @@ from .columns import Column
 from .shares import shares_of_labellings
 
 _MOST_LISTED = 12_000  # labellings. Six conditions in duplicate have 10,395
-_MOST_TESTED = 300  # objects. Among so many, a share of 1 % is far beyond chance
+MOST_SHUFFLED = 300  # objects. Among so many, a share of 1 % is far beyond chance
 _FIRST_DRAWS = 99
 _ALL_DRAWS = 999
 _PLAINLY_CHANCE = 20  # of the first draws. If so many explain as much, more draws would not make p small
@@ -82,16 +82,16 @@ def shuffled(squares: Floats, column: Column, *, units: Ints, strata: Ints, lots
 def _objects_to_test(column: Column, lots: Lots) -> Ints:
     """Of many, a sample that looks at the labels alone: two of each level in turn, so that a rare one is kept."""
     objects = np.flatnonzero(column.is_labelled)
-    if len(objects) <= _MOST_TESTED:
+    if len(objects) <= MOST_SHUFFLED:
         return objects
     (order,) = lots(1, len(objects)).argsort(axis=1)
     objects = objects[order]
     if column.is_numeric:
-        return np.sort(objects[:_MOST_TESTED])
+        return np.sort(objects[:MOST_SHUFFLED])
     by_level = objects[np.argsort(column.codes[objects], kind="stable")]
     codes = column.codes[by_level]
     turn = (np.arange(len(codes)) - np.searchsorted(codes, codes)) // 2
-    return np.sort(by_level[np.argsort(turn, kind="stable")[:_MOST_TESTED]])
+    return np.sort(by_level[np.argsort(turn, kind="stable")[:MOST_SHUFFLED]])
 
 
 def _strata_of_units(unit_of: Ints, strata: Ints) -> Ints:

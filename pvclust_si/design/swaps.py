@@ -1,7 +1,8 @@
 """Objects that do not fit their label: those that lie among another level, and those between two.
 
 An object's *place* is on the line from its own level's mean, at 0, to the other's, at 1. The means are of the objects
-that are under no suspicion, and squared distances give the place for any metric.
+that are under no suspicion, and squared distances give the place for any metric. Two levels are as far *apart* as the
+square between their means over that between two members.
 """
 
 from dataclasses import dataclass
@@ -13,11 +14,11 @@ from .columns import NO_LABEL, Column
 
 _FEW = 2  # others. Of so few, one may be the swapped one, so the nearest stands for them
 _MOST_SUSPECTS = 0.15  # of the objects, or else the two of one swap
+_MOST_MOVES = 20
 _AT_HOME = 0.35  # the place within which every other object of the two levels must lie
 _IN_BETWEEN = (0.3, 0.7)
-# How far two levels must be apart, as the square between their means over that between two members.
-_APART_FOR_A_PAIR = 0.5
-_APART_FOR_ONE = 1
+_APART_FOR_ONE = 1  # for a misfit that has no counterpart
+_STRAYS = 0.1  # of many members
 _MANY = 10  # members, whose places show well enough how far they scatter
 
 
@@ -28,24 +29,56 @@ class Misfit:
     is_between: bool
 
 
-def misfits(squares: Floats, column: Column, *, set_aside: Ints) -> list[Misfit]:
-    """None, unless the rest of the two levels are plainly apart."""
+def misfits(squares: Floats, column: Column, *, set_aside: Ints, least_apart: float) -> list[Misfit]:
+    """None, unless they are few, and the rest of their two levels are at least so far apart."""
     codes = column.codes.copy()
     codes[set_aside] = NO_LABEL
-    typical = _typical_squares(squares, codes, len(column.levels))
     objects = np.flatnonzero(codes != NO_LABEL)
-    own = typical[objects, codes[objects]]
-    typical[objects, codes[objects]] = np.inf
-    rivals = typical.argmin(axis=1)
-    suspects = objects[(own > typical[objects, rivals[objects]]) & np.isfinite(own)]
-
-    doubted = np.isin(np.arange(len(codes)), suspects)
+    most = max(2, int(_MOST_SUSPECTS * len(objects)))
+    mended, nearest_other = _mended(squares, codes, n_levels=len(column.levels), most=min(2 * most, _MOST_MOVES))
+    doubted = mended != codes
+    rivals = np.where(doubted, mended, nearest_other)
 
     found = []
     for pair in sorted({tuple(sorted((codes[i], rivals[i]))) for i in objects if codes[i] != rivals[i]}):
-        is_of_the_pair = np.isin(codes, pair)
-        found += _between_two_levels(squares, np.where(is_of_the_pair, codes, NO_LABEL), pair, doubted, rivals)
-    return found if len(found) <= max(2, _MOST_SUSPECTS * len(objects)) else []
+        of_the_pair = np.where(np.isin(codes, pair), codes, NO_LABEL)
+        if [np.sum(codes == level) for level in pair] == [2, 2]:
+            if doubted[of_the_pair != NO_LABEL].any() and doubted.sum() <= 2:
+                return _in_duplicate(squares, codes, pair, least_apart)
+        else:
+            found += _between_two_levels(squares, of_the_pair, pair, doubted, rivals, least_apart)
+    return found if len(found) <= most else []
+
+
+def _mended(squares: Floats, codes: Ints, *, n_levels: int, most: int) -> tuple[Ints, Ints]:
+    """The labels, once each object that is nearer to another level has gone there; and each one's nearest other level.
+
+    The plainest case goes first, since a wrong label also puts the others of its level under suspicion.
+    """
+    mended = codes.copy()
+    each = np.arange(len(codes))
+    for _ in range(most + 1):
+        typical = _typical_squares(squares, mended, n_levels)
+        own = typical[each, mended]
+        typical[each, mended] = np.inf
+        may_move = (mended == codes) & (codes != NO_LABEL) & np.isfinite(own)
+        ratios = np.where(may_move, own, 0) / typical.min(axis=1).clip(np.finfo(float).eps * squares.max() or 1)
+        if ratios.max() <= 1:
+            break
+        mended[ratios.argmax()] = typical[ratios.argmax()].argmin()
+    return mended, typical.argmin(axis=1)
+
+
+def _in_duplicate(squares: Floats, codes: Ints, pair: tuple[int, ...], least_apart: float) -> list[Misfit]:
+    """Where two levels of two pair up crosswise, either couple may be the swapped one, so all four are named."""
+    (a, b), (c, d) = (np.flatnonzero(codes == level) for level in pair)
+    crosswise = min(max(squares[a, c], squares[b, d]), max(squares[a, d], squares[b, c]))
+    if min(squares[a, b], squares[c, d]) <= (1 + max(least_apart, _APART_FOR_ONE)) * crosswise:
+        return []
+    others = (pair[1], pair[1], pair[0], pair[0])
+    return [
+        Misfit(object=int(i), level=int(other), is_between=False) for i, other in zip((a, b, c, d), others, strict=True)
+    ]
 
 
 def _typical_squares(squares: Floats, codes: Ints, n_levels: int) -> Floats:
@@ -64,14 +97,14 @@ def _typical_squares(squares: Floats, codes: Ints, n_levels: int) -> Floats:
 
 
 def _between_two_levels(
-    squares: Floats, codes: Ints, pair: tuple[int, ...], doubted: Bools, rivals: Ints
+    squares: Floats, codes: Ints, pair: tuple[int, ...], doubted: Bools, rivals: Ints, least_apart: float
 ) -> list[Misfit]:
     objects = np.flatnonzero(codes != NO_LABEL)
     side = codes[objects] == pair[1]
     squares = squares[np.ix_(objects, objects)]
     trusted = ~doubted[objects]
     places, apart = _places(squares, side, trusted)
-    if not apart >= _APART_FOR_A_PAIR:
+    if not apart >= least_apart:
         return []
     # One that lies halfway may be a little nearer to its own level, so the furthest out is looked at too.
     faces_the_other = np.isin(rivals[objects], pair)
@@ -82,14 +115,18 @@ def _between_two_levels(
 
     is_large = min(np.sum(trusted & side), np.sum(trusted & ~side)) >= _MANY
     strays = np.sum(places[trusted] > _AT_HOME)
-    if not apart >= _APART_FOR_A_PAIR or strays > (0.1 * trusted.sum() if is_large else 0):
+    if not apart >= least_apart or strays > (_STRAYS * trusted.sum() if is_large else 0):
         return []
     is_judged = ~trusted & faces_the_other
     is_across = is_judged & (places > _IN_BETWEEN[1])
     is_between = is_judged & ~is_across & (places >= _IN_BETWEEN[0]) & (apart >= _APART_FOR_ONE)
 
-    if is_between.sum() > 1 or min(np.sum(trusted & side), np.sum(trusted & ~side)) <= _FEW:
-        is_between[:] = False  # the levels then merely scatter
+    # With more than one on the way, or one beside another that is across, the levels merely scatter.
+    n_on_the_way = np.sum(is_judged & ~is_across & (places >= _IN_BETWEEN[0]))
+    if n_on_the_way > (_STRAYS * trusted.sum() if is_large else int(not is_across.any())):
+        return []
+    if n_on_the_way > 1 or min(np.sum(trusted & side), np.sum(trusted & ~side)) <= _FEW:
+        is_between[:] = False
 
     # A swap sends one each way. Several that go one way are a subgroup, such as cells that did not respond.
     each_way = [np.sum(is_across & side), np.sum(is_across & ~side)]

@@ -50,6 +50,7 @@ class Definition:
     synonyms: Mapping[str, str] = field(default_factory=dict)  # names that figures keep, each with its own spellings
     needs_variance: bool = False  # in every object
     drops_incomplete_features: bool = False
+    is_a_square: bool = False  # as 1 − r is: half the squared length between two standardised profiles
     counts_matches: bool = False  # values are equal or not, however near
     allows_for_noisy_means: bool = False  # see ``profiles.corrected_distances``
 
@@ -74,6 +75,7 @@ def _cosine(values: Floats) -> Distance:
 _ALL = (
     Definition(
         name="correlation",
+        is_a_square=True,
         takes=Takes.NUMBERS,
         engine=Correlation,
         spellings="co",
@@ -83,6 +85,7 @@ _ALL = (
     ),
     Definition(
         name="abscor",
+        is_a_square=True,
         takes=Takes.NUMBERS,
         engine=partial(Correlation, absolute=True),
         needs_variance=True,
@@ -90,6 +93,7 @@ _ALL = (
     ),
     Definition(
         name="uncentered",
+        is_a_square=True,
         takes=Takes.NUMBERS,
         engine=_cosine,
         spellings="uncentred",
@@ -97,7 +101,7 @@ _ALL = (
         drops_incomplete_features=True,
         allows_for_noisy_means=True,
     ),
-    Definition(name="spearman", takes=Takes.NUMBERS, engine=Spearman, needs_variance=True),
+    Definition(name="spearman", is_a_square=True, takes=Takes.NUMBERS, engine=Spearman, needs_variance=True),
     Definition(
         name="euclidean",
         takes=Takes.NUMBERS,
@@ -107,6 +111,7 @@ _ALL = (
     ),
     Definition(
         name="sqeuclidean",
+        is_a_square=True,
         takes=Takes.NUMBERS,
         formula=f.minkowski(power=2, root=1),
         spellings="squaredeuclidean",

@@ -72,7 +72,7 @@ def _annotate_objects(result: Result, table: pd.DataFrame, uns: Any) -> None:
 
 def _annotate_populations(found: Found, table: pd.DataFrame, uns: Any) -> None:
     """With their colours, where scanpy's plots look for them."""
-    samples = sample_table(found.result, found).reindex(numbered(list(map(str, table.index))))
+    samples = sample_table(found.result, found, design=None).reindex(numbered(list(map(str, table.index))))
     colors = population_colors(found)
     for column, division in (("major", found.major), ("label", found.division)):
         table[f"pvclust_{column}"] = pd.Categorical(samples[column], pd.Index(division.names, object))

@@ -3,6 +3,7 @@
 TEXTS = {
     "report.html": "this report",
     "samples.csv": "one row for each sample, with all that is known of it. Join this to your own table",
+    "design.csv": "what each column of the sample sheet explains",
     "population_table.csv": "one row for each population, with its evidence",
     "population_markers.csv": "the features that mark each of the finest populations",
     "population_composition.csv": "their make-up by the annotations",

@@ -2,12 +2,15 @@
 
 import re
 
+from ..design.shuffles import MOST_SHUFFLED
 from ..errors import plural
-from ..presentation.wording import Nouns, joined, population_text
+from ..presentation.wording import Nouns, joined, percent, population_text, why_untested
+from ..result.design import Design
 from ..result.populations import Found
 from ..result.result import Result
 from ..result.run import FEW_MEMBERS, FEW_UNITS, Run
 from ..separation.all_groups import LEADING_AXES, MOST_TESTED
+from ..separation.stability import FIRM, N_DRAWS
 from .answer import about_the_subsample
 
 REFERENCES = (
@@ -19,6 +22,15 @@ REFERENCES = (
     "bootstrap. arXiv:1711.00949.",
 )
 _ROTATION_TESTS = "Langsrud, Ø. (2005). Rotation tests. Statistics and Computing 15, 53–60."
+_PERMANOVA = (
+    "Anderson, M. J. (2001). A new method for non-parametric multivariate analysis of variance. "
+    "Austral Ecology 26, 32–46."
+)
+_CLUSTERBOOT = (
+    "Hennig, C. (2007). Cluster-wise assessment of cluster stability. "
+    "Computational Statistics & Data Analysis 52, 258–271."
+)
+_EFFECTS_STATED = 3
 _SHAPES = {"mixtures": "mixed", "communities": "log-normal"}
 # The sentence on the decision comes in parts, which the report puts together again when its controls move.
 DECISION = {
@@ -154,7 +166,10 @@ def _separation(found: Found) -> list[str]:
     if odd:
         sentences.append(f"Unlike all other {nouns.object}s, {joined(odd)} stayed in the tree but got no population.")
     if not found.verdicts:
-        return [*sentences, f"The {nouns.object}s were too few to test for separate populations."]
+        return [
+            *sentences,
+            f"The {nouns.object}s were not tested for separate populations, since {why_untested(found)}.",
+        ]
     what, division = _what_was_tested(found, nouns)
     shapes = joined(_SHAPES.get(each, each) for each in found.search.shapes(found.space))
     sentences.append(
@@ -163,6 +178,11 @@ def _separation(found: Found) -> list[str]:
         f"{found.alpha:g} over the whole tree."
     )
     sentences += division
+    if _has_stabilities(found):
+        sentences.append(
+            f"A group was called firm if its best Jaccard index averaged {FIRM} or more over {N_DRAWS} such cuts of "
+            f"four fifths of the {nouns.object}s (Hennig, 2007)."
+        )
     if found.twins:
         count = len(found.twins)
         sentences.append(
@@ -173,11 +193,39 @@ def _separation(found: Found) -> list[str]:
     return [*sentences, f"This gave {population_text(found)}."]
 
 
-def references(found: Found | None) -> list[str]:
-    return [_ROTATION_TESTS, *REFERENCES] if found and found.verdicts else list(REFERENCES)
+def _design(design: Design) -> list[str]:
+    nouns = Nouns.of(design.result)
+    tests = [each.test for each in design.effects]
+    kinds = dict.fromkeys("all labellings" if each.is_exact else "up to 999 shuffles of the labels" for each in tests)
+    sentences = [
+        f"For each annotation of the {nouns.object}s, its share of their squared distances (R² of PERMANOVA; Anderson, "
+        f"2001) was compared with that under {' or '.join(kinds)}."
+    ]
+    if design.explained.sheet.strata.any():
+        sentences.append("Labels were exchanged only within the removed levels.")
+    for each in design.effects:
+        if each.unit:
+            sentences.append(f"For {each.column.title}, the levels of {each.unit.title} were exchanged whole.")
+    if len(design.result.names) > MOST_SHUFFLED:
+        sentences.append(f"These tests used a sample of {MOST_SHUFFLED} {nouns.object}s.")
+    for each in design.standing_out[:_EFFECTS_STATED]:
+        shares = f"{percent(each.share)} ({percent(each.chance)} by chance; p = {each.test.p:.2g})"
+        sentences.append(f"The annotation {each.column.title} explained {shares}.")
+    return sentences
 
 
-def methods_parts(result: Result, found: Found | None = None) -> tuple[str, str, str]:
+def references(found: Found | None, design: Design | None) -> list[str]:
+    of_the_design = [_PERMANOVA] if design else []
+    of_stability = [_CLUSTERBOOT] if found and _has_stabilities(found) else []
+    of_the_test = [_ROTATION_TESTS] if found and found.verdicts else []
+    return [*of_the_design, *of_stability, *of_the_test, *REFERENCES]
+
+
+def _has_stabilities(found: Found) -> bool:
+    return found.search.scores_cuts and len(found.major.parts) > 1
+
+
+def methods_parts(result: Result, found: Found | None = None, design: Design | None = None) -> tuple[str, str, str]:
     """What comes before the sentence on the decision, that sentence, and what follows it."""
     run = result.run
     settings = result.settings
@@ -192,5 +240,9 @@ def methods_parts(result: Result, found: Found | None = None) -> tuple[str, str,
     nouns = Nouns.of(result)
     counting = _counted_in_r(run) if run.matrix.from_r else [*_clustering(run, nouns), *_resampling(run, nouns)]
     before = " ".join([*counting, *_fitting(run)])
-    after = [*(_separation(found) if found else ()), *about_the_subsample(result, found)]
+    after = [
+        *(_design(design) if design else ()),
+        *(_separation(found) if found else ()),
+        *about_the_subsample(result, found),
+    ]
     return before, decision, " ".join([*after, f"The analysis used pvclust-si {run.version}."])

@@ -36,7 +36,7 @@ def remarks(result: Result, *, with_separation: bool = False) -> list[str]:
 
 def separation_lines(found: Found) -> list[str]:
     if not found.verdicts:
-        return [f"{population_text(found)}, since no cluster leaves three objects on each side"]
+        return [population_text(found)]
     lines = [f"{population_text(found)}, at the level {found.alpha:g}"]
     table = found.tests().drop(columns=["level", "draws", "gradient"]).reset_index()
     lines += table.to_string(index=False, max_rows=_SHOWN, float_format="{:.3g}".format).splitlines()

@@ -8,10 +8,12 @@ import pandas as pd
 
 from .._types import Floats, Ints
 from ..advice.after import AU_BIAS, all_warnings, au_misleads
+from ..analysis.design import can_have_a_design, find_design
 from ..analysis.separation import find_populations
 from ..analysis.steps import Execution, with_near_matches
 from ..errors import NotFittedError, warn
 from ..result import wandering
+from ..result.design import Design
 from ..result.division import Division
 from ..result.populations import Found
 from ..result.result import Result
@@ -21,6 +23,7 @@ from ..settings.parameters import DECISION, EXECUTION, names_of
 class Attributes:
     _result: Result
     _found: Found | None = None  # the populations, once they have been asked for
+    _known_design: Design | None = None  # likewise
     _warned_of_au = False
     _shows_progress = True  # of a long test for populations
 
@@ -59,6 +62,16 @@ class Attributes:
             found = find_populations(result, self._execution().n_jobs, show_progress=self._shows_progress)
             self._found = found
         return replace(found, result=result)
+
+    def _design(self, result: Result) -> Design:
+        """Its shares and p-values depend on neither the replicates nor the decision."""
+        known = self._known_design
+        if known is None or known.result.run.matrix is not result.run.matrix:
+            known = self._known_design = find_design(result)
+        return replace(known, result=result)
+
+    def _design_if_any(self, result: Result) -> Design | None:
+        return self._design(result) if can_have_a_design(result) else None
 
     def _with_near_matches(self) -> Result:
         self._result = with_near_matches(self._current(), self._execution())

@@ -8,6 +8,7 @@ from .._types import PathLike, Support
 from ..analysis.separation import can_have_populations, space_for
 from ..errors import several
 from ..export import anndata, csv, newick, report
+from ..presentation.marks import Marks
 from ..result.populations import Found
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
@@ -216,12 +217,18 @@ class Outputs(Attributes):
         return plot_heatmap(result, look, cells)
 
     def plot_map(
-        self, color: str | None = None, ax: "Axes | None" = None, *, group_colors: Mapping[str, Any] | None = None
+        self,
+        color: str | None = None,
+        ax: "Axes | None" = None,
+        *,
+        group_colors: Mapping[str, Any] | None = None,
+        shape: str | Literal[False] | None = None,
     ) -> "Axes":
         """Draw the objects on the first two principal axes of the space that was clustered.
 
-        ``color`` is the title of an annotation; by default the colours are the populations'. Odd objects get a cross,
-        and points are named where there is room.
+        ``color`` is the title of an annotation, or "populations". ``shape`` is a second title, or False for none. By
+        default they are the columns that matter most in ``design()``; if none does, the populations give the colours.
+        Odd objects get a cross, and points are named where there is room.
 
         Examples
         --------
@@ -233,9 +240,11 @@ class Outputs(Attributes):
         from ..plot.style import Style
 
         result = self._current()
-        found = self._populations(result) if color is None and can_have_populations(result) else None
+        design = self._design_if_any(result) if color is None else None
+        marks = Marks.chosen(result.run.matrix.object_annotations, design, color=color, shape=shape)
+        found = self._populations(result) if marks.color is None and can_have_populations(result) else None
         places = found.map if found else space_for(result, result.run.matrix.data("the map")).map()
-        return plot_map(result, places, Style(populations=found, group_colors=group_colors), color, ax)
+        return plot_map(result, places, Style(populations=found, group_colors=group_colors), marks, ax)
 
     def plot_fit(self, id: int | str, ax: "Axes | None" = None) -> "Axes":
         """Draw one cluster's ψ against σ², the models, and the extrapolations: the paper's Figure 2.
@@ -342,7 +351,13 @@ class Outputs(Attributes):
         result = self._current_for_picks()
         found = self._bars(separation, populations, result)
         text = report.report_text(
-            result, labels=labels, strips=strips, colors=group_colors, title=title, populations=found
+            result,
+            labels=labels,
+            strips=strips,
+            colors=group_colors,
+            title=title,
+            populations=found,
+            design=self._design_if_any(result),
         )
         write_text(path, text)
 

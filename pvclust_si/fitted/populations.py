@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..analysis.design import design_if_any
 from ..analysis.placing import predict
 from ..export import answer, summary
 from ..presentation.console import printable_here
@@ -65,9 +66,14 @@ class Populations:
 
         return plot_separation(self._found, [row])
 
+    def _answer(self) -> answer.Answer:
+        result = self._found.result
+        return answer.Answer(result=result, design=design_if_any(result), found=self._found, in_full=True)
+
     def __repr__(self) -> str:
-        return printable_here("\n".join(answer.answer_lines(self._found)))
+        return printable_here("\n".join(self._answer().lines()))
 
     def _repr_html_(self) -> str:
-        above = summary.html_lines([answer.headline(self._found)])
-        return above + summary.html_table(self.table) + summary.html_lines(answer.remarks(self._found))
+        told = self._answer()
+        above = summary.html_lines([*told.lead(), told.headline()])
+        return above + summary.html_table(self.table) + summary.html_lines(told.remarks())

@@ -157,6 +157,35 @@ class Questions(Attributes):
         """
         return sensitivity(self._current_for_picks(), self._execution())
 
+    def design(self, annotation: str | None = None) -> pd.DataFrame:
+        """What does each column of the sample sheet explain? Or with its title, which of its levels are branches?
+
+        By annotation, without those of ids and the constant ones:
+
+        - ``share``: of the squared distances between the objects, as PERMANOVA's R²; and ``chance``, what shuffled
+          labels explain.
+        - ``p``: from shuffled labels, and exact where the labellings are few. ``least_p`` is the least that the design
+          allows, such as 0.1 for three against three.
+        - ``alone``: the share that is left once the other columns are fitted. ``confounded_with`` names one that takes
+          much of it, or that the labels are strongly tied to.
+        - ``levels``, and how many of those are stable ``branches``.
+
+        By level: its ``size``, and the ``cluster_id`` that has its members within the slack, with that cluster's
+        supports. ``moves`` counts the objects in which it differs from that cluster, or else from the nearest.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_leukaemia
+        >>> data, patients = load_leukaemia()
+        >>> model = PvClust(n_boot=100, genes="columns", top=500, center=True, slack=0.2, random_state=0)
+        >>> model.fit(data, groups=patients).design().loc["lineage", ["p", "branches"]].tolist()
+        [0.001, 2]
+        >>> model.design("lineage")["size"].tolist()
+        [95, 33]
+        """
+        design = self._design(self._current_for_picks())
+        return design.table() if annotation is None else design.levels(design.column(annotation))
+
     def populations(self) -> Populations:
         """Which groups are really there? A test against one population, at the level 1 − ``threshold``.
 
@@ -167,6 +196,7 @@ class Questions(Attributes):
         - ``labels``: the same for the finest populations, such as "A", "B1" and "B2".
         - ``table``: for each population, its ``size``, the ``p`` and ``level`` of the test that set it apart, its
           ``gap`` to the nearest other, the branch that matches it with its supports, its make-up and its markers.
+          ``stability`` says how well it recurs when a fifth of the objects are left out, and it is ``firm`` from 0.75.
         - ``markers(population)``, ``composition()`` and ``predict(X_new)``.
         - ``tests``, ``twins`` and ``plot(row)``: as the ``table``, ``twins`` and ``plot`` of ``separation``.
 
@@ -184,7 +214,7 @@ class Questions(Attributes):
         """One row for each object, in the order of the input, with all that is known of it.
 
         ``major`` and ``label`` are its populations, and ``cluster_id`` its boxed branch. ``mismatch`` says how it
-        contradicts an annotation that the populations follow. Then come ``twin``, ``odd``, ``why_odd``,
+        contradicts the sample sheet, as after a swap. Then come ``twin``, ``odd``, ``why_odd``,
         ``leaf_order``, ``instability``, ``library_size`` and ``share_missing`` where they apply, its place on the
         map, and its annotations. The means of groups, and a result without its data, have no populations.
 
@@ -196,7 +226,8 @@ class Questions(Attributes):
         19
         """
         result = self._current_for_picks()
-        return sample_table(result, self._populations(result) if can_have_populations(result) else None)
+        found = self._populations(result) if can_have_populations(result) else None
+        return sample_table(result, found, self._design_if_any(result))
 
     def separation(self) -> Separation:
         """A stricter test than ``populations``: does one cluster of the tree stand apart from all the rest?

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..errors import plural
 from ..presentation.colors import choose_strips
-from ..presentation.wording import Nouns, decision_text, joined, why_one_population
+from ..presentation.marks import Marks
+from ..presentation.wording import Nouns, decision_text, joined, population_text, why_untested
 from ..result.heat import Heat
 from ..result.result import Result
 from .branches import Branches
@@ -31,13 +33,16 @@ def of_dendrogram(result: Result, style: Style) -> Iterator[str]:
         f"Hierarchical clustering of {nouns.objects(len(result.names))}{features} "
         f"({settings.metric_name} distance, {settings.method_name} linkage)."
     )
+    yield from _of_the_removal(result)
     yield from _of_the_branches(Branches(result, style))
     found = style.populations
     if found is not None and len(found.major.parts) == 1:
-        tested = f"The bar shows one population ({why_one_population(found)})."
-        yield tested if found.verdicts else f"The {nouns.object}s under the bar were too few to test for populations."
+        tested = f"The single bar means that the test for populations gave {population_text(found)}."
+        untested = f"The {nouns.object}s under the bar were not tested for a gap, since {why_untested(found)}."
+        yield tested if found.verdicts else untested
     elif found is not None:
-        finer = f", and the lower ones {len(found.finer.parts)} finer ones within them" if found.finer.parts else ""
+        n_firm = len(found.firm_finer.parts)
+        finer = f", and the lower ones {n_firm} firm {plural('group', n_firm)} within them" if n_firm else ""
         yield (
             f"The {'upper ' if finer else ''}bars mark {len(found.major.parts)} separate populations{finer} "
             f"(rotation test, α = {found.alpha:g})."
@@ -69,6 +74,12 @@ def _of_the_branches(branches: Branches) -> Iterator[str]:
         yield f"Branches with a support under {style.collapse:g} are collapsed."
 
 
+def _of_the_removal(result: Result) -> Iterator[str]:
+    removal = result.run.matrix.removal
+    if removal is not None:
+        yield f"The effect of {joined(removal.titles)} was removed first."
+
+
 def _of_the_odd(result: Result) -> Iterator[str]:
     odd = [result.names[i] for i in result.run.matrix.odd_ones]
     if odd:
@@ -81,13 +92,18 @@ def of_heatmap(result: Result, style: Style, heat: Heat) -> Iterator[str]:
     yield f"The heatmap has {rows} in its rows, coloured by {heat.values_title}."
 
 
-def of_map(result: Result, style: Style) -> Iterator[str]:
+def of_map(result: Result, style: Style, marks: Marks) -> Iterator[str]:
     yield (
         f"The {Nouns.of(result).objects(len(result.names))} on the first two principal axes of the space that was "
         f"clustered ({result.settings.metric_name} distance), with each axis's share of the spread."
     )
-    if style.populations is not None and len(style.populations.major.parts) > 1:
+    yield from _of_the_removal(result)
+    if marks.color is not None:
+        yield f"Colours show {marks.color}."
+    elif style.populations is not None and len(style.populations.major.parts) > 1:
         yield "Colours show the populations."
+    if marks.shape is not None:
+        yield f"Shapes show {marks.shape}."
     yield from _of_the_odd(result)
 
 

@@ -238,7 +238,7 @@ class Dendrogram:
         size = max(0.85 * self.font, self.parts.smallest)
         for (code, _), (start, end), color in zip(runs, spans, colors, strict=True):
             name = str(division.names[code])
-            if len(division.parts) > 1 and width(name, size) + 1 < pitch * (end - start):
+            if division.parts[0].rivals.size and width(name, size) + 1 < pitch * (end - start):
                 x, y = self.style.xy(((start + end) / 2, (top + bottom) / 2))
                 look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
                 ax.text(x, y, name, size=size, color=ink_on(color), rotation=0 if self.style.vertical else 90, **look)

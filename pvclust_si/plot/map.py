@@ -6,10 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Bbox
 
 from .._types import Floats
 from ..presentation.colors import Strip, choose_strips, population_bars
+from ..presentation.marks import Marks
 from ..presentation.shortening import shortened
 from ..result.populations import Found
 from ..result.result import Result
@@ -22,13 +24,17 @@ from .text import HINTING, plain_text, printable, theme, width
 FONT = 7
 _SIZE_MM = (140, 100)
 _ALL_NAMED_UP_TO = 60  # objects. Among more, names would hide the picture, and only the odd ones get theirs
+_SHAPES = ("o", "^", "s", "P", "v", "*")
+_NO_SHAPE = "."
 _UNKNOWN = "#BBBBBB"
 
 
 def plot_map(
-    result: Result, found: Map, style: Style, color: str | None, ax: Axes | None = None, figure: Figure | None = None
+    result: Result, found: Map, style: Style, marks: Marks, ax: Axes | None = None, figure: Figure | None = None
 ) -> Axes:
-    strip = _colors(result, style, color)
+    strip = _colors(result, style, marks.color)
+    of_shapes = result.run.matrix.object_annotations[marks.shape] if marks.shape else (None,) * len(result.names)
+    shapes = dict(zip(dict.fromkeys(filter(None, of_shapes)), _SHAPES, strict=False))
     if ax is None:
         figure = figure or new_figure()
         figure.set_size_inches(np.array(_SIZE_MM) * POINTS_A_MM / 72)
@@ -36,12 +42,21 @@ def plot_map(
         ax = figure.add_subplot()
     ink = theme(ax)["ink"]
     names = shortened(list(map(printable, result.names)), limit=28)
-    plain = plain_text([*names, printable(strip.title), *map(printable, strip.levels)])
-    draw_points(ax, found, [each or _UNKNOWN for each in strip.colors])
+    plain = plain_text([*names, printable(strip.title), *map(printable, [*strip.levels, *shapes, marks.shape or ""])])
+    draw_points(
+        ax,
+        found,
+        [each or _UNKNOWN for each in strip.colors],
+        [shapes.get(each or "", _NO_SHAPE if shapes else "o") for each in of_shapes],
+    )
 
     levels = strip.levels or dict(zip(strip.ends, strip.gradient[:: max(len(strip.gradient) - 1, 1)], strict=False))
     key = [Line2D([], [], marker="o", linestyle="", color=each, markersize=4) for each in levels.values()]
     labels = shortened(list(map(printable, levels)), limit=28) if levels else []
+    if marks.shape:
+        key += [Line2D([], [], linestyle="") for _ in range(2)]  # a space, and the second title
+        key += [Line2D([], [], marker=each, linestyle="", color="#777777", markersize=4) for each in shapes.values()]
+        labels += ["", *shortened(list(map(printable, [marks.shape, *shapes])), limit=28)]
     odd = list(result.run.matrix.odd_ones)
     if odd:
         key += ax.plot(*found.places[odd].T, linestyle="", markersize=6, gid="odd", **odd_mark(result, ink))
@@ -76,9 +91,12 @@ def _finest_colors(found: Found) -> Strip:
     return Strip(title=strips[0].title, colors=colors, levels=levels, gradient=[])
 
 
-def draw_points(ax: Axes, found: Map, colors: list[str]) -> None:
+def draw_points(ax: Axes, found: Map, colors: list[str], shapes: list[str] | None = None) -> None:
     diameter = float(np.clip(45 / np.sqrt(len(colors)), 1.5, 6))
-    ax.scatter(found.places[:, 0], found.places[:, 1], c=colors, s=diameter**2, linewidths=0, gid="objects")
+    points = ax.scatter(found.places[:, 0], found.places[:, 1], c=colors, s=diameter**2, linewidths=0, gid="objects")
+    if shapes and set(shapes) != {"o"}:
+        markers = list(map(MarkerStyle, shapes))
+        points.set_paths([each.get_path().transformed(each.get_transform()) for each in markers])
     ax.margins(0.12)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_xlabel(f"first axis ({found.shares[0]:.0%} of the spread)", size=FONT)

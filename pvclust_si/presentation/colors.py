@@ -73,19 +73,24 @@ def choose_strips(
 
 def population_colors(found: Found) -> dict[Name, str]:
     """They depend on nothing else, so that every figure has the same."""
-    return dict(zip([*found.major.names, *found.finer.names], _distinct_colors(_OF_POPULATIONS), strict=False))
+    shaky = [name for name in found.finer.names if name not in found.firm_finer.names]  # for scanpy's plots
+    return dict(
+        zip([*found.major.names, *found.firm_finer.names, *shaky], _distinct_colors(_OF_POPULATIONS), strict=False)
+    )
 
 
 def population_bars(found: Found | None) -> dict[str, tuple[Division, Strip]]:
-    """By the name of their row: the major populations, and the finer ones if there are any."""
+    """By the name of their row: the major populations, and the firm finer ones if there are any."""
     if found is None:
         return {}
     colors = population_colors(found)
     rows = {}
-    for row, title, division in (("population", "Populations", found.major), ("finer", "Finer", found.finer)):
+    for row, title, division in (
+        ("population", "Populations", found.major),
+        ("finer", "Firm finer groups", found.firm_finer),
+    ):
         levels = {f"{part.name} (n = {len(part.members)})": colors[part.name] for part in division.parts}
-        if len(levels) == 1:
-            title = "One population" if found.verdicts else title
+        if len(found.major.parts) == 1 and levels:
             levels = {why_one_population(found): colors[division.names[0]]}
         if levels:
             by_object = [None if code < 0 else colors[division.names[code]] for code in division.codes]

@@ -31,3 +31,7 @@ def quoted(word: str) -> str:
 
 def command_text(words: Iterable[str]) -> str:
     return " ".join(map(quoted, words))
+
+
+def as_option(flag: str, value: str) -> str:
+    return f"{flag}={quoted(value)}" if value.startswith("-") else f"{flag} {quoted(value)}"

@@ -4,11 +4,15 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .._types import Ints
 from ..errors import plural
 from ..result.populations import Found
 from ..result.result import Result
+from ..separation.gaps import LEAST_SIDE
 
 ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini–Hochberg"}
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ALL_NAMED = 6  # objects
 _CPG = re.compile(r"cg\d{6,}")
 
 
@@ -58,16 +62,45 @@ def joined(words: Iterable[object], conjunction: str = "and", limit: int = 8) ->
     return f"{', '.join(texts[:-1])} {conjunction} {texts[-1]}" if len(texts) > 1 else "".join(texts)
 
 
+def counted(count: int) -> str:
+    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f} %" if 0.0005 <= share < 0.01 else f"{max(100 * share, 0):.0f} %"
+
+
+def some_names(result: Result, objects: Ints) -> str:
+    """All of a few, or else the first three."""
+    names = [result.names[i] for i in objects]
+    return ", ".join(names) if len(names) <= _ALL_NAMED else f"{', '.join(names[:3])} …"
+
+
+def aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def why_untested(found: Found) -> str:
+    if found.declines(found.result):
+        return "the removal of such small levels would make one by itself"
+    if len(found.members) < 2 * LEAST_SIDE:
+        return "they are too few to test: that takes two groups of three"
+    return "no branch leaves three on each side"
+
+
 def why_one_population(found: Found) -> str:
     if not found.verdicts:
-        return "too few to test"
-    return "a bent gradient" if found.verdicts[0].gradient else "no gap found"
+        return "too few to test" if len(found.members) < 2 * LEAST_SIDE else "not tested"
+    return "a bent gradient" if found.verdicts[0].gradient else "no gap shown"
 
 
 def population_text(found: Found) -> str:
     sizes = found.major.sizes
+    if not found.verdicts:
+        return f"no test for populations, since {why_untested(found)}"
     if len(sizes) == 1:
-        why = why_one_population(found)
-        return f"1 population, with {why}" if found.verdicts else f"1 population: {why}"
+        return "a bent gradient, with no gap shown in it" if found.verdicts[0].gradient else "no evidence of a gap"
     text = f"{len(sizes)} separate populations, of {joined(sizes, limit=20)} {Nouns.of(found.result).object}s"
-    return f"{text}, with {len(found.finer.parts)} finer ones inside" if found.finer.parts else text
+    n_firm = len(found.firm_finer.parts)
+    return f"{text}, with {n_firm} firm finer {plural('group', n_firm)} inside" if n_firm else text

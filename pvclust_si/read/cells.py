@@ -31,8 +31,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_no_label(cell: str) -> bool:
-    """Among labels, "none" is a treatment and "-" a test's result."""
-    return cell.lower() in MISSING and cell.lower() not in ("none", "-")
+    """Among labels, "none" is a treatment, "-" a test's result, and "null" in lower case a genotype."""
+    return cell.lower() in MISSING and cell.lower() not in ("none", "-") and cell != "null"
 
 
 def is_whole(cell: str) -> bool:

@@ -123,7 +123,7 @@ def _telling_picks(result: Result) -> list[int]:
 
 def _markers(result: Result, populations: Found | None, most: int) -> list[str]:
     """An equal share for each population, or failing those for each pick, from left to right."""
-    tables = [part.markers(result) for part in populations.parts if len(part.rivals)] if populations else []
+    tables = [part.markers(result) for part in populations.told if len(part.rivals)] if populations else []
     if not tables:
         tables = list(Division.of_clusters(result, _telling_picks(result)).markers().values())
     if not tables:

@@ -9,16 +9,16 @@ from .._names import numbered
 from ..data.annotations import Annotations, kind_of, numbers_of
 from ..data.matrix import Rest
 from . import wandering
-from .agreement import agreements
+from .design import Design
 from .division import Division
 from .populations import Found
 from .result import Result
 
 
-def sample_table(result: Result, found: Found | None) -> pd.DataFrame:
+def sample_table(result: Result, found: Found | None, design: Design | None) -> pd.DataFrame:
     """In the order of the input."""
     matrix = result.run.matrix
-    columns = _of_the_populations(found) if found else {}
+    columns = _of_the_populations(found, design) if found else {}
     columns |= _of_the_tree(result)
     if found:
         columns |= {"map_1": found.map.places[:, 0], "map_2": found.map.places[:, 1]}
@@ -48,13 +48,13 @@ def _oddness(rest: Rest) -> dict[str, Any]:
     return {"odd": pd.notna(why)} | ({"why_odd": why} if rest.odd else {})
 
 
-def _of_the_populations(found: Found) -> dict[str, Any]:
+def _of_the_populations(found: Found, design: Design | None) -> dict[str, Any]:
     names = found.result.names
-    mismatches = [each.mismatches for each in agreements(found)]
+    mismatches = design.mismatches() if design else {}
     return {
         "major": found.major.by_object().astype(object).to_numpy(),
         "label": found.division.by_object().astype(object).to_numpy(),
-        "mismatch": ["; ".join(each[i] for each in mismatches if i in each) or None for i in range(len(names))],
+        "mismatch": list(map(mismatches.get, range(len(names)))),
         "twin": found.twin_of_each,
     }
 

@@ -84,6 +84,11 @@ class Tree:
 
     def best_match(self, members: Ints, among: Ints) -> tuple[int, int]:
         """The lowest cluster that differs least from some objects, and by how many. Only those ``among`` count."""
+        differences = self.differences(members, among)
+        return int(differences.argmin()) + 1, int(differences.min())
+
+    def differences(self, members: Ints, among: Ints) -> Ints:
+        """For each cluster, in how many objects it differs from these."""
         nodes = self.node(1) + np.arange(len(self.ids))
 
         def held(objects: Ints) -> Ints:
@@ -91,8 +96,7 @@ class Tree:
             before = np.searchsorted(leaves, self.first[nodes])
             return np.searchsorted(leaves, self.first[nodes] + self.sizes[nodes]) - before
 
-        differences = held(among) + len(members) - 2 * held(members)
-        return int(differences.argmin()) + 1, int(differences.min())
+        return held(among) + len(members) - 2 * held(members)
 
     def smallest_holding(self, objects: Sequence[int]) -> int | None:
         """The first cluster that has all these objects, or None if only the root does."""

@@ -1,53 +1,67 @@
-"""The answer in words, for the terminal, a notebook and the report alike."""
+"""The populations that the data shows by itself, in words."""
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln
 
-from .._names import drop_name
-from ..data.annotations import kind_of
-from ..data.odd import LEAST_OBJECTS
-from ..presentation.console import quoted
-from ..presentation.wording import Nouns, joined
-from ..result import describe
-from ..result.agreement import Agreement, agreements
-from ..result.division import Part
-from ..result.populations import Found
-from ..result.result import Result
+from ...data.annotations import kind_of
+from ...presentation.wording import Nouns, aligned, counted, joined, some_names, why_untested
+from ...result import describe
+from ...result.division import Part
+from ...result.populations import Found
+from ...result.result import Result
 
-_ALL_NAMED = 6  # members. A larger population is told by its make-up, or by its first names
+SMALL_STUDY = 40  # objects, under which the test misses much
 _TELLING = 0.3  # by so much more of its members than of its rivals must have a label, for that to describe it
+_BY_CHANCE = 0.06  # that they would. Three against three have 0.05
 _MARKERS = 3
-_FEW_TO_CROSS = 4  # labels and populations, whose counts still fit in a sentence
 _MOST_LINES = 12  # beyond which the finer populations are left to the report
 
 
 def population_table(found: Found) -> pd.DataFrame:
-    matches = agreements(found)
-    make_up = [_make_up(found.result, part, matches) for part in found.parts]
-    return found.evidence.assign(make_up=make_up, markers=[_markers(found.result, part) for part in found.parts])
+    return found.evidence.assign(
+        make_up=[_make_up(found.result, part) for part in found.parts],
+        markers=[markers_text(found.result, part) for part in found.parts],
+        stability=list(found.stability.values()),
+        firm=list(map(found.is_firm, found.parts)),
+    )
 
 
-def _make_up(result: Result, part: Part, matches: list[Agreement]) -> str:
-    """Such as "33 of 33 T": the label that best tells it from its rivals. Annotations that match come first."""
-    annotations = result.run.matrix.object_annotations
+def _make_up(result: Result, part: Part) -> str:
+    """Such as "33 of 33 T": the label that best tells it from its rivals."""
     best = (_TELLING, "")
-    for title, degree, _ in matches:
-        labels = pd.Series(annotations[title], dtype=object)
+    for title, given in result.run.matrix.object_annotations.items():
+        labels = pd.Series(given, dtype=object)
         inside = labels[part.members].value_counts()
-        if degree == "not" or inside.empty or kind_of(annotations[title]) == "numbers":
+        if inside.empty or not len(part.rivals) or kind_of(given) != "categories":
             continue
         label = inside.index[0]
-        excess = inside.iloc[0] / len(part.members) - (labels[part.rivals] == label).mean()
-        speaks_for_itself = re.search(r"[^\W\d]", label) and label.lower() not in ("true", "false", "yes", "no")
-        text = f"{inside.iloc[0]} of {len(part.members)} {label if speaks_for_itself else f'{title} {label}'}"
-        best = max(best, (excess, text), key=lambda pair: pair[0])
+        count = inside.iloc[0]
+        among_rivals = int((labels[part.rivals] == label).sum())
+        excess = count / len(part.members) - among_rivals / len(part.rivals)
+        if excess > best[0] and _chance_of_so_many(count, among_rivals, part) <= _BY_CHANCE:
+            speaks_for_itself = re.search(r"[^\W\d]", label) and label.lower() not in ("true", "false", "yes", "no")
+            best = (excess, f"{count} of {len(part.members)} {label if speaks_for_itself else f'{title} {label}'}")
     return best[1]
 
 
-def _markers(result: Result, part: Part) -> str:
+def _chance_of_so_many(count: int, among_rivals: int, part: Part) -> float:
+    """The tail of the hypergeometric distribution, as in Fisher's exact test."""
+
+    def log_ways(n: int, k: Any) -> Any:
+        return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+
+    n_labelled = count + among_rivals
+    inside = np.arange(count, min(len(part.members), n_labelled) + 1)
+    ways = log_ways(len(part.members), inside) + log_ways(len(part.rivals), n_labelled - inside)
+    return float(np.exp(ways - log_ways(len(part.members) + len(part.rivals), n_labelled)).sum())
+
+
+def markers_text(result: Result, part: Part) -> str:
     if not len(part.rivals):
         return ""
     best = part.markers(result).dropna(subset="score").head(10 * _MARKERS)
@@ -58,139 +72,84 @@ def _markers(result: Result, part: Part) -> str:
 
 
 def headline(found: Found) -> str:
-    nouns = Nouns.of(found.result)
-    objects = nouns.objects(len(found.members))
-    n_major = len(found.major.parts)
+    objects = Nouns.of(found.result).objects(len(found.members))
     if not found.verdicts:
-        return f"{objects} are too few to test for populations: that takes two groups of three."
-    if found.verdicts[0].gradient:
-        return f"{objects} form one population: they lie along a gradient, with no gap in it."
-    if n_major == 1:
-        return f"{objects} form one population, as far as the test can tell (p = {found.verdicts[0].p_gap:.2g})."
-    n_divided = sum(bool(found.finer_in(part)) for part in found.major.parts)
-    finer = f", and {'one' if n_divided == 1 else n_divided} of them into {len(found.finer.parts)} finer ones"
-    return f"{objects} fall into {n_major} populations{finer if n_divided else ''}."
+        return f"The {objects} were not tested for a gap between populations, since {why_untested(found)}."
+    first = found.verdicts[0]
+    if first.gradient:
+        return f"The {objects} lie along a bent gradient, and no gap could be shown in it."
+    if first.separate:
+        return f"{objects} fall into {len(found.major.parts)} populations (p ≤ {first.p_gap:.2g})."
+    caution = ": with so few, that test misses much" if len(found.members) < SMALL_STUDY else ""
+    return f"No gap between populations could be shown among the {objects} (p = {first.p_gap:.2g}){caution}."
+
+
+def about_the_finer(found: Found, parent: Part) -> str:
+    """The p is that of the set. Its groups have only their stability."""
+    family = found.finer_in(parent)
+    firm = list(filter(found.is_firm, family))
+    text = f"{parent.name} is not uniform (p ≤ {found.test_of(parent).p_gap:.2g})"
+    if not firm:
+        return f"{text}, but no group in it has clear borders."
+    if len(firm) == len(family):
+        return f"{text}, and has {counted(len(firm))} firm groups."
+    n_others = len(parent.members) - sum(len(part.members) for part in firm)
+    groups = "One group in it is" if len(firm) == 1 else f"{counted(len(firm)).capitalize()} groups in it are"
+    return f"{text}. {groups} firm, and the other {Nouns.of(found.result).objects(n_others)} have no clear borders."
 
 
 def population_lines(found: Found) -> list[str]:
+    """The major populations, and then the firm groups within each."""
     if len(found.major.parts) == 1:
         return []
-    nouns = Nouns.of(found.result)
-    table = population_table(found)
-    parts = found.parts if len(table) <= _MOST_LINES else found.major.parts
-    rows = []
-    for part in parts:
-        row = table.loc[part.name]
-        names = [found.result.names[i] for i in part.members]
-        who = ", ".join(names) if len(names) <= _ALL_NAMED else ""
-        if row["make_up"]:
-            who = f"{row['make_up']} ({who})" if who else row["make_up"]
-        indent = "  " if part.name in found.major.names else "    "
-        support = "" if np.isnan(row["si"]) else f"SI {row['si']:.2f}"
-        who = who or f"{', '.join(names[:3])} …"
-        name = indent + str(part.name)
-        rows.append([name, nouns.objects(len(names)), who, row["markers"], f"p ≤ {row['p']:.2g}", support])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    parts = found.told if len(found.told) <= _MOST_LINES else found.major.parts
+    line_of = dict(zip((part.name for part in parts), aligned([_cells(found, part) for part in parts]), strict=True))
+    lines = [line_of[name] for name in found.major.names]
+    for parent in filter(found.finer_in, found.major.parts):
+        lines.append(about_the_finer(found, parent))
+        lines += [line_of[part.name] for part in found.finer_in(parent) if part.name in line_of]
+    return lines
 
 
-def remarks(found: Found) -> list[str]:
+def _cells(found: Found, part: Part) -> list[str]:
+    result = found.result
+    who = some_names(result, part.members)
+    make_up = _make_up(result, part)
+    if make_up:
+        who = make_up if who.endswith("…") else f"{make_up} ({who})"
+    si = found.evidence.loc[part.name, "si"]
+    return [
+        f"  {part.name}",
+        Nouns.of(result).objects(len(part.members)),
+        who,
+        markers_text(result, part),
+        "" if np.isnan(si) else f"SI {si:.2f}",
+    ]
+
+
+def remarks(found: Found) -> Iterator[str]:
     """The sentences under the populations."""
     nouns = Nouns.of(found.result)
-    lines = [*_what_they_follow(found), *about_the_odd(found.result, found), *_boxes_and_bars(found, nouns)]
+    if len(found.major.parts) > 1:
+        yield from _about_the_borders(found, nouns)
     if found.twins:
         pairs = joined((" + ".join(pair) for pair in found.twins), limit=3)
-        lines.append(f"Some {nouns.object}s are far more alike than the rest, and each pair counted as one: {pairs}.")
-    return [*lines, *about_the_subsample(found.result, found)]
+        yield f"Some {nouns.object}s are far more alike than the rest, and each pair counted as one: {pairs}."
 
 
-def answer_lines(found: Found) -> list[str]:
-    return [headline(found), *population_lines(found), *remarks(found)]
-
-
-def _what_they_follow(found: Found) -> Iterator[str]:
-    matches = agreements(found)
-    whole, partly, others = ([each.title for each in matches if each.degree == d] for d in ("follow", "partly", "not"))
-    if not whole and not partly:
-        if others:
-            yield f"They do not match {joined(others, 'or')}. If they should, check the labels: some may be swapped."
-            yield from _who_is_where(found, others[0])
-        return
-    clauses = [joined(whole)] if whole else []
-    clauses += [f"partly {joined(partly)}" if whole else f"{joined(partly)} only in part"] if partly else []
-    rest = f", and not {joined(others, 'or')}" if others else ""
-    yield f"They follow {', '.join(clauses)}{rest}."
-    for each in matches:
-        swapped = [f"{found.result.names[i]} ({why})" for i, why in each.mismatches.items()]
-        if swapped:
-            yield f"Possibly swapped: {joined(swapped, limit=4)}."
-
-
-def _who_is_where(found: Found, title: str) -> Iterator[str]:
-    labels = pd.Series(found.result.run.matrix.object_annotations[title], dtype=object)
-    if max(labels.nunique(), len(found.major.parts)) <= _FEW_TO_CROSS:
-        counts = {part.name: labels[part.members].value_counts().items() for part in found.major.parts}
-        clauses = [f"{name} has {joined(f'{n} {label}' for label, n in own)}" for name, own in counts.items()]
-        yield f"By {title}, {'; '.join(clauses)}."
-
-
-def about_the_odd(result: Result, found: Found | None = None) -> Iterator[str]:
-    """Beside populations, it also says so if there are none."""
-    matrix = result.run.matrix
-    odd = {result.names[i]: why for i, why in matrix.odd_ones.items()}
-    if matrix.rest is not None:
-        odd |= matrix.rest.odd or {}
-    if not odd:
-        if found and len(result.names) >= LEAST_OBJECTS and not matrix.objects_are_genes:
-            nouns = Nouns.of(result)
-            if matrix.rest is not None and matrix.rest.odd is None:
-                yield f"None of the {nouns.objects(len(result.names))} in the tree is odd. The rest were not checked."
-            else:
-                yield f"No {nouns.object} is odd."
-        return
-    names = list(odd)
-    reasons = " or ".join(dict.fromkeys(odd.values()))
-    verdict = f"{names[0]} is odd: {reasons}" if len(names) == 1 else f"{joined(names)} are odd: for each, {reasons}"
-    them = "it" if len(names) == 1 else "them"
-    words = [quoted(drop_name(name, result.settings.cluster, result.names)) for name in names]
-    flags = " ".join(f"--drop={word}" if word.startswith("-") else f"--drop {word}" for word in words)
-    yield f"{verdict}. Check {them}. To leave {them} out of the tree{' too' if found else ''}, give {flags}"
-
-
-def _boxes_and_bars(found: Found, nouns: Nouns) -> Iterator[str]:
-    """Only where the two differ."""
+def _about_the_borders(found: Found, nouns: Nouns) -> Iterator[str]:
     result = found.result
+    shaky = [part.name for part in found.major.parts if not found.is_firm(part)]
+    if shaky:
+        yield (
+            f"The test shows that there are groups, but the borders of {joined(shaky)} are only the best cut: "
+            f"they move when a fifth of the {nouns.object}s are left out."
+        )
     passing = set(result.pick(outermost=False))
-    if len(found.major.parts) == 1:
-        if passing and found.verdicts:
-            yield (
-                f"The boxed branches would recur with more {nouns.feature}s, but no gap was found between them: "
-                "that is no evidence of subtypes."
-            )
-        return
-    unstable = [name for name, id in found.evidence["cluster_id"].items() if pd.isna(id) or id not in passing]
+    ids = found.evidence["cluster_id"][found.major.names]
+    unstable = [name for name, id in ids.items() if name not in shaky and (pd.isna(id) or id not in passing)]
     if unstable and result.run.rests_on_few.all():
         yield f"With so few {nouns.feature}s no branch can get a box, so go by the populations."
     elif unstable:
-        yield (
-            f"No stable branch (box) matches {joined(unstable, 'or')}. The test shows that there are groups, but their "
-            f"number and borders are only the best cut, which other {nouns.feature}s could move."
-        )
-    elif found.finer.parts:
-        yield "Each population is a stable branch too, but only the outermost of those get a box."
-
-
-def about_the_subsample(result: Result, found: Found | None = None) -> Iterator[str]:
-    rest = result.run.matrix.rest
-    if rest is None:
-        return
-    n_in_all = len(result.names) + len(rest.names)
-    text = f"The tree has a random {len(result.names):,} of all {Nouns.of(result).objects(n_in_all)}."
-    if found is not None and found.placed is not None:
-        text += f" The rest were placed by their nearest population: {places_text(found.placed['major'])}."
-    yield text
-
-
-def places_text(labels: pd.Series) -> str:
-    counts = labels.value_counts(dropna=False).sort_index()
-    return joined((f"{count:,} in {'none' if pd.isna(name) else name}" for name, count in counts.items()), limit=20)
+        names = joined(unstable, "or")
+        yield f"No stable branch (box) matches {names}, whose borders other {nouns.feature}s could move."

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
+from ...result.design import Design
 from ...result.populations import Found
 from ...result.result import Result
 from .content import content
@@ -25,11 +26,12 @@ def report_text(
     colors: Any,
     title: str | None,
     populations: Found | None,
+    design: Design | None,
     files: Sequence[tuple[str, str]] = (),
 ) -> str:
     folder = resources.files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    everything = content(result, labels, strips, colors, title, populations) | {"files": files}
+    everything = content(result, labels, strips, colors, title, populations, design) | {"files": files}
     data = json.dumps(everything, allow_nan=False, separators=(",", ":"))
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),

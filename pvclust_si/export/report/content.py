@@ -16,6 +16,7 @@ from ...presentation.labels import relabelled
 from ...presentation.shortening import shortened
 from ...presentation.wording import Nouns
 from ...result import describe, wandering
+from ...result.design import Design
 from ...result.heat import MARKERS, Centred, Heat, has_markers
 from ...result.populations import Found
 from ...result.result import Result
@@ -24,6 +25,7 @@ from ...scaling.fit import ScalingFit
 from ...scaling.values import SUPPORTS
 from ...trees.matching import SLACKS
 from .. import answer
+from ..answer.populations import about_the_finer
 from ..methods import DECISION, methods_parts, references
 
 _CURVE_POINTS = 20
@@ -36,7 +38,7 @@ _NAME_LENGTH = 28
 
 
 def content(
-    result: Result, labels: Any, titles: Any, colors: Any, title: str | None, found: Found | None
+    result: Result, labels: Any, titles: Any, colors: Any, title: str | None, found: Found | None, design: Design | None
 ) -> dict[str, Any]:
     tree = result.tree
     settings = result.settings
@@ -44,9 +46,10 @@ def content(
     grid = np.linspace(0.1, np.sqrt(result.scales.max()), _CURVE_POINTS) ** 2
     names = relabelled(labels, result.names, matrix.object_annotations)
     (strips,), notes = choose_strips([matrix.object_annotations], *_of_objects(result, titles, colors), result.names)
-    before, _, after = methods_parts(result, found)
+    before, _, after = methods_parts(result, found, design)
     if found is not None:
         notes += about_the_populations(found)
+    told = answer.Answer(result=result, design=design, found=found)
     slacks = SLACKS if result.run.has_near_matches else SLACKS[:1]
     return {
         "title": title,
@@ -68,7 +71,8 @@ def content(
         **_explanations(result, names, found),
         "noun": Nouns.of(result).object,
         "odd": list(matrix.odd_ones),
-        "remarks": [] if found else [*answer.about_the_odd(result), *answer.about_the_subsample(result)],
+        "lead": told.about_the_sheet(),
+        "remarks": told.remarks(),
         "scales": result.scales.tolist(),
         "grid": grid.tolist(),
         "decision": {
@@ -80,8 +84,8 @@ def content(
         },
         "warnings": [*all_warnings(result), *notes],
         "methods": {"before": before, "after": after, **DECISION},
-        "references": references(found),
-        "populations": None if found is None else _populations(found),
+        "references": references(found, design),
+        "populations": None if found is None else _populations(found, told),
     }
 
 
@@ -142,8 +146,8 @@ def _explanations(result: Result, names: list[str], populations: Found | None) -
     return found
 
 
-def _populations(found: Found) -> dict[str, Any]:
-    """``rows`` are those of the bars. ``answer`` stands above the populations' table, and ``remarks`` under it."""
+def _populations(found: Found, told: answer.Answer) -> dict[str, Any]:
+    """``rows`` are those of the bars. ``answer`` stands above the populations' table, and ``finer`` under it."""
     table = answer.population_table(found)
     colors = population_colors(found)
     make_up = _make_up(found.composition())
@@ -157,12 +161,15 @@ def _populations(found: Found) -> dict[str, Any]:
             "markers": _marker_pairs(part.markers(found.result).head(_LISTED)) if len(part.rivals) else [],
             "brief": _plain(table.loc[part.name]),
         }
-        for part in found.parts
+        for part in found.told
     ]
-    samples = sample_table(found.result, found).loc[list(found.result.names)].drop(columns=["map_1", "map_2"])
+    samples = (
+        sample_table(found.result, found, told.design).loc[list(found.result.names)].drop(columns=["map_1", "map_2"])
+    )
     return {
-        "answer": answer.headline(found),
-        "remarks": answer.remarks(found),
+        "answer": told.headline(),
+        "isListed": told.lists_populations,
+        "finer": [about_the_finer(found, parent) for parent in found.major.parts if found.finer_in(parent)],
         "all": populations,
         "rows": [{"title": row, "bars": asdict(strip)} for row, (_, strip) in population_bars(found).items()],
         "map": {

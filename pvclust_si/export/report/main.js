@@ -38,7 +38,9 @@ function fillText() {
   const list = (element, texts) => filled(element, {}, texts.map((text) => html("li", {}, [text])));
   if (data.title) document.title = document.querySelector("h1").textContent = data.title;
   for (const name of SUPPORTS) document.body.style.setProperty(`--${name}`, data.colors[name]);
-  filled($("remarks"), {}, (data.populations ?? data).remarks.map((text) => html("p", {}, [text])));
+  const paragraphs = (id, texts) => filled($(id), {}, texts.map((text) => html("p", {}, [text])));
+  paragraphs("lead", data.lead);
+  paragraphs("remarks", [...(data.populations?.isListed ? data.populations.finer : []), ...data.remarks]);
   filled($("files").lastElementChild, {}, data.files.map(([names, about]) => tableRow([wrapped(names), wrapped(about)])));
   $("files").hidden = !data.files.length;
   list($("references"), data.references);

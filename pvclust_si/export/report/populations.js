@@ -33,14 +33,14 @@ function fillPopulations() {
   if (!data.populations) return;
   for (const id of ["answer", "samples", "about-bars"]) $(id).hidden = false;
   $("headline").textContent = data.populations.answer;
-  $("populations").hidden = populations.length === 1;
+  $("populations").hidden = !data.populations.isListed;
   $("population-table").replaceChildren(
-    tableRow(["population", "size", "who", "markers", "p ≤", "SI"], "th"),
+    tableRow(["population", "size", "who", "markers", "stability", "SI"], "th"),
     ...populations.map((population) => {
       const { name, color, members, isMajor, brief } = population, names = members.map((object) => data.shortNames[object]);
       const swatch = html("span", { class: "dot", style: `background: ${color}; margin-left: ${isMajor ? 0 : 1}em` });
       const who = names.length <= 6 ? [brief.make_up, names.join(", ")].filter(Boolean).join(": ") : brief.make_up || `${names.slice(0, 3).join(", ")} …`;
-      const row = tableRow([html("b", {}, [swatch, name]), members.length, wrapped(who), wrapped(brief.markers), brief.p?.toPrecision(2) ?? "–", fixed(brief.si, 2)]);
+      const row = tableRow([html("b", {}, [swatch, name]), members.length, wrapped(who), wrapped(brief.markers), fixed(brief.stability, 2), fixed(brief.si, 2)]);
       return choosing(filled(row, { tabindex: 0 }, []), population);
     }),
   );
@@ -53,7 +53,7 @@ function fillPopulations() {
     tableRow([`${data.noun}s`, "p", "level", "verdict"], "th"),
     ...data.populations.tests.map((test) => tableRow([
       test.among, test.p_gap.toPrecision(2), test.level.toPrecision(2),
-      test.separate ? `${test.groups ?? 2} groups` : test.gradient ? "one bent gradient" : "one population",
+      test.separate ? `${test.groups ?? 2} groups` : test.gradient ? "one bent gradient" : "no groups shown",
     ])),
   );
 }
