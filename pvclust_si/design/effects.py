@@ -9,10 +9,11 @@ import numpy as np
 from .._types import Bools, Floats, Ints
 from .columns import Column, crossed, nesting, ties
 from .shares import share_of
-from .shuffles import Lots, Shuffled, shuffled
+from .shuffles import USUAL_DRAWS, Lots, Shuffled, shuffled
 
 _SOME_SIGN = 0.1  # the p-value from which a column shows no sign of an effect
 _MOST_FITTED_FIRST = 12  # columns
+_DRAWS_A_COLUMN = 50
 _STRONG_TIE = 0.25  # of the contrasts between the levels, beyond chance
 _MUCH = 0.5  # of a share
 
@@ -65,15 +66,17 @@ class Sheet:
         i, j = self.columns.index(first), self.columns.index(second)
         return bool(self._within[i, j] or self._within[j, i])
 
-    def test(self, column: Column, *, unit: Column | None = None, within: Column | None = None) -> Shuffled:
+    def test(
+        self, column: Column, *, unit: Column | None = None, within: Column | None = None, most_draws: int = USUAL_DRAWS
+    ) -> Shuffled:
         each = np.arange(len(self.squares))
         units = each if unit is None else np.where(unit.is_labelled, unit.codes, len(each) + each)
         strata = self.strata if within is None else crossed([self.strata, within.codes])
-        return shuffled(self.squares, column, units=units, strata=strata, lots=self.lots)
+        return shuffled(self.squares, column, units=units, strata=strata, lots=self.lots, most_draws=most_draws)
 
     def effects(self) -> list[Effect]:
         units = [self._unit_of(i) for i in range(len(self.columns))]
-        tests = [self.test(column, unit=unit) for column, unit in zip(self.columns, units, strict=True)]
+        tests = self._tests(units)
         fitted_first = self._fitted_first(tests)
         effects = []
         for i, (column, unit, test) in enumerate(zip(self.columns, units, tests, strict=True)):
@@ -94,6 +97,15 @@ class Sheet:
                 )
             )
         return effects
+
+    def _tests(self, units: list[Column | None]) -> list[Shuffled]:
+        """Among very many columns, the least p of the usual draws would not survive an adjustment, so it gets more."""
+        tests = [self.test(column, unit=unit) for column, unit in zip(self.columns, units, strict=True)]
+        at_the_floor = [i for i, each in enumerate(tests) if not each.is_exact and each.p <= 1 / USUAL_DRAWS]
+        needed = _DRAWS_A_COLUMN * len(tests) // max(len(at_the_floor), 1)
+        for i in at_the_floor if needed > USUAL_DRAWS else ():
+            tests[i] = self.test(self.columns[i], unit=units[i], most_draws=needed)
+        return tests
 
     def _unit_of(self, i: int) -> Column | None:
         """Repeats of one unit, such as the lanes of an animal, are one observation. Of several, the largest counts."""

@@ -8,16 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from .columns import Column, contrasts
 
 _CELLS = 2**21  # of the labellings' indicators at a time
-
-
-def total(squares: Floats, among: Bools) -> float:
-    """The sum of squares of some objects about their mean. It is 1 for identical objects, whose shares are all 0."""
-    weights = among.astype(float)
-    return float(weights @ squares @ weights / (2 * weights.sum())) or 1
 
 
 def share_of(squares: Floats, column: Column, after: Sequence[Column] = ()) -> float:
@@ -27,12 +21,15 @@ def share_of(squares: Floats, column: Column, after: Sequence[Column] = ()) -> f
     if after:
         fitted = contrasts(np.hstack([each.terms() for each in after]), among=among)
         basis = contrasts(basis, among=among, after=fitted)
-    return round(float(-np.sum(basis * (squares @ basis)) / 2 / total(squares, among)), 14) + 0.0  # never −0
+    # One pass over the squares gives what each contrast explains, and the total too.
+    vectors = np.vstack([among, basis.T])
+    of_all, *of_contrasts = np.vecdot(vectors @ squares, vectors)
+    return round(float(-sum(of_contrasts) * among.sum() / (of_all or 1)), 14) + 0.0  # never −0
 
 
 def shares_of_labellings(squares: Floats, labellings: Ints, values: Floats | None) -> Floats:
     """For (labellings, objects) of codes, with each level's number if they are measurements."""
-    whole = total(squares, np.ones(len(squares), bool))
+    whole = squares.sum() / (2 * len(squares)) or 1  # the sum of squares about the mean
     if values is not None:
         scores = values[labellings]
         scores = scores - scores.mean(axis=1, keepdims=True)

@@ -15,7 +15,7 @@ from .shares import shares_of_labellings
 _MOST_LISTED = 12_000  # labellings. Six conditions in duplicate have 10,395
 MOST_SHUFFLED = 300  # objects. Among so many, a share of 1 % is far beyond chance
 _FIRST_DRAWS = 99
-_ALL_DRAWS = 999
+USUAL_DRAWS = 999
 _PLAINLY_CHANCE = 20  # of the first draws. If so many explain as much, more draws would not make p small
 _ROUNDING = 1e-9
 
@@ -38,7 +38,9 @@ class Shuffled:
         return self.is_exact and self.p <= self.least_p and self.least_p < 1
 
 
-def shuffled(squares: Floats, column: Column, *, units: Ints, strata: Ints, lots: Lots) -> Shuffled:
+def shuffled(
+    squares: Floats, column: Column, *, units: Ints, strata: Ints, lots: Lots, most_draws: int = USUAL_DRAWS
+) -> Shuffled:
     """Objects of one unit keep one label, and labels move only within a stratum. Both are codes for each object."""
     objects = _objects_to_test(column, lots)
     squares = squares[np.ix_(objects, objects)]
@@ -65,7 +67,7 @@ def shuffled(squares: Floats, column: Column, *, units: Ints, strata: Ints, lots
             is_exact=True,
             mean=round(float(of_all.mean()), 14) + 0.0,
         )
-    for n_draws in (_FIRST_DRAWS, _ALL_DRAWS):
+    for n_draws in (_FIRST_DRAWS, most_draws):
         drawn = shares(_drawn_labellings(codes, unit_strata, lots(n_draws, len(codes))))
         n_reaching = int(np.sum(drawn >= observed - _ROUNDING))
         if n_reaching >= _PLAINLY_CHANCE:

@@ -15,6 +15,7 @@ from .columns import NO_LABEL, Column
 _FEW = 2  # others. Of so few, one may be the swapped one, so the nearest stands for them
 _MOST_SUSPECTS = 0.15  # of the objects, or else the two of one swap
 _MOST_MOVES = 20
+_STANDING_FOR_A_LEVEL = 50  # members
 _AT_HOME = 0.35  # the place within which every other object of the two levels must lie
 _IN_BETWEEN = (0.3, 0.7)
 _APART_FOR_ONE = 1  # for a misfit that has no counterpart
@@ -57,12 +58,13 @@ def _mended(squares: Floats, codes: Ints, *, n_levels: int, most: int) -> tuple[
     """
     mended = codes.copy()
     each = np.arange(len(codes))
+    rounding = np.finfo(float).eps * squares[0].max() or 1
     for _ in range(most + 1):
         typical = _typical_squares(squares, mended, n_levels)
         own = typical[each, mended]
         typical[each, mended] = np.inf
         may_move = (mended == codes) & (codes != NO_LABEL) & np.isfinite(own)
-        ratios = np.where(may_move, own, 0) / typical.min(axis=1).clip(np.finfo(float).eps * squares.max() or 1)
+        ratios = np.where(may_move, own, 0) / typical.min(axis=1).clip(rounding)
         if ratios.max() <= 1:
             break
         mended[ratios.argmax()] = typical[ratios.argmax()].argmin()
@@ -86,10 +88,11 @@ def _typical_squares(squares: Floats, codes: Ints, n_levels: int) -> Floats:
     typical = np.full((len(codes), n_levels), np.inf)
     for level in np.unique(codes[codes != NO_LABEL]):
         members = np.flatnonzero(codes == level)
-        ordered = squares[:, members].copy()
+        members = members[:: 1 + len(members) // _STANDING_FOR_A_LEVEL]
+        ordered = squares[members].T.copy()
         ordered[members, np.arange(len(members))] = np.inf
         ordered.sort(axis=1)
-        n_others = len(members) - (codes == level)
+        n_others = len(members) - np.isin(np.arange(len(codes)), members)
         each = np.arange(len(codes))
         medians = (ordered[each, (n_others - 1) // 2] + ordered[each, n_others // 2]) / 2
         typical[:, level] = np.where(n_others <= _FEW, ordered[:, 0], medians)

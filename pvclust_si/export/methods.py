@@ -196,7 +196,7 @@ def _separation(found: Found) -> list[str]:
 def _design(design: Design) -> list[str]:
     nouns = Nouns.of(design.result)
     tests = [each.test for each in design.effects]
-    kinds = dict.fromkeys("all labellings" if each.is_exact else "up to 999 shuffles of the labels" for each in tests)
+    kinds = dict.fromkeys("all labellings" if each.is_exact else "random shuffles of the labels" for each in tests)
     sentences = [
         f"For each annotation of the {nouns.object}s, its share of their squared distances (R² of PERMANOVA; Anderson, "
         f"2001) was compared with that under {' or '.join(kinds)}."

@@ -24,6 +24,7 @@ _STREAM = 1 << 98  # above the keys of the replicates and of the populations
 _LEAST_LABELLED = 3  # objects
 _MANY_COLUMNS = 10  # among which some would pass by chance, so that their p-values are adjusted
 MOST_SHAPES = 6
+_FEW_OBJECTS = 20
 _SIZEABLE = 0.2  # of the differences
 _MOST_LEVELS_FOR_SWAPS = 50
 
@@ -105,13 +106,17 @@ class Design:
         ]
         return sorted(kept, key=lambda each: -round(each.excess, 9))
 
+    @property
+    def is_adjusted(self) -> bool:
+        return len(self.distinct) > _MANY_COLUMNS
+
     @cached_property
     def standing_out(self) -> list[Effect]:
         """Those that pass; and those that are the best of all labellings, where no p could be small enough."""
         p = np.array([each.test.p for each in self.distinct])
-        if len(p) > _MANY_COLUMNS:
+        if self.is_adjusted:
             p = adjusted(p, "bh")
-        may_be_best = self.distinct if len(p) <= _MANY_COLUMNS else self.distinct[:1]
+        may_be_best = self.distinct[:1] if self.is_adjusted else self.distinct
         return [
             effect
             for effect, own in zip(self.distinct, p, strict=True)
@@ -121,7 +126,7 @@ class Design:
     @cached_property
     def masked(self) -> dict[Effect, Shuffled]:
         """Those that pass only within the levels of the strongest column, with that test."""
-        if not self.standing_out or len(self.distinct) > _MANY_COLUMNS:
+        if not self.standing_out or self.is_adjusted:
             return {}
         sheet = self.explained.sheet
         lead = self.standing_out[0].column
@@ -217,7 +222,8 @@ class Design:
         """Each object once, under the first column that it contradicts."""
         odd = np.array(list(self.result.run.matrix.odd_ones), np.intp)
         found: dict[int, tuple[Column, Misfit]] = {}
-        for effect in self.distinct[:_MANY_COLUMNS]:
+        is_large = len(self.result.names) > _FEW_OBJECTS  # where a swap cannot hide an effect
+        for effect in (self.standing_out if is_large else self.distinct)[:_MANY_COLUMNS]:
             column = effect.column
             if column.is_numeric or len(column.levels) > _MOST_LEVELS_FOR_SWAPS:
                 continue
@@ -251,7 +257,7 @@ class Design:
         rivals = [each for each in self.distinct if each is not effect]
         if all(each.is_between for each in own):
             return effect in self.standing_out
-        if effect.test.p <= self.alpha and len(codes) > 2 * _MANY_COLUMNS:
+        if effect.test.p <= self.alpha and len(codes) > _FEW_OBJECTS:
             return True
         unrelated = [each for each in rivals if not self.explained.sheet.are_nested(each.column, effect.column)]
         return all(mended.excess > each.excess + 1e-9 for each in unrelated)

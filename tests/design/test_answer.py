@@ -56,6 +56,7 @@ def test_among_many_columns_chance_is_not_told_as_an_effect():
     model = fitted(experiment(sheet), sheet, n_boot=5)
     assert (model.design()["p"] <= 0.05).any()
     assert "explains" not in repr(model)
+    assert "\ncondition explains" in repr(fitted(experiment(sheet, condition=0.5), sheet, n_boot=5))
 
 
 def test_without_a_sheet_a_small_study_leads_with_its_branches():

@@ -127,7 +127,8 @@ def _in_brief(design: Design, effects: list[Effect]) -> Iterator[str]:
     untestable = [each for each in others if each.test.n_labellings <= 3]
     others = [each for each in others if each not in untestable]
     if others:
-        yield f"No effect could be shown for {listed(others)}."
+        opening = f"Allowing for {len(design.distinct):,} columns, no" if design.is_adjusted else "No"
+        yield f"{opening} effect could be shown for {listed(others)}."
     for each in others[:_IN_BRIEF]:
         title = each.column.title
         if each.unit:
