@@ -25,6 +25,7 @@ class Reading:
     levels: Sequence[tuple[int, list[str]]] = ()  # of those that were kept, by their place
     genes: Landmarks | None = None  # if the format says which axis they are
     samples: Landmarks | None = None  # likewise
+    set_aside: Sequence[str] = ()  # the headings of columns of numbers that were taken for annotations
     layer: str | None = None  # of an h5ad or loom file
     missing_numbers: Sequence[float] = ()  # those that were read as missing cells
     cells_are_text: bool = False  # of a sample sheet: only because a file's are, so they may well be measurements

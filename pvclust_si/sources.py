@@ -3,6 +3,7 @@
 import io
 import os
 import warnings
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -53,8 +54,8 @@ class Files:
             ).categories
         return options | {"keep": [*several(options.get("keep", ())), *texts]} if texts else options
 
-    def sheet(self, path: PathLike, known: set[str]) -> pd.DataFrame:
-        return read_sheet(self._rereadable(path, MAX_BYTES), known)
+    def sheet(self, path: PathLike, known: Sequence[Collection[str]]) -> pd.DataFrame:
+        return read_sheet(self._rereadable(path, MAX_BYTES), *known)
 
     def _rereadable(self, path: PathLike, max_bytes: int) -> Any:
         """A pipe gives its content only once, so that is kept."""
@@ -69,12 +70,11 @@ class Files:
         return stream
 
 
-def known_names(data: Any) -> set[str]:
-    """A sheet is understood by the names that it shares with the data."""
+def known_names(data: Any) -> tuple[list[str], list[str]]:
+    """Of each axis. A sheet is understood by the names that it shares with the data."""
     if from_library(data, "anndata"):
-        return {*data.obs_names, *data.var_names}
-    rows, columns = names_of(tabular(data))
-    return {*rows, *columns}
+        return list(data.obs_names), list(data.var_names)
+    return names_of(tabular(data))
 
 
 def names_a_sheet(groups: Any, data: Any) -> bool:

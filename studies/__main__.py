@@ -8,6 +8,7 @@ from pathlib import Path
 from . import (
     approximate,
     calibration,
+    choices,
     comparison,
     depth,
     designed,
@@ -44,7 +45,7 @@ _TABLES: dict[str, Callable[..., str]] = {
 }
 _PAPER = ("tables", "contours", "spheres", "comparison", "three-tissues", "replicates")
 _OF_A_FOLDER = ("labelled", "labelled-odd", "labelled-halves", "designed")
-_CALIBRATION = ("noise", "traits", *(name for name in _TABLES if name not in _PAPER))
+_CALIBRATION = ("noise", "traits", "choices", *(name for name in _TABLES if name not in _PAPER))
 _SETS = {"all": (*_PAPER, *_CALIBRATION), "calibration": _CALIBRATION}
 
 
@@ -76,6 +77,8 @@ def run(name: str, out: Path, *, full: bool, tables: Path, n_jobs: int) -> None:
     elif name == "traits":
         labelled.write_traits(out / name)
         write(out, name, *labelled.contest(out / name, n_jobs))
+    elif name == "choices":
+        write(out, name, choices.score(out / name, n_jobs))
     elif name == "labelled":
         write(out, name, *labelled.contest(tables, n_jobs))
     elif name == "designed":

@@ -30,7 +30,9 @@ class Adviser:
         self.matrix = matrix
         self.settings = settings
         self.kept: list[str] = []
-        self.findings = Findings(table.values.to_numpy() if table.is_dense else table.values, table.names)
+        self.findings = Findings(
+            table.values.to_numpy() if table.is_dense else table.values, table.names, table.headings
+        )
         self.features = self.findings.by_sample(table.orientation.objects)  # those that will be resampled
         are_traits = settings.standardize and self.features.count <= MOST_TRAITS
         cannot_be_normalised = self.findings.has_gaps and not settings.normalize
@@ -45,9 +47,8 @@ class Adviser:
 
     @cached_property
     def _samples(self) -> Guess:
-        corner = str(self.table.values.index.name or "") if self.table.is_dense else ""
         by_format = self.table.samples_by_format
-        return guess_samples(self.findings, known=Guess(by_format, "") if by_format else None, corner=corner)
+        return guess_samples(self.findings, known=Guess(by_format, "") if by_format else None)
 
     def on_the_data(self, of_the_preparation: list[str], n_jobs: int | None) -> None:
         for note in about_the_settings(self.settings):  # a later refit may change these, so they are not kept

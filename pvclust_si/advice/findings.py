@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._genes import are_of_genes, are_out_of_order
 from .._types import Floats
 from ..data.orientation import along, other_axis, with_rows
-from ..data.preparation.logs import BEYOND_LOGS, INTENSE, has_stray_negatives
+from ..data.preparation.logs import BEYOND_LOGS, INTENSE, has_a_noisy_background, has_stray_negatives
 
 LARGEST_CODE = 10  # whole numbers up to here are ratings, genotypes or codes
 MOST_TRAITS = 60  # nobody measures more, each in a unit of its own
 MIXED_UNITS = 10  # the ratio of spreads from which lines are in different units
 _LONG_TAIL = 3  # the 99th percentile over the median. Logged values stay under 2
 _SOME_ZEROS = 0.005  # of the cells: more than a stray one
+_STILL_WHOLE = 0.25  # of the positive cells. Rounding to one decimal gives a tenth
+_FEW_TINY = 0.02
+_GAP_IN_UNITS = 20  # between the sizes of two features that are next in rank
 _LEAST_FLOOR = 5
 _MIRRORED = 0.9  # the correlation of the two halves of a table of distances that were measured in both directions
 _LEAST_MIRRORED = 5  # objects, below which chance could mirror them
@@ -33,16 +37,21 @@ _COMPONENT = re.compile(r"(x_)?(pc|pca|prin|comp|component|dim|axis|harmony)[._ 
 
 
 class Findings:
-    """``values`` is an array with NaN for missing cells, or a sparse array. ``names`` are its rows' and columns'."""
+    """``values`` is an array with NaN for missing cells, or a sparse array.
 
-    def __init__(self, values: Any, names: tuple[list[str], list[str]]) -> None:
+    ``names`` are those of its rows and its columns, and ``headings`` what each of those are called.
+    """
+
+    def __init__(self, values: Any, names: tuple[list[str], list[str]], headings: tuple[str, str] = ("", "")) -> None:
+        self.headings = headings
         self.values = values
         self.names = names
         self.is_sparse = sparse.issparse(values)
 
     def by_sample(self, samples: str) -> "Features":
         """What can be said once the "rows" or the "columns" are taken for the samples."""
-        return Features(with_rows(samples, self.values), along(other_axis(samples), self.names))
+        axis = other_axis(samples)
+        return Features(with_rows(samples, self.values), along(axis, self.names), along(axis, self.headings))
 
     @cached_property
     def cells(self) -> Floats:
@@ -79,6 +88,21 @@ class Findings:
     @property
     def is_counts(self) -> bool:
         return self.is_whole and self.largest > LARGEST_CODE and not self.is_large and not self._has_a_floor
+
+    @cached_property
+    def is_estimated_counts(self) -> bool:
+        """Reads that fit several genes are shared out, which gives fractions. The rest stay whole, unlike any TPM."""
+        positive = self.cells[self.cells > 0]
+        if self.is_signed or self.is_whole or self.is_large or self.largest <= BEYOND_LOGS or self._has_a_floor:
+            return False
+        mostly_whole = np.mean(positive % 1 == 0) > _STILL_WHOLE
+        # Counts that were scaled by length or by depth have no whole ones, but they still jump from 0 to about 1.
+        jumps_from_zero = np.mean(positive < 0.5) < _FEW_TINY and self.share_of_zeros >= 10 * _SOME_ZEROS
+        return bool((mostly_whole or jumps_from_zero) and np.quantile(positive, 0.02) <= LARGEST_CODE * 2)
+
+    @cached_property
+    def lacks_a_background(self) -> bool:
+        return not self.is_sparse and has_a_noisy_background(self.values)
 
     @property
     def _has_a_floor(self) -> bool:
@@ -123,10 +147,15 @@ class Findings:
 class Features:
     """``values`` is samples × features."""
 
-    def __init__(self, values: Any, names: list[str]) -> None:
+    def __init__(self, values: Any, names: list[str], heading: str) -> None:
         self.values = values
         self.names = names
+        self.heading = heading
         self.count = len(names)
+
+    @cached_property
+    def are_genes(self) -> bool:
+        return are_of_genes(self.names, self.heading)
 
     @cached_property
     def totals(self) -> Floats:
@@ -156,6 +185,14 @@ class Features:
             return 1
         low, high = np.quantile(spreads[spreads > 0], [0.1, 0.9])
         return float(high / low)
+
+    @cached_property
+    def has_a_gap_in_units(self) -> bool:
+        """Whether the largest features stand far above all others, as volumes do. Intensities differ by degrees."""
+        sizes = np.sort(np.ma.median(np.abs(self._glance), axis=0).compressed())
+        upper = sizes[len(sizes) // 2 - 1 :]
+        upper = upper[upper > 0]
+        return bool(len(upper) > 1 and (upper[1:] > _GAP_IN_UNITS * upper[:-1]).any())
 
     @cached_property
     def unlikeness(self) -> float:
@@ -188,6 +225,8 @@ class Features:
     @cached_property
     def run_length(self) -> int | None:
         """If neighbouring features are alike, as along a spectrum or in time: a run in which that likeness fades."""
+        if self.are_genes or are_out_of_order(self.names):  # as after an earlier clustering
+            return None
         if self.count < _LEAST_FOR_RUNS or len(np.unique(self._glance[:, :200].compressed())) <= LARGEST_CODE + 1:
             return None  # codes are alike wherever a table is sorted
         # Each feature's own level and spread go, and then each sample's level, which all its features share.

@@ -17,6 +17,7 @@ _HIGHEST_LOG = 50  # no instrument reads 2⁵⁰
 _A_BLEMISH = 0.05  # of the cells or the features: too few to tell a kind
 _CPG = re.compile(r"cg\d{6,}")
 _FEW_SPECIES = 200  # more features with fractions and zeros are genes
+_MOST_IN_TWO_UNITS = 500  # traits, as of the regions of a brain
 _MANY_TAXA = 2000  # more features are genes, however many zeros they have
 
 
@@ -28,7 +29,7 @@ class Kind(NamedTuple):
 
 
 def _is_sparse_counts(data: Findings, features: Features) -> bool:
-    if data.is_signed or data.is_large:
+    if data.is_signed or data.is_large or (features.are_genes and features.count >= _FEW_FEATURES):
         return False
     if not data.is_whole:  # such as cover or biomass
         return data.share_of_zeros >= _MANY_ZEROS and features.count < _FEW_SPECIES and data.largest > _HIGHEST_LOG
@@ -39,11 +40,18 @@ def _is_sparse_counts(data: Findings, features: Features) -> bool:
 def _is_traits(data: Findings, features: Features) -> bool:
     """Few genes in one unit differ in level, but far less in spread, than traits do."""
     in_mixed_units = features.count <= MOST_TRAITS and features.scale_ratio > MIXED_UNITS
-    return features.count < _FEW_FEATURES or in_mixed_units
+    has_some_huge = features.count <= _MOST_IN_TWO_UNITS and not features.are_genes and features.has_a_gap_in_units
+    return features.count < _FEW_FEATURES or in_mixed_units or has_some_huge
 
 
 def _is_counts(data: Findings, features: Features) -> bool:
     return data.is_counts and features.share_incomplete <= _A_BLEMISH and features.count >= _FEW_FEATURES
+
+
+def _is_estimated_counts(data: Findings, features: Features) -> bool:
+    may_be_genes = features.count >= (_FEW_FEATURES if features.are_genes else _MANY_TAXA / 2)
+    are_per_million = np.allclose(features.totals, 1e6, rtol=0.02)
+    return may_be_genes and data.is_estimated_counts and not are_per_million and features.share_incomplete <= _A_BLEMISH
 
 
 def _is_methylation(data: Findings, features: Features) -> bool:
@@ -69,7 +77,7 @@ UNDETECTED = Kind(
 )
 SPECTRA = Kind(
     "spectra or time series",
-    "neighbouring features are alike",
+    "neighbouring features are alike, and are not named as genes",
     {"center": True},
     lambda data, features: features.run_length is not None and not _is_sparse_counts(data, features),
 )
@@ -97,7 +105,8 @@ KINDS = (
     UNDETECTED,
     Kind(
         "abundances",
-        f"counts or cover of under {_MANY_TAXA:,} features with 30 % zeros, or of under {_FEW_FEATURES} with 5 %",
+        f"counts or cover of under {_MANY_TAXA:,} features with 30 % zeros, or of under {_FEW_FEATURES} with 5 %, "
+        "that are not named as genes",
         {"normalize": "proportions", "metric": "braycurtis"},
         _is_sparse_counts,
     ),
@@ -110,12 +119,25 @@ KINDS = (
         _is_counts,
     ),
     Kind(
+        "estimated counts",
+        "as of salmon or RSEM: some are fractions, and the totals are not a million",
+        {"normalize": "thin", "center": True},
+        _is_estimated_counts,
+    ),
+    Kind(
         "traits in mixed units",
-        f"under {_FEW_FEATURES} features, or up to {MOST_TRAITS} whose spreads differ tenfold",
+        f"under {_FEW_FEATURES} features, or up to {MOST_TRAITS} whose spreads differ tenfold, or up to "
+        f"{_MOST_IN_TWO_UNITS} of which some are huge",
         {"standardize": True, **WARD},
         _is_traits,
     ),
     Kind("unlogged intensities", "positive, and skewed far past 100", LOGGED, lambda data, _: data.is_skewed),
+    Kind(
+        "intensities less a background",
+        "skewed far past 1,000, with many small negative values",
+        LOGGED,
+        lambda data, _: data.lacks_a_background,
+    ),
     Kind("logged intensities", "no value above 50", {"center": True}, lambda data, _: data.largest <= _HIGHEST_LOG),
 )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._genes import are_of_genes
 from ..data.orientation import along, other_axis
 from .findings import LARGEST_CODE, Findings
 
@@ -43,11 +44,11 @@ class _Sign(NamedTuple):
     reason: str
 
 
-def guess_samples(findings: Findings, *, known: Guess | None, corner: str = "", clustered: str | None = None) -> Guess:
-    """``known`` comes from the format or from labels, and settles it. ``corner`` is the heading of the rows' names."""
+def guess_samples(findings: Findings, *, known: Guess | None, clustered: str | None = None) -> Guess:
+    """``known`` comes from the format or from labels, and settles it."""
     if known:
         return known
-    signs = [*_by_names(findings, corner), *_by_values(findings), *_by_shape(findings)]
+    signs = [*_by_names(findings), *_by_values(findings), *_by_shape(findings)]
     if clustered:
         signs.append(_Sign(clustered, _SURE, "you cluster them"))
     for_rows = sum(sign.weight if sign.axis == "rows" else -sign.weight for sign in signs)
@@ -57,13 +58,16 @@ def guess_samples(findings: Findings, *, known: Guess | None, corner: str = "", 
     return Guess(axis, strongest.reason, is_sure=abs(for_rows) >= _SURE or axis == clustered)
 
 
-def _by_names(findings: Findings, corner: str) -> Iterator[_Sign]:
+def _by_names(findings: Findings) -> Iterator[_Sign]:
+    corner, _ = findings.headings
     for axis, names in zip(AXES, findings.names, strict=True):
         some = names[:: 1 + len(names) // 50]
         for pattern, samples in ((_IDS_OF_SAMPLES, axis), (_IDS_OF_GENES, other_axis(axis))):
             fitting = list(filter(pattern.match, some))
             if len(fitting) > len(some) / 2:
                 yield _Sign(samples, _BY_NAMES, f"the {axis} have names such as {fitting[0]!r}")
+        if are_of_genes(names, heading="") and not _IDS_OF_GENES.match(names[0]):
+            yield _Sign(other_axis(axis), _BY_NAMES, f"the {axis} are named as genes, such as {names[0]!r}")
         if _are_case_numbers(names) and not any(map(str.isdigit, along(other_axis(axis), findings.names))):
             yield _Sign(axis, _BY_NUMBERS, f"the {axis} are only numbered, and the {other_axis(axis)} have names")
     for words, samples in ((_GENES, "columns"), (_SAMPLES, "rows")):

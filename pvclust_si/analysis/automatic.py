@@ -4,19 +4,20 @@ Options go by their names in Python: parameters of the model, arguments of ``fit
 """
 
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._names import drop_name, numbered
+from .._names import by_their_stems, drop_name, numbered, respelled
 from .._reading import Reading, places_to_drop, without
 from ..advice.choices import Choice, choose
+from ..advice.columns import Aside, other_columns
 from ..advice.findings import Findings
 from ..advice.samples import Guess, guess_samples
-from ..data.frames import as_frame, coded, names_of, tabular
+from ..data.frames import as_frame, coded, headings_of, names_of, tabular
 from ..data.orientation import along, other_axis, with_rows
 from ..data.storage import in_memory, is_sparse
 from ..data.table import Inputs, known_samples, samples_named_by
@@ -67,14 +68,19 @@ def choices_for(inputs: Inputs, given: Options) -> list[Choice]:
         raise ValueError(f"This table is symmetric, or nearly so, as distances or correlations are. {NOT_RESAMPLED}")
 
     wanted = {*several(given.get("keep") or ()), *several(given.get("samples") or ())}
-    bookkeeping = _odd_lines(data, wanted)
-    reasons = []
+    asides = [] if given.get("samples") else _other_columns(data, inputs, known, wanted)
+    bookkeeping = [name for each in asides for name in each.names]
+    reasons = [each.reason for each in asides]
     if bookkeeping:
-        reasons.append(f"Set aside as unlike the rest, by name and by scale: {listing(bookkeeping)}")
         data = without(data, *places_to_drop(data, bookkeeping))
+    unlike = _odd_lines(data, wanted | _in_the_sheet(data, inputs))
+    if unlike:
+        reasons.append(f"Set aside as unlike the rest, by name and by scale: {listing(unlike)}")
+        data = without(data, *places_to_drop(data, unlike))
+        bookkeeping += unlike
+    if bookkeeping:
         findings = _findings_of(data)
-    corner = str(data.index.name or "") if isinstance(data, pd.DataFrame) else ""
-    samples = guess_samples(findings, known=known, corner=corner, clustered=given.get("cluster"))
+    samples = guess_samples(findings, known=known, clustered=given.get("cluster"))
     if given.get("genes"):
         samples = Guess(other_axis(given["genes"]), "you said where the genes are")
 
@@ -93,7 +99,9 @@ def _has_categories(data: Any, given: Options) -> bool:
 
 
 def _findings_of(data: Any) -> Findings:
-    return Findings(in_memory(data) if is_sparse(data) else as_frame(data).to_numpy(), names_of(data))
+    return Findings(
+        in_memory(data) if is_sparse(data) else as_frame(data).to_numpy(), names_of(data), headings_of(data)
+    )
 
 
 def _known_axis(inputs: Inputs) -> Guess | None:
@@ -105,6 +113,29 @@ def _known_axis(inputs: Inputs) -> Guess | None:
         return Guess(by_labels, "the labels that you gave fit them")
     title = next(iter(Reading.of(inputs.data).annotations), None)
     return Guess(by_labels, f"the file labels them by {title!r}") if by_labels else None
+
+
+def _in_the_sheet(data: Any, inputs: Inputs) -> set[str]:
+    """The columns that it names."""
+    sheet = inputs.annotations
+    if not isinstance(data, pd.DataFrame) or not isinstance(sheet, pd.DataFrame | pd.Series | Mapping):
+        return set()
+    names = list(map(str, sheet if isinstance(sheet, Mapping) else sheet.index))
+    _, columns = names_of(data)
+    found = set(columns).intersection(names) | set(respelled(names, columns)[0].values())
+    return found or set(by_their_stems(names, columns)[0].values())
+
+
+def _other_columns(data: Any, inputs: Inputs, known: Guess | None, wanted: Collection[str]) -> list[Aside]:
+    if not isinstance(data, pd.DataFrame) or (known and known.axis == "rows"):
+        return []
+    is_free = [not str(name).isdigit() for name in data.columns]  # ``drop`` takes a bare number for a position
+    samples = _in_the_sheet(data, inputs)
+    frame = as_frame(data)
+    frame = frame.loc[:, ~frame.columns.isin(set(wanted) - samples)]
+    return (
+        list(other_columns(frame, in_the_sheet=samples, set_aside=Reading.of(data).set_aside)) if all(is_free) else []
+    )
 
 
 def _odd_lines(data: Any, wanted: Collection[str]) -> list[str]:

@@ -70,7 +70,7 @@ def export(args: Namespace) -> None:
     matrix = result.run.matrix
     outputs.check_questions(result.settings, of_groups=matrix.grouping is not None)
     if "groups" in args:
-        result = result.with_annotations(Files().sheet(args.groups, {*matrix.names, *matrix.feature_names}))
+        result = result.with_annotations(Files().sheet(args.groups, (matrix.names, matrix.feature_names)))
     outputs.check_matrix(result.run.matrix)
 
     for message in all_warnings(result):

@@ -97,11 +97,11 @@ def _first_column(sheet: pd.DataFrame, path: str) -> pd.Series:
     return sheet.iloc[:, 0]
 
 
-def _group_names(inputs: Inputs) -> set[str]:
+def _group_names(inputs: Inputs) -> list[set[str]]:
     """With ``groupby``, hypotheses name groups."""
     if inputs.groupby is None:
-        return set()
-    return {str(label) for label in inputs.resolved().groupby.unique()}
+        return []
+    return [{str(label) for label in inputs.resolved().groupby.unique()}]
 
 
 def _members_by_label(sheet: pd.DataFrame) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from .._names import numbered, respelled
+from .._names import by_their_stems, nearest_in_number, numbered, respelled
 from .._reading import Reading
 from .._types import Floats, Ints
 from ..errors import check_integer, listing
@@ -105,7 +105,8 @@ def align_annotations(
     absent = names[~names.isin(sheet.index)]
     if len(absent) == len(names):
         raise ValueError(
-            f"groups names {listing(sheet.index, 3)}, but the data has {listing(objects, 3)}: make the names match."
+            f"groups names {listing(sheet.index, 3)}, but the data has "
+            f"{listing(nearest_in_number(len(sheet), [objects, features]), 3)}: make the names match."
         )
     if len(absent):
         notes.append(f"groups has no entry for {listing(absent)}.")
@@ -125,6 +126,8 @@ def _with_known_names(
 ) -> pd.DataFrame:
     known = objects if sheet.index.isin(objects).any() else [*objects, *features]
     spellings, said = respelled(sheet.index, known)
+    if not spellings and not sheet.index.isin(known).any():
+        spellings, said = by_their_stems(list(sheet.index), nearest_in_number(len(sheet), [objects, features]))
     notes += said
     sheet = sheet.set_axis([spellings.get(name, name) for name in sheet.index])
     if sheet.index.has_duplicates:

@@ -156,3 +156,10 @@ def digest_of(frame: pd.DataFrame, *meaning: Any) -> str:
         # Missing cells come in several bit patterns, and zero in two.
         digest.update(np.ascontiguousarray(np.where(np.isnan(rows), np.inf, rows + 0.0), "<f8").data)
     return digest.hexdigest()
+
+
+def headings_of(data: Any) -> tuple[str, str]:
+    """What the rows and the columns are called, such as "gene"."""
+    if not isinstance(data, pd.DataFrame):
+        return "", ""
+    return str(data.index.name or ""), str(data.columns.name or "")

@@ -12,7 +12,7 @@ from .._types import Bools
 from ..errors import listing, several, suggestion
 from ..settings import Settings
 from . import checks
-from .frames import Named, as_frame, coded, from_library, names_of, tabular
+from .frames import Named, as_frame, coded, from_library, headings_of, names_of, tabular
 from .orientation import Orientation, along, other_axis, with_rows
 from .storage import in_memory, is_sparse
 
@@ -107,6 +107,7 @@ class Table:
 
     values: Any
     names: tuple[list[str], list[str]]
+    headings: tuple[str, str]
     orientation: Orientation
     reading: Reading
     categorical: Bools | None = None
@@ -148,6 +149,7 @@ def table_of(inputs: Inputs, settings: Settings, *, thin_as_given: bool = False)
     return Table(
         values=in_memory(data) if stays_sparse else as_frame(data),
         names=names_of(data),
+        headings=headings_of(data),
         orientation=orientation,
         reading=reading,
         categorical=categorical,

@@ -18,6 +18,7 @@ _MOST_MOVES = 20
 _STANDING_FOR_A_LEVEL = 50  # members
 _AT_HOME = 0.35  # the place within which every other object of the two levels must lie
 _IN_BETWEEN = (0.3, 0.7)
+_ALL_THE_WAY = 0.85
 _APART_FOR_ONE = 1  # for a misfit that has no counterpart
 _STRAYS = 0.1  # of many members
 _MANY = 10  # members, whose places show well enough how far they scatter
@@ -134,7 +135,11 @@ def _between_two_levels(
     # A swap sends one each way. Several that go one way are a subgroup, such as cells that did not respond.
     each_way = [np.sum(is_across & side), np.sum(is_across & ~side)]
     is_a_swap = min(each_way) > 0 and max(each_way) - min(each_way) <= 1
-    is_one_plain_case = sum(each_way) == 1 and (apart >= _APART_FOR_ONE or (is_large and not strays))
+    is_one_plain_case = (
+        sum(each_way) == 1
+        and places[is_across].max() > _ALL_THE_WAY
+        and (apart >= _APART_FOR_ONE or (is_large and not strays))
+    )
     if is_across.any() and not is_a_swap and not is_one_plain_case:
         return []
     return [

@@ -1,5 +1,6 @@
 """The sample sheet against the data and the tree."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -25,6 +26,7 @@ _LEAST_LABELLED = 3  # objects
 _MANY_COLUMNS = 10  # among which some would pass by chance, so that their p-values are adjusted
 MOST_SHAPES = 6
 _FEW_OBJECTS = 20
+_OF_IDS = re.compile(r"sample|index|number|(\b|_)(no|nr|num)$", re.IGNORECASE)
 _SIZEABLE = 0.2  # of the differences
 _MOST_LEVELS_FOR_SWAPS = 50
 
@@ -42,7 +44,9 @@ def _columns(annotations: Annotations) -> Iterator[Column]:
         )
         n_labelled = column.is_labelled.sum()
         all_differ = len(levels) == n_labelled
-        are_ids = kind == "ids" or (all_differ and (kind == "categories" or column.names_individuals))
+        are_ids = kind == "ids" or (
+            all_differ and (kind == "categories" or column.names_individuals or _OF_IDS.search(title))
+        )
         if not are_ids and n_labelled >= _LEAST_LABELLED:
             yield column
 

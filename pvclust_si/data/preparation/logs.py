@@ -12,6 +12,8 @@ from .base import Genes, Step
 
 INTENSE = 1000  # a spectrometer's least reading, and a median that no logged value or trait has
 BEYOND_LOGS = 100
+_MOST_NEGATIVE = 0.4  # of the cells
+_NOISE = 0.15  # of the 99th percentile
 _STRAY = 0.03  # of the cells, and of the largest value
 
 
@@ -37,6 +39,36 @@ class MarkMissing(Step):
 def _lacks_only_zeros(values: Floats) -> bool:
     """Intensities that are either large or missing had 0 for "not detected", before the user replaced it."""
     return bool(np.isnan(values).any() and np.fmin.reduce(values, axis=None) + 1 > INTENSE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RaiseToNoise(Step):
+    """Where a background was subtracted, the negative values show the size of the noise.
+
+    Set to 0, they would make the genes that are not expressed the most variable of all, once they are logged.
+    """
+
+    floor: float
+
+    @classmethod
+    def learn(cls, genes: Genes, settings: Settings) -> Self | None:
+        if not settings.log2 or not genes.is_dense or not has_a_noisy_background(genes.storage.counts()):
+            return None
+        values = genes.storage.counts()
+        floor = float(f"{-np.median(values[values < 0]):.2g}")
+        return cls(floor=floor, said=f"values under {floor:g}, the median size of the negative ones, were raised to it")
+
+    def apply(self, genes: Genes) -> None:
+        genes.storage.replace(genes.storage.counts().clip(self.floor))
+
+
+def has_a_noisy_background(values: Floats) -> bool:
+    """Too many negative values to be strays, yet all far smaller than the high ones, unlike centred values."""
+    if not np.fmax.reduce(values, axis=None, initial=0) > INTENSE or has_stray_negatives(values):
+        return False
+    present = values[~np.isnan(values)]
+    low, high = np.quantile(present, [0.01, 0.99])
+    return bool(0 < np.mean(present < 0) < _MOST_NEGATIVE and high > INTENSE and -low < _NOISE * high)
 
 
 @dataclass(frozen=True, kw_only=True)

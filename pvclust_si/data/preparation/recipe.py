@@ -14,7 +14,7 @@ from .base import Genes, Selection, Step
 from .batches import Remove
 from .centring import Centre, Top
 from .depth import CheckCounts, DropIncomplete, DropRare, Proportions, Round, Stabilise, Thin
-from .logs import ClipStrays, Log2, MarkMissing
+from .logs import ClipStrays, Log2, MarkMissing, RaiseToNoise
 
 # After these, all genes that have any reads are still there. The search for odd samples looks at that table.
 TRANSFORMING = (
@@ -26,6 +26,7 @@ TRANSFORMING = (
     Thin,
     DropRare,
     Stabilise,
+    RaiseToNoise,
     ClipStrays,
     Log2,
 )

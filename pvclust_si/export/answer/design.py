@@ -118,8 +118,12 @@ def _in_brief(design: Design, effects: list[Effect]) -> Iterator[str]:
         return joined(texts, limit=_IN_BRIEF)
 
     shown = [each for each in effects if each in design.standing_out]
-    if shown:
-        yield f"An effect was also shown for {listed(shown)}."
+    passing = [each for each in shown if each.test.p <= design.alpha]
+    if passing:
+        yield f"An effect was also shown for {listed(passing)}."
+    for each in [each for each in shown if each not in passing][:_IN_BRIEF]:
+        best = f"the best of all {each.test.n_labellings} labellings"
+        yield f"{_name(each)} explains {_share(each)}: {best}, {_p(each.test)}."
     for each in filter(design.masked.__contains__, effects):
         within = f"within the levels of {design.standing_out[0].column.title}"
         yield f"{_name(each)} explains {_share(each)}, and shows an effect only {within} ({_p(design.masked[each])})."
