@@ -181,7 +181,7 @@ def _read(path: Any, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
     style = NumberStyle(MISSING | {word.strip().lower() for word in options.na_values})
     # 2. A text format that declares its layout, unless the user does.
     if options.long:
-        declared: Table | None = pivoted(Records.of(lines, options), options.long, style, options.max_bytes)
+        declared: Table | None = pivoted(Records.of(lines, options), options.long, style, options.max_bytes, notes)
     else:
         declared = declared_table(lines, options, notes) if options.header is None else None
     if declared:

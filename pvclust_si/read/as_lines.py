@@ -4,12 +4,13 @@ import datetime
 import io
 import warnings
 import zipfile
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from ..errors import check_cells, import_extra, listing
+from ..errors import check_cells, import_extra, listing, plural
 from .cells import is_number
 from .options import ReadOptions
 from .records import Line, join_cells
@@ -17,6 +18,8 @@ from .source import check_dense, check_size
 
 XLSX = b"PK\x03\x04"
 PARQUET = b"PAR1"
+_LEAST_ROWS = 8  # of a table, beside which a few cells are plainly strays
+_MOST_STRAYS = 5  # in a column
 
 
 def workbook_lines(content: bytes, options: ReadOptions, notes: list[str]) -> list[Line]:
@@ -35,9 +38,30 @@ def workbook_lines(content: bytes, options: ReadOptions, notes: list[str]) -> li
         raise ValueError(
             f"this is a zip file but no readable xlsx workbook ({error}). Unpack it, or save it again."
         ) from None
+    rows = _without_strays(rows, notes)
     width = max(map(len, rows), default=0)
     padded = ([*map(_cell_text, row), *[""] * (width - len(row))] for row in rows)
     return [(number, join_cells(row, ",")) for number, row in enumerate(padded, 1) if number not in options.skip]
+
+
+def _without_strays(rows: list[tuple[Any, ...]], notes: list[str]) -> list[tuple[Any, ...]]:
+    """A remark or a sum that someone typed to the right of the table, in a column that has no heading."""
+    from openpyxl.utils import get_column_letter
+
+    filled = [[j for j, value in enumerate(row) if value is not None] for row in rows]
+    counts = Counter(j for columns in filled for j in columns)
+    if not counts or max(counts.values()) < _LEAST_ROWS:
+        return rows
+    last_of_the_table = max(j for j, count in counts.items() if count > min(_MOST_STRAYS, max(counts.values()) / 4))
+    header = next(columns for columns in filled if sum(j <= last_of_the_table for j in columns) > last_of_the_table / 2)
+    width = last_of_the_table + 1
+    while width in header:  # a heading beside the others makes a column, however empty
+        width += 1
+    strays = [f"{get_column_letter(j + 1)}{i}" for i, columns in enumerate(filled, 1) for j in columns if j >= width]
+    if strays:
+        cells = f"{plural('cell', len(strays))} {listing(strays)}"
+        notes.append(f"Left out, beside the table: the {cells}. If that is data, give its column a heading.")
+    return [row[:width] for row in rows]
 
 
 def _rows(sheet: Any) -> list[tuple[Any, ...]]:

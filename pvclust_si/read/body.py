@@ -16,6 +16,7 @@ from .headings import (
     annotates,
     is_design,
     is_of_symbols,
+    is_p_value,
     is_size,
     may_number_rows,
     names_rows,
@@ -24,12 +25,15 @@ from .headings import (
 )
 from .layout import Layout
 from .options import ReadOptions
-from .parse import Column, parse
+from .parse import Column, parse, with_empty_remarks
 from .records import Records
 
 _LEAST_RISING = 8  # values, which chance would put in order once in 40,000 times
+_FEW_CLASSES = 0.2  # of the rows
 _MANY_BLANKS = 0.02  # of the cells: more than a few lost measurements
 _SMALL_COUNT = 100  # where the least count is larger, zeros were not to be expected
+_BY_HEADING = "annotations, by their headings"
+_DESIGN = "design"
 _NO_PROTEINS = ("Reverse", "Potential contaminant", "Contaminant", "Only identified by site")
 
 
@@ -38,7 +42,7 @@ class Body:
         if not layout.rows:
             raise ValueError("it has a header but no rows.")
         check_cells((len(layout.rows), layout.width))
-        self.records = records
+        self.records = records = with_empty_remarks(records, layout, style)
         self.layout = layout
         self.options = options
         self.notes = notes
@@ -48,6 +52,7 @@ class Body:
         self.kept = self._columns_among(options.keep)
         self.named = None if isinstance(options.names, bool | None) else self._position(options.names)
         self.samples = self._samples()
+        self.set_aside: list[str] = []
         self.traits = self._traits()
         if options.samples:  # what the user chose is data, whatever it is called
             self.kept |= set(self.samples or ())
@@ -115,6 +120,8 @@ class Body:
         if free[:2] == [0, 1] and self.layout.header is not None and self._only_counts_rows():
             self.dropped.add(0)
             return 1
+        if 0 in free and self._first_holds_classes():
+            return next(j for j in free if j and self.columns[j].could_name_rows)
         if 0 in free and self._first_names_rows():
             return 0
         return next((j for j in free if self.columns[j].could_name_rows), None)
@@ -128,6 +135,15 @@ class Body:
         first, second = self.columns[:2]
         is_numbers = may_number_rows(first.heading) and first.whole and first.cells.is_unique
         return is_numbers and second.is_text and second.cells.is_unique
+
+    def _first_holds_classes(self) -> bool:
+        """A few repeated labels, as NanoString's "Endogenous", where a later column has the names."""
+        first = self.columns[0]
+        if not first.is_text or self.layout.annotations or first.cells.nunique() > len(first.cells) * _FEW_CLASSES:
+            return False
+        later = (self.columns[j] for j in range(1, self.layout.width) if j not in self.dropped | self.kept)
+        names = next((column for column in later if column.could_name_rows), None)
+        return names is not None and names.cells.nunique() > len(names.cells) * (1 - _FEW_CLASSES)
 
     def _first_names_rows(self) -> bool:
         first = self.columns[0]
@@ -167,6 +183,8 @@ class Body:
         headings = [self.headings[j] or str(number) for number, j in enumerate(data, 1)]
         frame = pd.DataFrame(values, index=self._index(names), columns=headings, copy=False)
         annotations = self._annotations(frame, data, names)
+        if self.set_aside:
+            note_on(frame, set_aside=self.set_aside)
         if annotations:
             note_on(frame, annotations=annotations)
         self._note_other_texts(frame, data, names)
@@ -205,16 +223,28 @@ class Body:
             if reason == "text" and is_of_symbols(self.headings[j]):  # those are kept beside the data
                 continue
             if reason and j not in self.kept:
+                reason = _DESIGN if is_design(self.headings[j]) and not self.layout.annotations else reason
                 aside.setdefault(reason, []).append(self.headings[j] or str(j + 1))
             else:
                 if reason != "text":
                     self._check_data(j)
                 data.append(j)
 
+        if not data and any(map(is_p_value, aside.get(_BY_HEADING, []))):
+            raise ValueError(
+                f"it holds statistics of a comparison ({listing(aside[_BY_HEADING], 4)}), and no samples. Give the "
+                "table of counts or intensities that it was computed from, with a column for each sample."
+            )
         if not data:
             raise ValueError(
                 "no column holds only numbers. Check the delimiter and the decimal mark (sep, decimal), "
                 "and remove units from the cells."
+            )
+        self.set_aside = aside.get(_BY_HEADING, [])
+        if _DESIGN in aside:
+            self.notes.append(
+                f"Read as the rows' annotations, and not as data: {listing(aside.pop(_DESIGN), 20)}. "
+                "To use such a column as data, list it in keep (--keep)."
             )
         for reason, headings in aside.items():
             use = "as categories, for the gower metric" if reason == "text" else "as data"
@@ -228,7 +258,7 @@ class Body:
         if column.is_text:
             return "text"
         if self._annotates(j) and j not in self.kept:
-            return "annotations, by their headings"
+            return _BY_HEADING
         if column.text.any() or len(column.numbers):
             return None
         blanks_are_numbers = not np.isnan(column.filled(self.options.blank)).all()

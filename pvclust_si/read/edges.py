@@ -1,12 +1,12 @@
 """Rows and columns that are unlike their fellows by name and by scale, such as a response or a count of cells."""
 
-import re
 from collections import Counter
 from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
+from .._names import shape_of
 from .._types import Floats
 from .headings import describes_a_place_or_peak, is_covariate, is_tally
 
@@ -23,22 +23,17 @@ def odd_edges(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     return _odd(values, list(map(str, frame.index))), _odd(values.T, list(map(str, frame.columns)))
 
 
-def _pattern(name: str) -> str:
-    """ "ctrl_1" and "drug_12" are both "a_9"."""
-    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+([.,]\d+)?", "9", name))
-
-
 def _odd(lines: Floats, names: list[str]) -> list[str]:
     n = len(names)
     sample = names[:: max(1, n // 200)]
-    usual, times = Counter(map(_pattern, sample)).most_common(1)[0]
+    usual, times = Counter(map(shape_of, sample)).most_common(1)[0]
     fellows_are_numbered = "9" in usual and times >= max(_LEAST_FELLOWS, len(sample) - _WIDEST_EDGE, len(sample) / 2)
 
     def is_known(i: int) -> bool:
         return describes_a_place_or_peak(names[i]) or (n > _MANY_FELLOWS and is_tally(names[i]))
 
     def has_an_odd_name(i: int) -> bool:
-        return is_known(i) or (fellows_are_numbered and "9" not in _pattern(names[i]))
+        return is_known(i) or (fellows_are_numbered and "9" not in shape_of(names[i]))
 
     ends = (range(n)[:_WIDEST_EDGE], range(n)[::-1][:_WIDEST_EDGE])
     suspects = sorted({i for end in ends for i in takewhile(has_an_odd_name, end)})

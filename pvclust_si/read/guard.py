@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from .._genes import are_of_genes
 from .._types import Bools, Floats, Ints
 from ..errors import listing, plural
 from .edges import odd_edges
@@ -13,6 +14,7 @@ _SENTINELS = (-999, -9999)
 _GLANCE = 2**17  # cells, from which a line's size is judged
 _FAR = 30  # times the size of the next line. Neighbours in rank differ far less, even among genes
 _MOST_ODD = 10  # lines. More are a kind of data, and no bookkeeping
+_MANY_GENES = 100
 _LEAST_LINES = 4  # with fewer, there is no "rest" to be unlike
 _FILLED = 0.8  # of its cells. A line with fewer may be constant for want of values
 _TOO_LONG_FOR_CHANCE = 10  # times as many cells as there are lines
@@ -33,7 +35,10 @@ def doubts(frame: pd.DataFrame, kept: Collection[object]) -> list[str]:
             cells_a_line = max(8, _GLANCE // len(lines))
             glance = lines[:, :: max(1, lines.shape[1] // cells_a_line)]
             found["constant beside the rest"] = list(names[_constant(lines, glance)])
-            found["far out of scale beside the rest"] = list(names[_out_of_scale(lines, glance)])
+            far = list(names[_out_of_scale(lines, glance)])
+            if len(names) > _MANY_GENES:  # of which a few may take most of the reads, as miRNAs do
+                far = [name for name in far if not are_of_genes([name], heading="")]
+            found["far out of scale beside the rest"] = far
         said = set(kept)
         for what, odd in reversed(found.items()):
             odd = [name for name in odd if name not in said]

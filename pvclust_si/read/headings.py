@@ -8,12 +8,13 @@ _NAMES = re.compile(
     r"ncbi|ncbigene|ensemblgene|hgnc|hugo|otu|patient|cell|subject)?(s|id|ids|names?|symbols?|no|number)?|"
     r"idref|index|accession|locus|locustag|barcode|unnamed0"
 )
+_P_VALUES = "pval(ue)?|padj|adjpval|fdr|qval(ue)?"
 _ANNOTATIONS = re.compile(
     r"(gene|tx|transcript|exon|exonic|feature|chrom|cds|eff|effective|protein|genomic)?"
     r"(start|end|stop|length|len|width|coordinate)(bp|position|pos)?|"
     r"chr|chrom|chromosome(name)?|seqnames?|strand|pos|position|gc|gccontent|percentgc|gweight|gorder|taxid|numotus|"
     r"description|desc|notes?|comments?|annotation|(gene)?biotype|detectionp(val|value)?\d*|"
-    r"basemean|aveexpr|log2?(fc|foldchange|cpm)|lfcse|pval(ue)?|padj|adjpval|fdr|qval(ue)?"
+    r"basemean|aveexpr|log2?(fc|foldchange|cpm)|lfcse|" + _P_VALUES
 )
 _SIZES = re.compile("length|len|width")
 _GENOMIC = re.compile(r"chr|chrom.*|seqnames?|strand|start|end|(gene|transcript|exon|ensembl|entrez|target).*")
@@ -70,6 +71,15 @@ def describes_a_place_or_peak(heading: str) -> bool:
 def is_tally(heading: str) -> bool:
     """Whether it numbers or counts the rows of a summary. A capital N is nitrogen."""
     return heading != "N" and _TALLIES.fullmatch(_folded(heading)) is not None
+
+
+def is_p_value(heading: str) -> bool:
+    return re.fullmatch(_P_VALUES, _folded(heading)) is not None
+
+
+def is_of_cycles(heading: str) -> bool:
+    """Whether it heads the threshold cycles of a qPCR. Some machines write the t in Cyrillic."""
+    return _folded(heading) in ("ct", "cq", "cp", "cт", "crt", "ctvalue")
 
 
 def is_of_symbols(heading: str) -> bool:

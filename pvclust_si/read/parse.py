@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._types import Bools, Floats
-from .cells import NumberStyle, is_number, number_style
-from .headings import names_rows
+from .cells import NumberStyle, is_no_label, is_number, number_style
+from .headings import annotates, names_rows
 from .layout import Layout
 from .options import ReadOptions
 from .records import Records, spread
@@ -83,6 +83,40 @@ class _LineStream(io.TextIOBase):
 
     def read(self, size: int | None = -1) -> str:
         return "\n".join([*islice(self._lines, 200), ""])
+
+
+def with_empty_remarks(records: Records, layout: Layout, style: NumberStyle) -> Records:
+    """Rows that lack only their last remarks get empty cells for those."""
+    needed = _cells_needed(records, layout, style)
+    if needed == layout.width:
+        return records
+    texts = list(records.texts)
+    widths = list(records.widths)
+    for i in layout.rows:
+        if needed <= widths[i] < layout.width:
+            texts[i] += records.sep * (layout.width - widths[i])
+            widths[i] = layout.width
+    return replace(records, texts=texts, widths=widths)
+
+
+def _cells_needed(records: Records, layout: Layout, style: NumberStyle) -> int:
+    """The columns after the last one of numbers hold remarks, which some programs leave off where they are empty."""
+    header = layout.header
+    short = [i for i in layout.rows if records.widths[i] < layout.width]
+    if not short or header is None:
+        return layout.width
+    whole = [i for i in layout.rows if records.widths[i] >= layout.width]
+    rows = [records.cells(some[k]) for some in (short, whole) if some for k in spread(len(some), 40)]
+
+    def holds_remarks(j: int) -> bool:
+        cells = [row[j] for row in rows if j < len(row) and not is_no_label(row[j])]
+        n_numbers = sum(any(replace(style, decimal=mark).value(cell) is not None for mark in ".,") for cell in cells)
+        return n_numbers < len(cells) / 2 if cells else annotates(header[j])
+
+    needed = layout.width
+    while needed > 1 and holds_remarks(needed - 1):
+        needed -= 1
+    return needed
 
 
 def _even_text(records: Records, width: int, record: int) -> str:

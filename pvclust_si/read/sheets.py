@@ -1,12 +1,12 @@
 """Sample sheets, and other small tables of labels."""
 
 import csv
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 import pandas as pd
 
-from .._names import folded, numbered, respelled
+from .._names import by_their_stems, folded, nearest_in_number, numbered, respelled
 from .._reading import note_on
 from .._types import PathLike
 from ..errors import listing, warn
@@ -18,9 +18,10 @@ from .records import DELIMITERS, Line, Records, split_cells
 from .source import read_content
 
 
-def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
-    """Labels by name. The column of names, the delimiter and the header are all told by the known names."""
+def read_sheet(path: PathLike, *axes: Collection[str]) -> pd.DataFrame:
+    """Labels by name. The column of names, the delimiter and the header are all told by the data's names."""
     notes: list[str] = []
+    known = {name for axis in axes for name in axis}
     keys = set(map(folded, known))
     with file_named(path):
         content = read_content(path, ReadOptions.max_bytes)
@@ -30,10 +31,9 @@ def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
         records, rows, column = _table(lines, [options.sep] if options.sep else DELIMITERS, keys)
         named = [i for i, row in enumerate(rows) if folded(_cell(row, column)) in keys]
         if len(named) < (2 if len(rows) > 2 else 1):
-            raise ValueError(
-                f"it has {listing((row[0] for row in rows), 3)}, but the data has {listing(sorted(known), 3)}: "
-                "make the names match."
-            )
+            column, renamed = _by_stems(rows, axes, notes)
+            rows = [[renamed.get(cell, cell) if j == column else cell for j, cell in enumerate(row)] for row in rows]
+            named = [i for i, row in enumerate(rows) if _cell(row, column) in known]
         width = max(len(rows[i]) for i in named)
         if width < 2:
             raise ValueError("each line needs a name and at least one label, such as 'sample_1,control'.")
@@ -52,6 +52,23 @@ def read_sheet(path: PathLike, known: Collection[str]) -> pd.DataFrame:
         sheet[title] = _with_decimal_points(sheet[title])
     note_on(sheet, cells_are_text=True)
     return sheet
+
+
+def _by_stems(rows: list[list[str]], axes: Sequence[Collection[str]], notes: list[str]) -> tuple[int, dict[str, str]]:
+    """The column whose names match the data's but for a prefix or a suffix, and each one's name in the data."""
+    samples = nearest_in_number(len(rows) - 1, axes)
+    columns = {j: [_cell(row, j) for row in rows] for j in range(max(map(len, rows)))}
+    of_names = {j: cells for j, cells in columns.items() if len(set(cells[1:])) == len(cells) - 1} or {0: columns[0]}
+    for j, cells in of_names.items():
+        for given in (cells, cells[1:]):  # without a header, or with one
+            renamed, said = by_their_stems(given, samples)
+            if renamed and (given is not cells or cells[0] in renamed):
+                notes += said
+                return j, renamed
+    cells = next(iter(of_names.values()))
+    raise ValueError(
+        f"it has {listing(cells[1:] or cells, 3)}, but the data has {listing(samples, 3)}: make the names match."
+    )
 
 
 def _with_decimal_points(column: pd.Series) -> pd.Series:
