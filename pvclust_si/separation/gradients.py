@@ -18,7 +18,8 @@ from .twins import IN_CLUMPS, clump_sizes
 _LEAST_OBJECTS = 16  # fewer lie along some path by chance
 _NEIGHBOURS = 3  # more would cut across the bend
 _STRETCHES = 30  # at most, which overlap
-_LEAST_STRETCH = 5  # objects. A longer one would span two of four small groups, and find the order between them
+_THICK = 0.4  # simulated gradients have about 0.2
+_SHORT_STRETCH = 5  # objects
 _LEAST_BEND = 1.5  # the path's length over the largest direct distance
 _LEAST_ORDER = 0.7  # simulated gradients have 0.8 to 0.95, and a chain of round groups under 0.6
 _LEAST_EVENNESS = 0.25  # the median step over the mean step, which is 0.69 for objects that fall at random
@@ -67,7 +68,9 @@ def _orderliness(places: Floats, direct: Floats) -> float:
     """How well the places tell the distances within a quarter of the path, for nine in ten such stretches."""
     m = len(places)
     order = places.argsort()
-    width = max(_LEAST_STRETCH, m // 4)
+    # Where neighbours are nearly half as far apart as the ends, a long stretch may only show the order of two groups.
+    is_thick = np.median(np.sort(direct, axis=1)[:, 1]) > _THICK * direct.max()
+    width = max(_SHORT_STRETCH if is_thick else _LEAST_OBJECTS // 2, m // 4)
     pairs = np.triu_indices(width, 1)
     correlations = []
     for start in np.linspace(0, m - width, min(_STRETCHES, m - width + 1)).astype(int):
