@@ -7,14 +7,14 @@ import numpy as np
 from scipy.spatial.distance import squareform
 
 from .._types import Floats, Ints
-from ..bootstrap.clusters import ClusterJob, undefined_objects
+from ..bootstrap.clusters import ClusterJob
 from ..bootstrap.normal import NormalFeatures, NormalMembers
 from ..bootstrap.replicates import Replicates, Resampled
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.matrix import NOMINAL_MEMBERS, Matrix
 from ..distances import make_distance
 from ..distances.base import Distance, MomentDistance
-from ..distances.pairs import pair_objects
+from ..distances.pairs import pair_objects, undefined_objects
 from ..errors import listing, plural
 from ..result.run import Run
 from ..settings import Settings

@@ -7,17 +7,22 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..distances.base import Scratch
-from ..distances.pairs import pair_objects
+from ..distances.pairs import undefined_objects
+from ..kernel.library import MOST_OBJECTS, Library, in_use, is_turned_off
+from ..kernel.resampling import Resampler
 from ..trees.linkage import Linkage
 from ..trees.matching import SLACKS, Matcher
+from .compiled import CompiledScale, is_all_compiled, resampler_of
 from .draws import Draws
 from .replicates import Replicates
 from .tally import Counters, Tally
 
 # A worker gets a new copy of the job with each task, so the scratch stays with the thread, under the job's name.
 _THREAD = threading.local()
+_RESAMPLERS: dict[uuid.UUID, Resampler] = {}
+_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class ClusterJob:
     sizes: Ints
     central_scale: int | None
     seed: int
+    may_be_compiled: bool = field(default_factory=lambda: not is_turned_off())  # here, where a worker cannot see it
     name: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @staticmethod
@@ -57,7 +63,41 @@ class ClusterJob:
     def seconds_each(self) -> float:
         return self.replicates.seconds_each
 
+    @property
+    def _library(self) -> Library | None:
+        """Each worker looks for its own, so machines with and without the kernel may share a run."""
+        return in_use() if self.may_be_compiled and self.matcher.n_objects <= MOST_OBJECTS else None
+
+    @property
+    def releases_the_gil(self) -> bool:
+        """For nearly all of its time, so that threads serve as well as processes."""
+        return self._library is not None and is_all_compiled(self.replicates)
+
     def count(self, scale: int, start: int, stop: int) -> Counters:
+        library = self._library
+        if library is None:
+            return self._count_by_numpy(scale, start, stop)
+        return CompiledScale(
+            library=library,
+            resampler=self._resampler() if is_all_compiled(self.replicates) else None,
+            replicates=self.replicates,
+            linkage=self.linkage,
+            matcher=self.matcher,
+            seed=self.seed,
+            size=int(self.sizes[scale]),
+            with_moved=scale == self.central_scale,
+            scratch=self._scratch(),
+        ).count(start, stop)
+
+    def _resampler(self) -> Resampler:
+        """One for all the threads of a process."""
+        with _LOCK:
+            if self.name not in _RESAMPLERS:
+                _RESAMPLERS.clear()  # that of an earlier job, in a worker
+                _RESAMPLERS[self.name] = resampler_of(self.replicates, self.linkage)
+            return _RESAMPLERS[self.name]
+
+    def _count_by_numpy(self, scale: int, start: int, stop: int) -> Counters:
         trees, voided = self.trees(scale, start, stop)
         counters = {"n_valid": len(trees), "culprits": voided}
         if scale == self.central_scale:
@@ -98,11 +138,4 @@ class ClusterJob:
 
     def __exit__(self, *details: object) -> None:
         vars(_THREAD).clear()
-
-
-def undefined_objects(distances: Floats, n_objects: int) -> Bools:
-    """The objects with no distance to any other; failing those, both objects of each undefined pair."""
-    ends = np.concatenate(pair_objects(n_objects, np.flatnonzero(~np.isfinite(distances))))
-    undefined = np.bincount(ends, minlength=n_objects)
-    has_no_distance = undefined == n_objects - 1
-    return has_no_distance if has_no_distance.any() else undefined > 0
+        _RESAMPLERS.pop(self.name, None)

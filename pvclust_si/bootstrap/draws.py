@@ -48,10 +48,24 @@ class Draws:
     def _words(self, purpose: int, replicates: int, words_each: int) -> NDArray[np.uint64]:
         """The next replicates' stretches of a stream, as (replicates, words)."""
         if purpose not in self._streams:
-            stream = np.random.PCG64(np.random.SeedSequence(self._seed, spawn_key=(self._key, purpose)))
-            stream.advance(self._start * int(words_each))
-            self._streams[purpose] = stream
+            self._streams[purpose] = self._stream(purpose, words_each)
         return self._streams[purpose].random_raw((replicates, words_each))
+
+    def _stream(self, purpose: int, words_each: int) -> np.random.PCG64:
+        stream = np.random.PCG64(np.random.SeedSequence(self._seed, spawn_key=(self._key, purpose)))
+        stream.advance(self._start * int(words_each))
+        return stream
+
+    def _state(self, purpose: int, count: int) -> NDArray[np.uint64]:
+        """For the kernel, where each replicate takes so many half words: the stream's state and its increment."""
+        state = self._stream(purpose, ceil_div(count, 2)).state["state"]
+        return np.array([*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)], np.uint64)
+
+    def state_of_indices(self, size: int) -> NDArray[np.uint64]:
+        return self._state(_INDICES, size)
+
+    def state_of_ties(self, n_pairs: int) -> NDArray[np.uint64]:
+        return self._state(_TIES, min(n_pairs, _CHUNK))
 
     def _half_words(self, purpose: int, replicates: int, count: int) -> NDArray[np.uint32]:
         """(replicates, count) numbers of 32 bits: two from each word, the low half first on any machine."""

@@ -21,7 +21,7 @@ WORKER_DIED = (
 
 
 class Job(Protocol):
-    """One may also have ``shares_scales`` and ``seconds_each``, as the kinds of replicate describe them."""
+    """One may also have ``shares_scales``, ``seconds_each`` and ``releases_the_gil``, as ``ClusterJob`` has."""
 
     @property
     def batch_size(self) -> int: ...

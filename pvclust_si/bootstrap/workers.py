@@ -15,7 +15,7 @@ from typing import Any
 
 import joblib
 import numpy as np
-from joblib.parallel import LokyBackend, get_active_backend
+from joblib.parallel import LokyBackend, ThreadingBackend, get_active_backend
 
 from .._progress import progress
 from .._signals import TERMINATION, handled, termination_as_interrupt
@@ -27,6 +27,8 @@ _PROBE_SECONDS = 0.15
 _SURE_SECONDS = 0.5
 _BLOCK_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 2.5
+_WORTH_THREADS_SECONDS = 0.1
+_TASKS_A_THREAD = 30  # so that none waits long for the last
 _MAX_BLOCK_BATCHES = 256
 _SHARED_FROM = "32K"  # larger arrays reach the workers as one memory map
 _WAVE = 4
@@ -115,19 +117,27 @@ def _counted(job: Job, done: Ints, n_boot: int, n_jobs: int | None) -> Generator
     """Time a few batches here first: that sizes the tasks, and tells whether workers are worth starting."""
     backend = get_active_backend()[0]
     users_backend = not isinstance(backend, LokyBackend)  # which is always used
+    n_cores = 1 if _is_dask(backend) else joblib.effective_n_jobs(n_jobs)
+    # Threads start at once and share the data, so they serve even a short run.
+    in_threads = n_cores > 1 and not users_backend and getattr(job, "releases_the_gil", False)
     smallest_task = job.batch_size * len(done) if _shares_scales(job) else job.batch_size
     seconds_each = getattr(job, "seconds_each", 0)
-    if smallest_task * seconds_each < _SURE_SECONDS:  # else the timing would keep the workers waiting
+    if not in_threads and smallest_task * seconds_each < _SURE_SECONDS:  # else the timing would keep workers waiting
         seconds_each = yield from _probe(job, done, n_boot, seconds=0 if users_backend else _PROBE_SECONDS)
     left = int((n_boot - done).sum())
     if not left:
         return
-    batches = round(_BLOCK_SECONDS / (seconds_each * smallest_task))
+    seconds_a_task = (
+        min(_BLOCK_SECONDS, left * seconds_each / (_TASKS_A_THREAD * n_cores)) if in_threads else _BLOCK_SECONDS
+    )
+    batches = round(seconds_a_task / (seconds_each * smallest_task))
     tasks = list(_tasks(job, done, n_boot, batches=int(np.clip(batches, 1, _MAX_BLOCK_BATCHES))))
     is_long = left * seconds_each > _WORTH_WORKERS_SECONDS
     if _is_dask(backend):
         results = dask.counted(job, tasks, backend)
-    elif joblib.effective_n_jobs(n_jobs) > 1 and (users_backend or is_long):
+    elif in_threads and left * seconds_each > _WORTH_THREADS_SECONDS:
+        results = _by_joblib(job, tasks, ThreadingBackend(), n_jobs)
+    elif n_cores > 1 and (users_backend or is_long):
         results = _by_joblib(job, tasks, backend, n_jobs)
     else:
         results = (count(job, task) for task in tasks)
@@ -141,7 +151,8 @@ def _by_joblib(job: Job, tasks: Sequence[Task], backend: Any, n_jobs: int | None
     # A backend that only returns whole lists gets a few tasks at a time, so that a checkpoint keeps up.
     wave = len(tasks) if streams else _WAVE * joblib.effective_n_jobs(n_jobs)
     return_as = "generator" if streams else "list"
-    parallel = joblib.Parallel(n_jobs, return_as=return_as, batch_size=1, max_nbytes=_SHARED_FROM)
+    chosen = {"backend": "threading"} if isinstance(backend, ThreadingBackend) else {}
+    parallel = joblib.Parallel(n_jobs, **chosen, return_as=return_as, batch_size=1, max_nbytes=_SHARED_FROM)
     with _failures_named(), _feeders_awaited(), one_thread(), ExitStack() as pool:
         # A pool that forks ends its workers with SIGTERM, and would wait for ever for one that had inherited a handler.
         with handled(() if streams else TERMINATION, signal.SIG_DFL):

@@ -39,8 +39,9 @@ def make_distance(
         return Maximum(values) if power == np.inf else sums.SumDistance(values, formulas.minkowski(power, root=power))
     if metric == "canberra" and convention == "r":
         return sums.SumDistance(values, formulas.R_CANBERRA)
-    if metric in ("euclidean", "sqeuclidean") and len(values) >= MANY_OBJECTS and not missing.any():
-        return sums.GramEuclidean(values, squared=metric == "sqeuclidean")
+    if metric in ("euclidean", "sqeuclidean") and not missing.any():
+        kind = sums.GramEuclidean if len(values) >= MANY_OBJECTS else sums.Euclidean
+        return kind(values, squared=metric == "sqeuclidean")
 
     if definition.engine:
         return definition.engine(values)

@@ -3,11 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from .pairs import n_pairs
 
 T = TypeVar("T")
@@ -44,6 +44,16 @@ class Scratch:
         return self._kept[key][1]
 
 
+class InnerProducts(NamedTuple):
+    """A distance as the kernel computes it: a ``metric`` of these values, to a ``power``, times some constant."""
+
+    metric: str
+    values: Floats  # scaled to about 1, with 0 for a missing cell
+    missing: Bools | None
+    power: float
+    floor: float  # in the units of the metric
+
+
 class Distance(ABC):
     """The distances between objects, for any multiplicities of the features."""
 
@@ -61,6 +71,12 @@ class Distance(ABC):
 
         An undefined distance is NaN. The result is the caller's to overwrite, until the next call.
         """
+
+    # Whether it has ``inner_products``, which are dear to make.
+    is_of_inner_products = False
+
+    def inner_products(self) -> InnerProducts:
+        raise NotImplementedError
 
     def fitting_batch(self, arrays: int) -> int:
         """The largest batch for which the weights and this many arrays of pairs fit the memory budget."""

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._types import Bools, Floats, slices
-from .base import CANCELLED, MANY_OBJECTS, MomentDistance, Moments, Scratch
+from .base import CANCELLED, MANY_OBJECTS, InnerProducts, MomentDistance, Moments, Scratch
 from .many import one_replicate, one_replicate_with_gaps
 from .pairs import apply_to_pairs, pair_chunks
 from .pearson import Margins, blank_cancelled, pairwise_pearson, two_pass
@@ -37,6 +37,7 @@ class Correlation(MomentDistance):
     """
 
     floor = 1e-14
+    is_of_inner_products = True
 
     def __init__(self, values: Floats, *, centred: bool = True, absolute: bool = False) -> None:
         super().__init__(values)
@@ -69,6 +70,10 @@ class Correlation(MomentDistance):
         own = np.moveaxis(moments[1], 0, -1)
         self._correlate(cross, own, lost_to, _NO_DIGITS, scratch)
         return self._distances(cross)
+
+    def inner_products(self) -> InnerProducts:
+        metric = "abscor" if self.absolute else "correlation" if self.centred else "uncentered"
+        return InnerProducts(metric, self.values, self.missing, power=1, floor=self.floor)
 
     def shares(self) -> Iterator[Floats]:
         return (row * row for row in self.values)

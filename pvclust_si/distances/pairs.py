@@ -68,3 +68,11 @@ def fill_by_stripes(
         block = stripe(slice(top, bottom), slice(top, n_objects))
         is_pair = _above_diagonal(n_objects, height)[: bottom - top, : n_objects - top]
         out[starts[top] : starts[bottom]] = block[is_pair]
+
+
+def undefined_objects(distances: Floats, n_objects: int) -> Bools:
+    """The objects with no distance to any other; failing those, both objects of each undefined pair."""
+    ends = np.concatenate(pair_objects(n_objects, np.flatnonzero(~np.isfinite(distances))))
+    undefined = np.bincount(ends, minlength=n_objects)
+    has_no_distance = undefined == n_objects - 1
+    return has_no_distance if has_no_distance.any() else undefined > 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Floats
-from .base import CANCELLED, MomentDistance, Moments, Scratch
+from .base import CANCELLED, InnerProducts, MomentDistance, Moments, Scratch
 from .formulas import Formula, minkowski
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
@@ -76,12 +76,27 @@ class SumDistance(MomentDistance):
         return self.formula.finish(size, shared, *sums)
 
 
-class GramEuclidean(SumDistance):
-    """Euclidean distance among many complete objects, as |x|² + |y|² − 2x·y."""
+class Euclidean(SumDistance):
+    """Of complete objects."""
+
+    is_of_inner_products = True
 
     def __init__(self, values: Floats, *, squared: bool) -> None:
         super().__init__(values, minkowski(power=2, root=1 if squared else 2))
         self.squared = squared
+
+    def inner_products(self) -> InnerProducts:
+        centred = self.values - self.values.mean(axis=0)  # the shorter the objects, the less their products cancel
+        _, exponent = np.frexp(np.abs(centred).max())
+        floor = float(np.ldexp(self.floor if self.squared else self.floor**2, -2 * exponent))
+        return InnerProducts("sqeuclidean", np.ldexp(centred, -exponent), None, 1 if self.squared else 0.5, floor)
+
+
+class GramEuclidean(Euclidean):
+    """Euclidean distance among many complete objects, as |x|² + |y|² − 2x·y."""
+
+    def __init__(self, values: Floats, *, squared: bool) -> None:
+        super().__init__(values, squared=squared)
         self.batch_size = 1
         self.by_feature = np.ascontiguousarray((values - np.median(values, axis=0)).T)
 

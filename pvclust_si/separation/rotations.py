@@ -14,6 +14,8 @@ from scipy.linalg import blas, lapack
 from scipy.special import ndtri
 
 from .._types import Floats
+from ..kernel.library import in_use
+from ..kernel.trees import new_square
 from ..trees.linkage import Linkage
 from .cuts import scores_of_cuts
 from .gaps import is_candidate, runs_of_trees, scores_of_runs
@@ -106,7 +108,12 @@ class Rotations:
         """Cluster each draw as the data was clustered. As ``largest_by_bin``, and then as ``scores_of_cuts``."""
         m = self.n_objects
         points = self.points(shape, draws)
-        trees = self.linkage.replicates(condensed_distances(points, self.measure), m)
+        distances = condensed_distances(points, self.measure)
+        library = in_use()
+        if library is None:
+            trees = self.linkage.replicates(distances, m)
+        else:
+            trees = self.linkage.by_the_kernel(library, distances, m, order_matters=True, square=new_square(m))
         runs = runs_of_trees(trees)
         order, first, sizes, _ = runs
         needed = is_candidate(sizes, m).any(axis=0)

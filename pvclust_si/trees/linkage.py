@@ -9,6 +9,8 @@ from scipy.cluster import hierarchy
 
 from .._types import Floats, slices
 from ..errors import check_choice
+from ..kernel import trees as compiled
+from ..kernel.library import Library
 from .lockstep import UPDATES, merge_in_lockstep
 from .ties import has_ties
 
@@ -64,11 +66,33 @@ class Linkage:
         """The data's own tree. It does not depend on whether fastcluster is installed."""
         return self._trees(distances[None], _scipy_linkage)[0]
 
+    @property
+    def on_squares(self) -> bool:
+        return self.method in _ON_SQUARES and not self.as_given
+
     def replicates(self, distances: Floats, n_objects: int) -> Floats:
         """The trees of (replicates, pairs), which it overwrites."""
         if n_objects <= _FEW_OBJECTS:
             return self._merge_first_pairs(distances)
         return self._trees(distances, _library_linkage())
+
+    def by_the_kernel(
+        self, library: Library, distances: Floats, n_objects: int, *, order_matters: bool, square: Floats
+    ) -> Floats:
+        """The same trees. ``order_matters`` asks for the same order of merges among clusters of one size, too."""
+        trees, is_sure = compiled.link(
+            library,
+            distances,
+            n_objects,
+            method=self.method,
+            on_squares=self.on_squares,
+            first_tie=self.first_tie,
+            order_matters=order_matters,
+            square=square,
+        )
+        if not is_sure.all():
+            trees[~is_sure] = self.replicates(distances[~is_sure], n_objects)
+        return trees
 
     def _trees(self, distances: Floats, link: Link) -> Floats:
         if not self.first_tie:
@@ -95,13 +119,12 @@ class Linkage:
         return trees
 
     def _merge_first_pairs(self, distances: Floats) -> Floats:
-        on_squares = self.method in _ON_SQUARES and not self.as_given
         p = _n_objects(distances)
         trees = np.empty((len(distances), p - 1, 4))
         for some in slices(len(distances), max(1, _SQUARE_CELLS // p**2)):
-            rows = distances[some] ** 2 if on_squares else distances[some]
+            rows = distances[some] ** 2 if self.on_squares else distances[some]
             trees[some] = merge_in_lockstep(rows, p, self.method)
-        if on_squares:
+        if self.on_squares:
             trees[:, :, 2] = np.sqrt(np.maximum(trees[:, :, 2], 0))
         return trees
 
