@@ -21,6 +21,7 @@ from .replicates import Replicates, Resampled
 from .tally import Counters
 
 _CALL_SECONDS = 1  # as ``cost`` guesses them for the slower route. Ctrl-C waits for a call
+_CACHED_DISTANCES = 2**17
 _MATCHED_MERGES = 2**16  # at a time, so that the trees take little memory
 
 
@@ -40,6 +41,8 @@ def resampler_of(replicates: Replicates, linkage: Linkage) -> Resampler:
         blocks=replicates.blocks,
         method=linkage.method,
         power=found.power * (2 if linkage.on_squares else 1),
+        is_exact=found.is_exact,
+        root=found.power != 1,
     )
 
 
@@ -86,6 +89,10 @@ class CompiledScale:
     def _square(self) -> Floats:
         return self.scratch.kept("square", lambda: compiled.new_square(self.matcher.n_objects))
 
+    @property
+    def _count_a_call(self) -> int:
+        return max(1, int(_CALL_SECONDS / self.replicates.seconds_each))
+
     def _trees(self, start: int, stop: int, culprits: Ints) -> Iterator[Floats]:
         """A replicate that the kernel is not sure of gets its distances from NumPy, with the rest of its batch.
 
@@ -96,10 +103,14 @@ class CompiledScale:
         fared: Counter[str] = self.scratch.kept(("fared", self.size), Counter)
         at = start
         while at < stop:
-            if self.resampler is None or fared["made"] < batch_size * (fared["given back"] - 1):
+            if (
+                self.resampler is None
+                or self.resampler.is_exact
+                or fared["made"] < batch_size * (fared["given back"] - 1)
+            ):
                 yield from self._from_distances(start + (at - start) // batch_size * batch_size, at, stop, culprits)
                 return
-            count = min(stop - at, max(1, int(_CALL_SECONDS / self.replicates.seconds_each)))
+            count = min(stop - at, self._count_a_call)
             trees = self._resampled(self.resampler, at, count)
             yield trees
             fared["made"] += len(trees)
@@ -122,10 +133,23 @@ class CompiledScale:
             record=self.scratch.kept(("in single", self.size), lambda: np.zeros(2, np.int64)),
         )
 
+    def _distances(self, start: int, stop: int) -> Iterator[Floats]:
+        """In batches. Exact ones are the same in any batch, so theirs are small enough to stay in the cache."""
+        width = n_pairs(self.matcher.n_objects)
+        while start < stop and self.resampler is not None and self.resampler.is_exact:
+            count = min(stop - start, max(1, _CACHED_DISTANCES // width), self._count_a_call)
+            out = self.scratch.array("exact", (count, width))
+            stream = Draws(self.seed, self.size, start).state_of_indices(self.size)
+            if not self.resampler.exact_distances(self.library, stream, size=self.size, square=self._square, out=out):
+                break
+            yield out
+            start += count
+        yield from self.replicates.distances(self.seed, self.size, start, stop, self.scratch)
+
     def _from_distances(self, first: int, start: int, stop: int, culprits: Ints) -> Iterator[Floats]:
         """The batches begin at ``first``, and the trees that are wanted at ``start``."""
         p = self.matcher.n_objects
-        for batch in self.replicates.distances(self.seed, self.size, first, stop, self.scratch):
+        for batch in self._distances(first, stop):
             distances = np.ascontiguousarray(batch[max(start - first, 0) :])
             draws = Draws(self.seed, self.size, max(start, first))
             first += len(batch)

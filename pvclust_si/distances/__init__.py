@@ -42,6 +42,8 @@ def make_distance(
     if metric in ("euclidean", "sqeuclidean") and not missing.any():
         kind = sums.GramEuclidean if len(values) >= MANY_OBJECTS else sums.Euclidean
         return kind(values, squared=metric == "sqeuclidean")
+    if metric == "binary" and definition.formula and not missing.any():
+        return sums.Binary(values, definition.formula)
 
     if definition.engine:
         return definition.engine(values)

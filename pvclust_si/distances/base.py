@@ -45,13 +45,18 @@ class Scratch:
 
 
 class InnerProducts(NamedTuple):
-    """A distance as the kernel computes it: a ``metric`` of these values, to a ``power``, times some constant."""
+    """A distance as the kernel computes it: a ``metric`` of these values, to a ``power``, times some constant.
+
+    If it ``is_exact``, the values are whole numbers as they were given, and so is every sum. The metric may then be
+    "binary".
+    """
 
     metric: str
     values: Floats  # scaled to about 1, with 0 for a missing cell
     missing: Bools | None
     power: float
     floor: float  # in the units of the metric
+    is_exact: bool = False
 
 
 class Distance(ABC):

@@ -13,6 +13,7 @@ from .formulas import Formula, minkowski
 from .pairs import fill_by_stripes, pair_chunks
 from .products import Term, pair_sums
 
+_LARGEST_EXACT = 100  # Small whole numbers tie often, so the kernel must give them the very same bits
 _EXACT_IN_FLOAT32 = 2**24
 
 
@@ -76,6 +77,15 @@ class SumDistance(MomentDistance):
         return self.formula.finish(size, shared, *sums)
 
 
+class Binary(SumDistance):
+    """Of complete objects."""
+
+    is_of_inner_products = True
+
+    def inner_products(self) -> InnerProducts:
+        return InnerProducts("binary", (self.values != 0).astype(float), None, power=1, floor=0, is_exact=True)
+
+
 class Euclidean(SumDistance):
     """Of complete objects."""
 
@@ -86,10 +96,13 @@ class Euclidean(SumDistance):
         self.squared = squared
 
     def inner_products(self) -> InnerProducts:
+        power = 1 if self.squared else 0.5
+        if np.abs(self.values).max() <= _LARGEST_EXACT and not (self.values % 1).any():
+            return InnerProducts("sqeuclidean", self.values, None, power, floor=0, is_exact=True)
         centred = self.values - self.values.mean(axis=0)  # the shorter the objects, the less their products cancel
         _, exponent = np.frexp(np.abs(centred).max())
         floor = float(np.ldexp(self.floor if self.squared else self.floor**2, -2 * exponent))
-        return InnerProducts("sqeuclidean", np.ldexp(centred, -exponent), None, 1 if self.squared else 0.5, floor)
+        return InnerProducts("sqeuclidean", np.ldexp(centred, -exponent), None, power, floor)
 
 
 class GramEuclidean(Euclidean):

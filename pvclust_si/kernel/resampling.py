@@ -29,7 +29,8 @@ class Resampler:
     """The data as the kernel reads it. Threads may share it.
 
     ``values`` is (objects, features), scaled to about 1, with 0 where a cell is ``missing``. The linkage takes the
-    metric to this ``power``: ½, 1 or 2. Under ``floor``, the other route takes a distance for 0.
+    metric to this ``power``: ½, 1 or 2. Under ``floor``, the other route takes a distance for 0. ``root`` says that
+    the distance itself is the metric's root.
     """
 
     def __init__(
@@ -42,6 +43,8 @@ class Resampler:
         blocks: Ints | None,
         method: str,
         power: float,
+        is_exact: bool,
+        root: bool,
     ) -> None:
         n_objects, n_features = values.shape
         if power not in (0.5, 1, 2) or (missing is not None and missing.shape != values.shape):
@@ -49,8 +52,13 @@ class Resampler:
         if blocks is not None and (blocks.shape != (n_features,) or blocks.min() < 0):
             raise TypeError("The kernel takes a block, from 0 up, for each feature.")
         self.n_objects = n_objects
+        self.is_exact = is_exact
+        self._is_binary = metric == "binary"
+        self._takes_the_root = is_exact and root
         self._arrays: dict[str, Any] = {}  # which must outlive the pointers to them
-        precisions = {"double": np.float64} | ({"single": np.float32} if n_objects <= _MOST_IN_SINGLE else {})
+        precisions = {"double": np.float64} | (
+            {"single": np.float32} if n_objects <= _MOST_IN_SINGLE and not is_exact else {}
+        )
         for name, dtype in precisions.items():
             self._arrays[f"values_{name}"] = _by_feature(values, dtype)
             if missing is not None:
@@ -64,7 +72,7 @@ class Resampler:
             n_objects=n_objects,
             n_features=n_features,
             width=padded(n_objects),
-            metric=METRICS.index(metric),
+            metric=METRICS.index("sqeuclidean" if is_exact else metric),
             n_units=n_features if blocks is None else int(blocks.max()) + 1,
             method=METHODS.index(method),
             half_powers=round(2 * power),
@@ -92,6 +100,26 @@ class Resampler:
             pointer(trees, np.float64, trees.shape),
         )
         return trees[:n_sure]
+
+    def exact_distances(self, library: Library, stream: Any, *, size: int, square: Floats, out: Floats) -> bool:
+        """For values that are whole numbers: fill (replicates, pairs) with just the bits that NumPy would.
+
+        Returns whether the sums were small enough for that.
+        """
+        n_made = library.call(
+            "exact_distances",
+            ctypes.byref(self._data),
+            pointer(stream, np.uint64, (4,)),
+            size,
+            len(out),
+            self._is_binary,
+            pointer(square, np.float64, square_shape(self.n_objects)),
+            square.shape[1],
+            pointer(out, np.float64, (len(out), self.n_objects * (self.n_objects - 1) // 2)),
+        )
+        if self._takes_the_root and n_made == len(out):
+            np.sqrt(out, out=out)
+        return n_made == len(out)
 
 
 def _by_feature(values: Any, dtype: Any) -> Any:

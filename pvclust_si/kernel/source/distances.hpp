@@ -45,6 +45,19 @@ template <class Real> class Measurer {
         return magnified * error_of_a_sum(drawn.count);
     }
 
+    // Only the upper triangle of the products. Returns the most by which one of those may be wrong, or two lengths.
+    double multiply(Drawn drawn, Square<Real> square) {
+        add_up_products(values, drawn, static_cast<Real *>(packed), false, square, own + width);
+        Real longest = 0;
+        for (Index i = 0; i < n_objects; ++i) {
+            own[2 * width + i] = square[i][i];
+            longest = greater(longest, square[i][i]);
+        }
+        return 2 * longest * error_of_a_sum(drawn.count);
+    }
+
+    [[nodiscard]] const Real *squared_lengths() const { return own + 2 * width; }
+
   private:
     using V = Vector<Real>;
     static constexpr Real LEAST_SQUARES = 1e-20F; // the values are scaled to about 1, and less could have underflowed

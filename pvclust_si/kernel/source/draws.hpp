@@ -18,12 +18,14 @@ class Stream {
     // Calls ``use(number, bits)`` for so many numbers of 32 bits: two from each word, the low half first.
     template <class Use> void half_words(Index count, Use use) {
         Stream local = *this; // which can stay in registers, whatever ``use`` writes to
-        for (Index number = 0; number < count; number += 2) {
+        Index number = 0;
+        for (; number + 1 < count; number += 2) {
             const std::uint64_t both = local.word();
             use(number, both & 0xFFFFFFFF);
-            if (number + 1 < count) {
-                use(number + 1, both >> 32);
-            }
+            use(number + 1, both >> 32);
+        }
+        if (number < count) {
+            use(number, local.word() & 0xFFFFFFFF);
         }
         *this = local;
     }

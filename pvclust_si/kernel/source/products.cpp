@@ -9,26 +9,33 @@ namespace {
 constexpr int TILE_ROWS = VECTOR_BYTES == 64 ? 8 : 4;
 constexpr int TILE_VECTORS = 3;
 
-template <class Real, int Vectors>
+template <class Real, int Vectors, int Rows = TILE_ROWS>
 void add_a_tile(const Real *packed, Index width, Index count, Index row, Index column, bool is_first,
                 Square<Real> products) {
-    Vector<Real> sums[TILE_ROWS][Vectors] = {};
+    Vector<Real> sums[Rows][Vectors];
+#pragma GCC unroll 16
+    for (int r = 0; r < Rows; ++r) {
+#pragma GCC unroll 8
+        for (int v = 0; v < Vectors; ++v) {
+            sums[r][v] = Vector<Real>{};
+        }
+    }
     for (const Real *feature = packed; feature < packed + count * width; feature += width) {
         Vector<Real> columns[Vectors];
 #pragma GCC unroll 8
         for (int v = 0; v < Vectors; ++v) {
             columns[v] = load(feature + column + v * LANES<Real>);
         }
-#pragma GCC unroll 8
-        for (int r = 0; r < TILE_ROWS; ++r) {
+#pragma GCC unroll 16
+        for (int r = 0; r < Rows; ++r) {
 #pragma GCC unroll 8
             for (int v = 0; v < Vectors; ++v) {
                 sums[r][v] += feature[row + r] * columns[v];
             }
         }
     }
-#pragma GCC unroll 8
-    for (int r = 0; r < TILE_ROWS; ++r) {
+#pragma GCC unroll 16
+    for (int r = 0; r < Rows; ++r) {
 #pragma GCC unroll 8
         for (int v = 0; v < Vectors; ++v) {
             Real *cells = products[row + r] + column + v * LANES<Real>;
@@ -39,6 +46,10 @@ void add_a_tile(const Real *packed, Index width, Index count, Index row, Index c
 
 template <class Real>
 void add_a_block(const Real *packed, Index width, Index count, bool whole, bool is_first, Square<Real> products) {
+    if (products.width() == LANES<Real> && products.n_objects > TILE_ROWS && products.n_objects <= 12) {
+        add_a_tile<Real, 1, 12>(packed, width, count, 0, 0, is_first, products); // the usual small study, in one go
+        return;
+    }
     for (Index row = 0; row < products.n_objects; row += TILE_ROWS) {
         Index column = whole ? 0 : row / LANES<Real> * LANES<Real>;
         while (column < products.width()) {
@@ -69,13 +80,23 @@ template <class Real> void pack(ByFeature<Real> values, Drawn block, Real *packe
         roots[i] = std::sqrt(roots[i]);
     }
     for (Index at = 0; at < values.width; at += LANES<Real>) {
-        Vector<Real> sum = {};
-        for (Index i = 0; i < block.count; ++i) {
+        const auto packed_and_weighted = [&](Index i) {
             const Vector<Real> scaled = roots[i] * load(rows[i] + at);
             store(packed + i * values.width + at, scaled);
-            sum += roots[i] * scaled;
+            return roots[i] * scaled;
+        };
+        // Two sums, so that an addition need not wait for the one before it.
+        Vector<Real> of_the_even = {};
+        Vector<Real> of_the_odd = {};
+        Index i = 0;
+        for (; i + 1 < block.count; i += 2) {
+            of_the_even += packed_and_weighted(i);
+            of_the_odd += packed_and_weighted(i + 1);
         }
-        store(sums + at, load(sums + at) + sum);
+        if (i < block.count) {
+            of_the_even += packed_and_weighted(i);
+        }
+        store(sums + at, load(sums + at) + (of_the_even + of_the_odd));
     }
 }
 

@@ -131,6 +131,21 @@ class Drawer {
     Array<std::int32_t> features;
 };
 
+// Adding 2⁵² leaves no bit for a fraction.
+double nearest_whole(double value) { return (value + 0x1.8p52) - 0x1.8p52; }
+
+void write_exactly(const double *products, double length, const double *lengths, Index count, bool as_binary,
+                   double *__restrict out) {
+    for (Index j = 0; j < count; ++j) {
+        const double of_both = nearest_whole(products[j]);
+        const double of_either = nearest_whole(length + lengths[j]) - of_both;
+        out[j] = of_either - of_both;
+    }
+    for (Index j = 0; as_binary && j < count; ++j) {
+        out[j] /= greater(out[j] + nearest_whole(products[j]), 1.0);
+    }
+}
+
 } // namespace
 
 // Writes the trees of consecutive replicates, up to the first that is not sure, and returns their number.
@@ -165,6 +180,33 @@ ENTRY_POINT Index resample(const Data *data, const std::uint64_t *words, Index s
         }
         if (!in_double.is_sure(drawn, total, rules, tree)) {
             return replicate;
+        }
+    }
+    return n_replicates;
+}
+
+// For whole numbers, whose squared distances are whole too: rounding takes the products' error away, and leaves just
+// the bits that NumPy has. Writes those condensed, or with ``as_binary`` the share of the features that are on in just
+// one of two objects, among those that are on in either. Returns how many replicates it made before one was too large.
+ENTRY_POINT Index exact_distances(const Data *data, const std::uint64_t *words, Index size, Index n_replicates,
+                                  Index as_binary, double *cells, Index stride, double *distances) {
+    const Index p = data->n_objects;
+    Measurer<double> measurer(Metric::squared_euclidean, {data->values_double, data->width}, {}, {}, p, 0);
+    Drawer drawer(*data, words);
+    if (any_failed(measurer, drawer)) {
+        return OUT_OF_MEMORY;
+    }
+    const Square<double> square = {cells, p, stride};
+    for (Index replicate = 0; replicate < n_replicates; ++replicate) {
+        Index total = 0;
+        const Drawn drawn = drawer.next(size, total);
+        if (!(measurer.multiply(drawn, square) < 0.25)) {
+            return replicate;
+        }
+        const double *lengths = measurer.squared_lengths();
+        for (Index i = 0; i < p; ++i) {
+            write_exactly(square[i] + i + 1, lengths[i], lengths + i + 1, p - i - 1, as_binary != 0, distances);
+            distances += p - i - 1;
         }
     }
     return n_replicates;
