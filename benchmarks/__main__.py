@@ -22,6 +22,7 @@ from .everyday import command, everyday, tuned
 from .measure import Rows, best, in_a_process, in_turns, kernel, ours, r_each, shape_text
 from .one_fit import GENES, TYPES, matrix
 from .report import report
+from .routes import agreement, routes
 
 
 class _Contest(NamedTuple):
@@ -59,7 +60,7 @@ def _contest_rows(contest: _Contest) -> Rows:
     r = median(r_seconds)
     for params, runs in zip(contest.settings, our_runs, strict=True):
         seconds = median(run["each"] for run in runs)
-        with_scipy_alone = ours(contest.data, scipy_only=True, **params)["each"]
+        without_the_kernel = ours(contest.data, kernel=False, **params)["each"]
         metric = params.get("metric", contest.r_metric)
         distance = f"{metric}, approximate" if "approximate" in params else metric
         if metric != contest.r_metric:
@@ -70,13 +71,13 @@ def _contest_rows(contest: _Contest) -> Rows:
             f"{1e3 * r:,.0f}",
             f"{1e3 * seconds:.3g}",
             _times(r / seconds),
-            _times(r / with_scipy_alone),
+            _times(r / without_the_kernel),
             f"{runs[0]['megabytes']:.0f}",
         )
 
 
 def speed(contests: list[_Contest] = _CONTESTS) -> Rows:
-    yield "data", "distance", "R, ms", "ours, ms", "times R", "SciPy alone, times R", "peak, MB"
+    yield "data", "distance", "R, ms", "ours, ms", "times R", "without the kernel, times R", "peak, MB"
     for contest in contests:
         yield from _contest_rows(contest)
 
@@ -185,8 +186,22 @@ def _print_row(cells: tuple[object, ...]) -> None:
 
 
 def main() -> None:
-    usual = (everyday, tuned, command, automatic, report, speed, ratios, slack, large, populations, reading, tasks)
-    parts: dict[str, Callable[[], Rows]] = {part.__name__: part for part in (*usual, lung)}
+    usual = (
+        everyday,
+        routes,
+        tuned,
+        command,
+        automatic,
+        report,
+        speed,
+        ratios,
+        slack,
+        large,
+        populations,
+        reading,
+        tasks,
+    )
+    parts: dict[str, Callable[[], Rows]] = {part.__name__: part for part in (*usual, lung, agreement)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     names = parser.parse_args().parts or [part.__name__ for part in usual]

@@ -17,7 +17,7 @@ from .measure import Rows, in_turns, ours, r_each, shape_text
 from .one_fit import matrix
 
 # The data, its distance, and the replicates at each scale for R and for us: enough for a second or more.
-_UNDER_WARD = [
+UNDER_WARD = [
     ("12x20000", "correlation", 10, 1000),
     ("12x20000", "euclidean", 10, 1000),
     ("30x50", "correlation", 60, 1000),
@@ -44,7 +44,7 @@ def everyday() -> Rows:
     """Each of our two models is held against R on its own scales."""
     yield "data", "distance", "R on wide scales, ms", "our defaults, times R", "R, ms", "`r_compatible`, times R"
     ratios: dict[str, list[float]] = {"wide": [], "narrow": []}
-    for data, metric, r_boot, n_boot in _UNDER_WARD:
+    for data, metric, r_boot, n_boot in UNDER_WARD:
         cells = []
         for scales, found in ratios.items():
             r = r_each(matrix(data), metric, r_boot, method="ward.D2", scales=scales)

@@ -1,6 +1,7 @@
 """One whole ``fit`` in a process of its own, so that its peak memory is its own."""
 
 import json
+import os
 import re
 import resource
 import sys
@@ -14,16 +15,18 @@ from joblib.externals.loky import get_reusable_executor
 from numpy.typing import NDArray
 from scipy import sparse
 
-from pvclust_si import PvClust, load_lung
-from pvclust_si.trees.matching import Matcher
+from pvclust_si import PvClust, load_leukaemia, load_lung
+from pvclust_si.kernel import trees
 
 GENES, TYPES = 2000, 30
 
 
 def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
-    """The lung data, or noise of a shape such as "100x20000": Gaussian, unless " binary" or " five-point" follows."""
+    """Lung, leukaemia, or noise of a shape such as "100x20000": Gaussian, unless a word such as " binary" follows."""
     if name == "lung":
         return load_lung().to_numpy()
+    if name == "leukaemia":
+        return PvClust(n_boot=1, genes="columns", top=500, center=True).fit(load_leukaemia()[0]).prepared_.to_numpy()
     rng = np.random.default_rng(0)
     shape, _, kind = name.partition(" ")
     values = rng.standard_normal([int(side) for side in shape.split("x")])
@@ -31,6 +34,8 @@ def matrix(name: str, missing: float = 0) -> NDArray[np.float64]:
         values = (values > 0.5).astype(float)
     elif kind == "five-point":
         values = np.clip(np.round(3 + 1.2 * values), 1, 5)
+    elif kind == "alike":  # all correlations are above 0.99
+        values += 15 * rng.standard_normal(values.shape[1])
     if missing:
         cells = rng.choice(values.size, round(missing * values.size), replace=False, shuffle=False)
         values.flat[cells] = np.nan
@@ -51,9 +56,9 @@ def atlas(cells: int) -> tuple[Any, Any]:
 
 
 def _timed(function: Callable[..., Any], spent: list[float]) -> Callable[..., Any]:
-    def timed(*arguments: Any) -> Any:
+    def timed(*arguments: Any, **named: Any) -> Any:
         began = time.perf_counter()
-        result = function(*arguments)
+        result = function(*arguments, **named)
         spent.append(time.perf_counter() - began)
         return result
 
@@ -70,10 +75,8 @@ def peak_megabytes() -> float:
 def main() -> None:
     params = json.loads(sys.argv[1])
     matching: list[float] = []
-    if params.pop("scipy_only", False):
-        sys.modules["fastcluster"] = None  # type: ignore[assignment]  # which makes its import fail
-    for name in ("moves", "moves_and_moved"):
-        setattr(Matcher, name, _timed(getattr(Matcher, name), matching))
+    os.environ["PVCLUST_SI_KERNEL"] = "1" if params.pop("kernel", True) else "0"
+    trees.match = _timed(trees.match, matching)
     name = params.pop("data")
     gaps = params.pop("gaps", 0)
     make = PvClust.r_compatible if params.pop("r_compatible", False) else PvClust

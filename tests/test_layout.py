@@ -10,17 +10,18 @@ import tomllib
 
 from .plain import ROOT
 
-COMPUTING = {"distances", "trees", "scaling", "bootstrap"}
+COMPUTING = {"kernel", "distances", "trees", "scaling", "bootstrap"}
 MAY_IMPORT = {
     "matrix": set(),
     "tree": set(),
     "io": {"store"},
     "read": set(),
+    "kernel": set(),
     "distances": set(),
-    "trees": set(),
+    "trees": {"kernel"},
     "scaling": set(),
-    "bootstrap": {"distances", "trees"},
-    "separation": {"trees"},
+    "bootstrap": {"kernel", "distances", "trees"},
+    "separation": {"kernel", "trees"},
     "regions": {"bootstrap", "scaling"},
     "settings": COMPUTING,
     "data": {"settings", "distances"},

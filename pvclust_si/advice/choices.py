@@ -21,7 +21,7 @@ _FEW_REPLICATES = 100  # where the supports will not be used
 _MOST_OBJECTS = 3000
 _SUBSAMPLE = 1000  # objects, for which there is still time for a useful number of replicates
 _REPLICATES = (1000, 500, 300, 200, 100, 50, 30, 20)
-_BUDGET = 40  # seconds of one core, as ``cost`` guesses them
+_BUDGET = 120  # seconds of one core without the kernel, as ``cost`` guesses them: about 30 with it
 _PAIR_BY_PAIR = 20  # times as slow as a distance that is one matrix product
 
 

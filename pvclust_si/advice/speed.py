@@ -1,6 +1,7 @@
 """Warnings about how long a run will take, and about the faster way."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from ..bootstrap import cost
 from ..bootstrap.normal import NormalFeatures
@@ -8,6 +9,8 @@ from ..bootstrap.scales import checked_scales
 from ..bootstrap.workers import n_workers
 from ..data.matrix import Matrix
 from ..distances.base import Distance, MomentDistance
+from ..errors import warn
+from ..kernel.library import in_use, is_turned_off
 from ..settings import Settings
 
 _LEAST_TERMS = 100  # with fewer, a sum is too far from normal
@@ -50,6 +53,19 @@ def long_run(
             f"Clustering {p:,} {objects} {wait}. For a first look, lower n_boot (--n-boot); more cores (n_jobs) help "
             "too, and checkpoint (--checkpoint) makes the run resumable."
         )
+
+
+def mention_the_kernel(matrix: Matrix, settings: Settings) -> None:
+    """It is about this machine and not the data, so no result records it."""
+    is_long = _seconds(settings, len(matrix.names), len(matrix.feature_names)) > _A_MINUTE
+    if is_long and not matrix.draws_members and in_use() is None:
+        _say_that_the_kernel_is_absent(is_turned_off())
+
+
+@cache  # once is enough
+def _say_that_the_kernel_is_absent(by_choice: bool) -> None:
+    remedy = "unset PVCLUST_SI_KERNEL" if by_choice else "install pvclust-si again where there is a C++ compiler"
+    warn(f"The compiled kernel would make this long run two to four times as fast, with the same result: {remedy}.")
 
 
 def _effective_terms(distance: MomentDistance, matrix: Matrix, settings: Settings) -> float:

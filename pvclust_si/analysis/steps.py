@@ -9,6 +9,7 @@ import numpy as np
 from .._types import PathLike
 from .._version import __version__
 from ..advice.before import Adviser
+from ..advice.speed import mention_the_kernel
 from ..bootstrap import workers
 from ..bootstrap.clusters import ClusterJob
 from ..bootstrap.draws import Draws, resolve_seed
@@ -76,6 +77,7 @@ def set_up(inputs: Inputs, settings: Settings, execution: Execution) -> tuple[Ru
 
     adviser = Adviser(table, matrix, settings)
     adviser.on_the_data(notes, execution.n_jobs)
+    mention_the_kernel(matrix, settings)
     distance = distance_of(matrix, settings)
     adviser.on_the_distance(distance, execution.n_jobs)
     tree = observe_tree(distance, matrix, settings)

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..export.newick import STYLES
+from ..kernel.library import route_text
 from ..presentation.console import printable_here
 from ..settings.parameters import CLUSTERING, DECLARED, RESAMPLING, SECTIONS, VALUES, in_place_of
 from ..settings.rules import SWITCH, Declaration, words
@@ -124,7 +125,7 @@ def delimiter(text: str) -> str:
 
 def parser() -> argparse.ArgumentParser:
     top = _Parser(prog="pvclust-si", description=f"Which clusters in a dendrogram are real?\n\n{_EXAMPLES}")
-    top.add_argument("--version", action="version", version=f"pvclust-si {__version__}")
+    top.add_argument("--version", action="version", version=f"pvclust-si {__version__} ({route_text()})")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, about: str, sections: Sequence[str], file: tuple[str, str] | None = None) -> _Options:

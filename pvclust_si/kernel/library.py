@@ -83,3 +83,8 @@ def is_turned_off() -> bool:
 
 def in_use() -> Library | None:
     return None if is_turned_off() or not libraries() else libraries()[-1]
+
+
+def route_text() -> str:
+    library = in_use()
+    return f"compiled kernel, {library.name}" if library else "NumPy and SciPy alone"

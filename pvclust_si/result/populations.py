@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._types import Floats, Ints
 from ..bootstrap.draws import Draws
+from ..bootstrap.tally import one_thread
 from ..errors import listing
 from ..separation.all_groups import GroupSearch
 from ..separation.gaps import gaps_between
@@ -149,7 +150,8 @@ class Found:
                 # The same draws under every seed, so that the same groups are always equally firm.
                 lots = Draws(0, _STABILITY_STREAM, 0).uniforms(N_DRAWS, verdict.among)
                 space = self.space.for_the_test().subset(verdict.objects)
-                found = stabilities(space, verdict.groups, run.settings.linkage, lots)
+                with one_thread():  # the matrices are too small to share
+                    found = stabilities(space, verdict.groups, run.settings.linkage, lots)
                 of_groups |= dict(zip(map(frozenset, verdict.parts), found.tolist(), strict=True))
         return {part.name: of_groups.get(frozenset(part.members), np.nan) for part in self.parts}
 

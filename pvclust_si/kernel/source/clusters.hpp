@@ -98,9 +98,8 @@ template <class Real> class Clusters {
         switch (rules.method) {
         case Method::average:
             if (!rules.first_tie) { // which may round otherwise, and so can spare the division
-                return update(first, second, [of_a = m / (m + n), of_b = n / (m + n)](V a, V b, V) {
-                    return of_a * a + of_b * b;
-                });
+                return update(first, second,
+                              [of_a = m / (m + n), of_b = n / (m + n)](V a, V b, V) { return of_a * a + of_b * b; });
             }
             return update(first, second, [=](V a, V b, V) { return (m * a + n * b) / (m + n); });
         case Method::single:

@@ -37,7 +37,8 @@ template <class Real> class Measurer {
         if (metric == Metric::squared_euclidean) {
             magnified = to_squared_lengths(square, whole);
         } else {
-            magnified = has_gaps() ? to_pairwise_correlations(drawn, size, square) : to_correlations(size, square, whole);
+            magnified =
+                has_gaps() ? to_pairwise_correlations(drawn, size, square) : to_correlations(size, square, whole);
         }
         if (!whole && !has_gaps()) {
             square.mirror();
@@ -144,7 +145,8 @@ template <class Real> class Measurer {
             for (Index j = i + 1; j < n_objects; ++j) {
                 const Index ij = i * width + j;
                 const Index ji = j * width + i;
-                square[j][i] = square[i][j] = from_one((square[i][j] - shift[ij] * shift[ji]) * (scale[ij] * scale[ji]));
+                square[j][i] = square[i][j] =
+                    from_one((square[i][j] - shift[ij] * shift[ji]) * (scale[ij] * scale[ji]));
             }
         }
         return magnified;
