@@ -239,3 +239,11 @@ def test_a_file_that_another_program_holds_is_not_blamed_on_space(model, tmp_pat
     monkeypatch.setattr("os.replace", held)
     with pytest.raises(OSError, match="close it if it is open in a program such as Excel"):
         model.to_csv(tmp_path / "table.csv")
+
+
+def test_a_second_core_changes_no_file(tmp_path):
+    for jobs in (1, 2):
+        assert fit(tmp_path / str(jobs), "--populations", "--width-mm", 60, "--formats", "png", "--jobs", jobs) == 0
+    for path in (tmp_path / "1").iterdir():
+        if path.suffix != ".pvclust":
+            assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()

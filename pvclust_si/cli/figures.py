@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
@@ -39,7 +40,12 @@ _OF_THE_STYLE = (
 )
 _OF_THE_HEATMAP = ("cmap", "max_features", "features", "feature_tree", "gaps", "vmin", "vmax")
 Draw = Callable[[Figure], object]
-Drawing = tuple[str, Draw, Iterable[str]]  # its name, what draws it, and its caption
+
+
+class Drawing(NamedTuple):
+    name: str
+    draw: Draw
+    caption: Sequence[str]
 
 
 class Figures:
@@ -86,21 +92,29 @@ class Figures:
         if populations:
             self.plots.append("map")
 
-    def write(self, result: Result, folder: Path) -> list[str]:
-        """Returns the names of the files."""
-        written = []
-        paragraphs = []
-        for name, draw, sentences in self._drawings(result):
+    def drawings(self, result: Result) -> list[Drawing]:
+        return [Drawing(name, draw, list(caption)) for name, draw, caption in self._drawings(result)]
+
+    def write(self, drawings: list[Drawing], folder: Path) -> dict[str, Sequence[omissions.Omission]]:
+        """Returns what found no room."""
+        for name, draw, _ in drawings:
             figure = Figure()
             draw(figure)
             for kind in self.formats:
                 save_figure(figure, folder / f"{name}.{kind}", dpi=self.dpi)
                 figure.set_layout_engine("none")  # the first format's layout serves the others
-                written.append(f"{name}.{kind}")
+        return self.omitted
+
+    def files(self, drawings: list[Drawing]) -> list[str]:
+        return [*(f"{each.name}.{kind}" for each in drawings for kind in self.formats), _CAPTIONS]
+
+    def write_captions(self, result: Result, drawings: list[Drawing], folder: Path) -> None:
+        """Once all the figures are drawn."""
+        paragraphs = []
+        for name, _, sentences in drawings:
             omitted = [each.caption for each in self.omitted.get(name, ())]
             paragraphs.append(f"{name}: {' '.join([*sentences, *omitted, *about_the_subsample(result)])}\n")
         write_text(folder / _CAPTIONS, "\n".join(paragraphs))
-        return [*written, _CAPTIONS]
 
     def notes(self) -> list[str]:
         return [f"{name}: {omissions.note(each)}" for name, each in self.omitted.items() if each]
@@ -108,7 +122,7 @@ class Figures:
     def _teller(self, name: str) -> omissions.Tell:
         return partial(self.omitted.__setitem__, name)
 
-    def _drawings(self, result: Result) -> Iterator[Drawing]:
+    def _drawings(self, result: Result) -> Iterator[tuple[str, Draw, Iterable[str]]]:
         style = self.style
         found = style.populations
         draw: Draw = partial(plot_dendrogram, result, style, None, tell=self._teller("dendrogram"))
@@ -126,7 +140,7 @@ class Figures:
         for name, draw in self._diagnostics(result):
             yield name, draw, [captions.OF_THE_FIT[name]]
 
-    def _heatmap(self, result: Result) -> Drawing:
+    def _heatmap(self, result: Result) -> tuple[str, Draw, Iterable[str]]:
         style = self.style if self.places_the_key else replace(self.style, legend=None)
         look = self.heat_style
         if look.features == MARKERS and not has_markers(result, style.populations):  # which shows only after the run

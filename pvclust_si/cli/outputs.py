@@ -6,6 +6,7 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from ..analysis.design import design_if_any
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED, sensitivity
 from ..analysis.separation import NO_SAMPLE, check_level, find_populations, find_separation
 from ..analysis.steps import Execution
+from ..bootstrap.workers import n_workers
 from ..data.matrix import Matrix
 from ..errors import check_integer, listing, warn
 from ..export import answer, csv, newick, report, summary
@@ -32,6 +34,7 @@ from ..store import saved
 from ..store.atomic import failure_named, write_text
 from ..store.saved import SAVED
 from .figures import FIGURE_FILES, Figures
+from .meanwhile import meanwhile
 
 _UNFINISHED = ".unfinished"
 _EARLIER = "earlier"
@@ -140,11 +143,21 @@ class Outputs:
             self.separation = find_separation(result, self.execution.n_jobs, show_progress=not self.args.quiet)
         self.design = design_if_any(result)
         self.figures.mark(self.populations, self.separation, self.design)
-        for name, text in self._texts(result):
-            write_text(self.folder / name, text)
-            written.append(name)
-        written += [*self.figures.write(result, self.folder), _REPORT]
-        write_text(self.folder / _REPORT, self._report(result, written))
+        drawings = self.figures.drawings(result)
+        # The heatmap and the map go with the tables, which makes about half of the work.
+        here = [each for each in drawings if each.name in ("heatmap", "map")]
+        elsewhere = partial(self.figures.write, [each for each in drawings if each not in here], self.folder)
+        may_fork = "dask" not in self.args and n_workers(self.execution.n_jobs) > 1
+        with meanwhile(elsewhere, may_fork=may_fork) as omitted_elsewhere:
+            for name, text in self._texts(result):
+                write_text(self.folder / name, text)
+                written.append(name)
+            written += [*self.figures.files(drawings), _REPORT]
+            page = self._report(result, written)
+            self.figures.write(here, self.folder)
+            self.figures.omitted |= omitted_elsewhere()
+        self.figures.write_captions(result, drawings, self.folder)
+        write_text(self.folder / _REPORT, page)
         (self.folder / _UNFINISHED).unlink()
         self._drop_those_rewritten(earlier, written)
         if not self.args.quiet:
