@@ -17,7 +17,7 @@ from .._types import Bools, Floats
 from ..presentation.wording import Nouns, decision_text
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
-from .placement import branch_lines, node_positions
+from .placement import branch_lines
 from .style import Style
 
 _NEARLY = 0.8
@@ -31,7 +31,7 @@ def odd_mark(result: Result, ink: Any) -> dict[str, Any]:
     return {"marker": "x", "color": ink, "markeredgewidth": 1, "label": f"odd {Nouns.of(result).object}", "zorder": 3}
 
 
-def _tint(color: Any, paper: Any) -> tuple[float, ...]:
+def tint(color: Any, paper: Any) -> tuple[float, ...]:
     """Opaque, since EPS knows no transparency."""
     return tuple(0.1 * np.array(to_rgb(color)) + 0.9 * np.array(to_rgb(paper)))
 
@@ -70,14 +70,14 @@ class Branches:
         only_one = self.style.compact and tuple(self.style.values) == SUPPORTS
         return replace(self.style, values=(self.result.settings.by,)) if only_one else self.style
 
-    def draw_lines(self, ax: Axes, colors: dict[str, Any], pitch: float) -> Floats:
+    def draw_lines(self, ax: Axes, colors: dict[str, Any], pitch: float, *, with_rings: bool = True) -> Floats:
         tree = self.result.tree
         lines = self.style.xy(branch_lines(tree, np.concatenate([np.ones(tree.n_objects, bool), self.drawn, [True]])))
         look = {"linewidths": float(np.clip(0.16 * pitch, 0.25, 0.7)), "capstyle": "projecting", "joinstyle": "miter"}
         color = colors["id" if self.style.compact else "ink"]
         ax.add_collection(LineCollection(list(lines), colors=color, **look), autolim=False)  # type: ignore[arg-type]
-        nodes = self.style.xy(np.column_stack([node_positions(tree), tree.heights])[tree.n_objects : -1])
-        for which, mark in self._marks(colors):
+        nodes = self.style.xy(np.column_stack([tree.positions, tree.heights])[tree.n_objects : -1])
+        for which, mark in self._marks(colors)[: None if with_rings else 1]:
             size = float(np.clip(1.2 + 0.5 * pitch, 2.2, 4.5))
             ax.plot(*nodes[which].T, "o", markersize=size, markeredgewidth=0.5, scalex=False, scaley=False, **mark)
         odd = list(self.result.run.matrix.odd_ones)
@@ -105,7 +105,7 @@ class Branches:
         if self.style.boxes:
             color = colors[self.result.settings.by]
             if self.style.compact:
-                look = {"facecolor": _tint(color, colors["paper"]), "linewidth": 0.7, "label": "stable branch"}
+                look = {"facecolor": tint(color, colors["paper"]), "linewidth": 0.7, "label": "stable branch"}
             else:
                 look = {"fill": False, "linewidth": 1.1, "label": decision_text(self.result, percent=True)}
                 if self.style.populations is not None:  # beside the bars, say which question the boxes answer

@@ -133,7 +133,7 @@ class Dendrogram:
         else:
             placer.keep_clear(top=key_height, right=parts.strips_room)
         crowded = roominess < _CROWDED_BELOW or style.compact
-        n_omitted = label_branches(ax, placer, self.branches, boxes, value_size, crowded=crowded)
+        n_omitted = label_branches(ax, placer, self.branches, boxes, value_size, pitch=pitch, crowded=crowded)
         if n_omitted:
             self.omitted.append(omissions.of_values(n_omitted))
         if style.title:

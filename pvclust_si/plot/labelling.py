@@ -1,7 +1,7 @@
 """Writing a label near a point of the data. All lengths are in points."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,13 +10,17 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from .._types import Floats
 from .placement import Home, Placer, beside, line_boxes
-from .text import theme, width
+from .text import width
 
 _LINE_HEIGHT = 1.12
 _SPACE = 0.4  # between the pieces of a row, in font sizes
 _TIE_FROM = 3.5
 _LIFTS = (0.8, 4.0, 6.0)  # of a row above its node: the higher ones clear the tops of its boxes
-_NEAR = 2  # steps, for a label that may be left out
+_FAR = 7  # steps
+_TIED_REACH = 12
+_LEAD = 1.5  # from a bar to the row between its branches
+
+Form = Literal["stack", "row", "upward row"]
 
 
 class Piece(NamedTuple):
@@ -53,38 +57,58 @@ def write_label(
     pieces: Sequence[Piece],
     size: float,
     sides: Sequence[tuple[float, float]],
-    stacked: bool = True,
-    modest: bool = False,
-    stem_end: Floats | None = None,
+    form: Form = "stack",
     home: Home | None = None,
 ) -> bool:
-    """Write pieces, stacked or in a row, near a point. False if there is no room.
+    """Write pieces near a point. False if there is no room.
 
-    A ``modest`` label takes only a place that is close by and free of lines. One that is away from ``home``, or stands
-    neither at the point nor beside the line from it to ``stem_end``, is tied to the point.
+    With no ``home`` to keep it near, it may stray, and is then tied to the point.
     """
-    extent, centres = _arrange(pieces, size, stacked=stacked)
+    extent, centres = _arrange(pieces, size, stacked=form == "stack")
+    if form == "upward row":
+        extent = extent[::-1]
+        centres = centres[:, ::-1]
     point = data_to_points(ax, anchor)
-    wishes = beside(point, extent, sides)
-    if modest:
-        corner = placer.place(wishes, extent, step=0.4 * size, reach=_NEAR, on_lines=False, home=home)
+    is_tied = home is not None and home.is_tied
+    if is_tied:
+        corner = placer.place(beside(point, extent, sides[:1]), extent, step=0.7 * size, reach=_TIED_REACH, home=home)
     else:
-        corner = placer.place(wishes, extent, step=0.4 * size, home=home)
-        if corner is None and home is not None:
-            corner = placer.place(wishes, extent, step=0.8 * size, home=home)
+        reach = {} if home else {"reach": _FAR}
+        corner = placer.place(beside(point, extent, sides), extent, step=0.4 * size, home=home, **reach)
     if corner is None:
         return False
-
     transform = points_from(ax, anchor, ax.transData)
-    is_on_a_line = placer.on_a_line(corner, extent)
-    backing = {"facecolor": theme(ax)["paper"], "linewidth": 0, "pad": 0.3} if is_on_a_line else None
     low = corner - point  # the label's corners, measured from the anchor
     high = low + extent
-    _write_pieces(ax, pieces, low + centres, size, transform, backing)
-    stem = np.zeros(2) if stem_end is None else data_to_points(ax, stem_end) - point
-    is_away = home is not None and not home.holds(np.hstack([corner, corner + extent]))
-    if is_away or _has_strayed(low, high, stem):
-        ax.add_artist(_tie(low, high, pieces[0], transform))
+    _write_pieces(ax, pieces, low + centres, size, transform, rotation=90 if form == "upward row" else 0)
+    if is_tied or (home is None and np.hypot(*np.clip(0, low, high)) > _TIE_FROM):
+        in_colour = next((piece for piece in pieces if not piece.gid.startswith("id-")), pieces[0])
+        ax.add_artist(_tie(low, high, in_colour, transform))
+    return True
+
+
+def write_between(
+    ax: Axes, placer: Placer, *, anchor: Floats, pieces: Sequence[Piece], size: float, downwards: bool, room: float
+) -> bool:
+    """Write a row from a point on a node's bar towards the leaves, in at most so much room.
+
+    No line ever runs between a node's two branches, and no other node has that gap, so this place is always its own.
+    """
+    (length, _), centres = _arrange(pieces, size, stacked=False)
+    if _LEAD + length > room:
+        return False
+    half = size / 2
+    if downwards:  # the row is read upwards, so it ends at the bar
+        box = np.array([-half, -_LEAD - length, half, -_LEAD])
+        places = np.column_stack([np.zeros(len(pieces)), centres[:, 0] - _LEAD - length])
+    else:
+        box = np.array([_LEAD, -half, _LEAD + length, half])
+        places = np.column_stack([centres[:, 0] + _LEAD, np.zeros(len(pieces))])
+    box += np.tile(data_to_points(ax, anchor), 2)
+    if not placer.take_tightly(box):
+        return False
+    transform = points_from(ax, anchor, ax.transData)
+    _write_pieces(ax, pieces, places, size, transform, rotation=90 if downwards else 0)
     return True
 
 
@@ -109,9 +133,9 @@ def write_astride(
 
 
 def _write_pieces(
-    ax: Axes, pieces: Sequence[Piece], centres: Floats, size: float, transform: Transform, backing: Any = None
+    ax: Axes, pieces: Sequence[Piece], centres: Floats, size: float, transform: Transform, **more: Any
 ) -> None:
-    look: dict[str, Any] = {"size": size, "ha": "center", "va": "center", "bbox": backing, "in_layout": False}
+    look: dict[str, Any] = {"size": size, "ha": "center", "va": "center", "in_layout": False, **more}
     for piece, (x, y) in zip(pieces, centres, strict=True):
         ax.text(x, y, piece.text, transform=transform, color=piece.color, gid=piece.gid, **look)
 
@@ -126,13 +150,6 @@ def _arrange(pieces: Sequence[Piece], size: float, *, stacked: bool) -> tuple[tu
         return (widths.max(), line * n), np.column_stack([np.full(n, widths.max() / 2), from_the_top])
     right_edges = np.cumsum(widths) + _SPACE * size * np.arange(n)
     return (right_edges[-1], line), np.column_stack([right_edges - widths / 2, np.full(n, line / 2)])
-
-
-def _has_strayed(low: Floats, high: Floats, stem: Floats) -> bool:
-    """Whether the label is away from the stem, which runs from the origin, or far along it."""
-    gaps_to_stem = np.maximum(low - np.maximum(stem, 0), np.minimum(stem, 0) - high).clip(0)
-    nearest_to_anchor = np.clip(0, low, high)
-    return bool(np.hypot(*gaps_to_stem) > _TIE_FROM or np.hypot(*nearest_to_anchor) > 3 * _TIE_FROM)
 
 
 def _tie(low: Floats, high: Floats, piece: Piece, transform: Transform) -> Line2D:

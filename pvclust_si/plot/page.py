@@ -12,7 +12,7 @@ from .parts import Parts
 from .style import POINTS_A_MM, Style
 
 _LONGEST_SIDE = 190 * 72  # PDF readers stop at 200 inches
-_PAGE_WIDTH = 183 * POINTS_A_MM
+PAGE_WIDTH = 183 * POINTS_A_MM
 _PAGE_HEIGHT = 247 * POINTS_A_MM
 LEAST_TREE = 36.0
 ROOMY_PITCH = {"vertical": 1.875, "horizontal": 1.4}  # font sizes from leaf to leaf, at which every value has room
@@ -96,7 +96,7 @@ def vertical_page(parts: Parts, key: Key, cells: Cells | None = None) -> Page:
     right = sides.right + 6 + key_room.beside
     page_width = style.width or left + _natural_length(parts, least=400) + right
     if style.compact and not style.width:
-        page_width = min(page_width, _PAGE_WIDTH)
+        page_width = min(page_width, PAGE_WIDTH)
     along = page_width - left - right
     _check_room(along)
     key_room.lay_out(page_width - 2 * _EDGE if style.legend == "bottom" else page_width - left - _EDGE)
@@ -140,7 +140,7 @@ def horizontal_page(parts: Parts, key: Key) -> Page:
     key_room = _KeyRoom(key, style)
     left = 1.5 * parts.font
     under_the_axes = max(3.6 * parts.font, parts.text_room(parts.strip_titles, parts.font))
-    page_width = style.width or (_PAGE_WIDTH if style.compact else None)
+    page_width = style.width or (PAGE_WIDTH if style.compact else None)
     along = _natural_length(parts, least=170)
     if style.height:  # a first guess, since the key's width waits for the names, and their size for this
         key_room.lay_out((page_width or 400) - left - _EDGE)
@@ -196,7 +196,11 @@ def _depth(parts: Parts, page_width: float, *, over_cells: bool) -> float:
         return _natural_depth(parts) * (0.7 if over_cells else 1)
     if over_cells:
         return float(np.clip((0.16 if style.compact else 0.24) * page_width, 60, 150))
-    return float(np.clip(0.36 * page_width, 105, 230))
+    usual = float(np.clip(0.36 * page_width, 105, 230))
+    # Where the values stand between the branches, even a low node needs their length under it.
+    pitch = page_width / (parts.n_leaves + 8)
+    stand_between = not style.compact and style.values and parts.smallest < pitch < ROOMY_PITCH["vertical"] * parts.font
+    return max(usual, min(_natural_depth(parts), 0.6 * _PAGE_HEIGHT)) if stand_between else usual
 
 
 def _natural_length(parts: Parts, least: float) -> float:

@@ -9,18 +9,8 @@ from .._types import Bools, Floats
 from ..trees.tree import Tree
 
 _GAP = 1.3
-_LINE_COST = 12  # a label moves up to about this far to get off a line
-_REACH = 7
-_SHORTEST_TIE = 3
-_AWAY_COST = 4
-
-
-def node_positions(tree: Tree) -> Floats:
-    """Each node's place along the leaves, which stand at 0, 1, 2 …"""
-    positions = tree.first.astype(float)
-    for node, children in enumerate(tree.children, tree.n_objects):
-        positions[node] = positions[children].mean()
-    return positions
+_REACH = 3  # steps from a wished place
+_BESIDE = 3.5  # the furthest that a label stands from its own stem, and three times that from its node
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +21,27 @@ class Home:
     """
 
     node: Floats
+    stem_end: Floats
     axis: int
     ends: Floats
     foreign: Floats
+    is_tied: bool = False  # by a line, and so free to stand further off
 
     def holds(self, boxes: Floats) -> Bools:
         middles = (boxes[..., self.axis] + boxes[..., self.axis + 2]) / 2
         return (self.ends.min() <= middles) & (middles <= self.ends.max())
 
     def allows(self, boxes: Floats) -> Bools:
-        """A label that is not at home needs a tie, and so must be far enough away for one to show."""
-        distances = np.hypot(*(np.clip(self.node, boxes[:, :2], boxes[:, 2:]) - self.node).T)
-        return (_overlaps(boxes, self.foreign, 0) == 0) & (self.holds(boxes) | (distances >= _SHORTEST_TIE))
+        """Those that stand at the node: beside its stem, and not far along that."""
+        is_outside_others = _overlaps(boxes, self.foreign, 0) == 0
+        if self.is_tied:
+            return is_outside_others
+        low, high = boxes[:, :2] - self.node, boxes[:, 2:] - self.node
+        stem = self.stem_end - self.node
+        to_the_stem = np.hypot(*np.maximum(low - np.maximum(stem, 0), np.minimum(stem, 0) - high).clip(0).T)
+        to_the_node = np.hypot(*np.clip(0, low, high).T)
+        is_near = (to_the_stem <= _BESIDE) & (to_the_node <= 3 * _BESIDE)
+        return is_near & self.holds(boxes) & is_outside_others
 
 
 def branch_lines(tree: Tree, drawn: Bools) -> Floats:
@@ -50,7 +49,7 @@ def branch_lines(tree: Tree, drawn: Bools) -> Floats:
 
     The children of a node that is not drawn hang from the nearest one above it that is.
     """
-    along = node_positions(tree)
+    along = tree.positions
     heights = tree.heights
     parent = np.arange(len(drawn))
     for node in range(len(drawn) - 1, tree.n_objects - 1, -1):
@@ -76,8 +75,17 @@ def _overlaps(boxes: Floats, others: Floats, margin: float) -> Floats:
     return ((near[:, :2] < high[:, None]) & (near[:, 2:] > low[:, None])).all(axis=2).sum(axis=1)
 
 
+def _tie_boxes(node: Floats, box: Floats) -> Floats:
+    """Points along the line from a node to a label, as boxes of no size."""
+    points = np.linspace(node, np.clip(node, box[:2], box[2:]), 16)
+    return np.hstack([points, points])
+
+
 class Placer:
-    """Gives each label the nearest free place, first come first served. All lengths are in points."""
+    """Gives each label the nearest free place, first come first served. All lengths are in points.
+
+    No label ever touches another, or one of the ``lines``.
+    """
 
     def __init__(self, bounds: Floats, lines: Floats) -> None:
         self.bounds = bounds
@@ -87,59 +95,54 @@ class Placer:
     def keep_clear(self, *, left: float = 0, bottom: float = 0, right: float = 0, top: float = 0) -> None:
         self.bounds = self.bounds + np.array([left, bottom, -right, -top])
 
-    def on_a_line(self, corner: Floats, size: tuple[float, float]) -> bool:
-        return bool(_overlaps(np.hstack([corner, corner + size])[None], self.lines, 0)[0])
+    def _are_inside(self, boxes: Floats) -> Bools:
+        return np.all(np.hstack([boxes[:, :2] >= self.bounds[:2], boxes[:, 2:] <= self.bounds[2:]]), axis=1)
 
     def _are_free(self, boxes: Floats) -> Bools:
-        inside = ((boxes[:, :2] >= self.bounds[:2]) & (boxes[:, 2:] <= self.bounds[2:])).all(axis=1)
         # Two numbers side by side must not read as one.
-        return inside & (_overlaps(boxes + np.array([-_GAP, 0, _GAP, 0]), self.taken, _GAP / 2) == 0)
+        return self._are_inside(boxes) & (_overlaps(boxes + np.array([-_GAP, 0, _GAP, 0]), self.taken, _GAP / 2) == 0)
 
-    def _tie_crossings(self, boxes: Floats, node: Floats) -> Floats:
-        """Whether a line from the node to each box would run through another label."""
-        ends = np.clip(node, boxes[:, :2], boxes[:, 2:])
-        points = [node + share * (ends - node) for share in (0.3, 0.5, 0.7)]
-        return np.max([_overlaps(np.hstack([each, each]), self.taken, 0) for each in points], axis=0)
+    def _are_clear(self, boxes: Floats) -> Bools:
+        return _overlaps(boxes, self.lines, _GAP / 2) == 0
 
     def take_if_clear(self, boxes: Floats, home: Home) -> bool:
         """All of these very places, or none."""
         whole = np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])[None]
-        is_home = home.holds(whole).all() and home.allows(whole).all()
-        if not is_home or not self._are_free(whole).all() or _overlaps(boxes, self.lines, _GAP / 2).any():
+        if not (home.allows(whole).all() and self._are_free(whole).all() and self._are_clear(boxes).all()):
             return False
         self.taken = np.vstack([self.taken, whole])
         return True
 
+    def take_tightly(self, box: Floats) -> bool:
+        """A place between two lines, with no room to spare."""
+        if not self._are_inside(box[None])[0] or _overlaps(box[None], np.vstack([self.lines, self.taken]), 0.3)[0]:
+            return False
+        self.taken = np.vstack([self.taken, box])
+        return True
+
     def place(
-        self,
-        wishes: Floats,
-        size: tuple[float, float],
-        step: float,
-        reach: int = _REACH,
-        on_lines: bool = True,
-        home: Home | None = None,
+        self, wishes: Floats, size: tuple[float, float], step: float, reach: int = _REACH, home: Home | None = None
     ) -> Floats | None:
         """The lower left corner for a label, near one of the wished ones (the first is best), or None."""
         steps = np.arange(-reach, reach + 1) * step
         shifts = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         corners = (wishes[:, None] + shifts).reshape(-1, 2)
         boxes = np.hstack([corners, corners + size])
-        cost_of_wishes = 0.5 * step * np.arange(len(wishes))
-        cost = np.add.outer(cost_of_wishes, np.hypot(*shifts.T)).ravel()
-        crossed = _overlaps(boxes, self.lines, _GAP / 2)
-        cost += _LINE_COST * crossed
-        allowed = self._are_free(boxes)
+        cost = np.add.outer(0.5 * step * np.arange(len(wishes)), np.hypot(*shifts.T)).ravel()
+        allowed = self._are_free(boxes) & self._are_clear(boxes)
         if home is not None:
             allowed &= home.allows(boxes)
-            cost[~home.holds(boxes)] += _AWAY_COST
-            cost += _LINE_COST * self._tie_crossings(boxes, home.node)
-        if not on_lines:
-            allowed &= crossed == 0
+        if home is not None and home.is_tied:
+            allowed[allowed] = [
+                not _overlaps(_tie_boxes(home.node, box), self.taken, 0).any() for box in boxes[allowed]
+            ]
         free = np.flatnonzero(allowed)
         if not len(free):
             return None
         best = boxes[free[cost[free].argmin()]]
         self.taken = np.vstack([self.taken, best])
+        if home is not None and home.is_tied:
+            self.taken = np.vstack([self.taken, _tie_boxes(home.node, best)])
         return best[:2]
 
 

@@ -4,11 +4,12 @@ import colorsys
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, cycle
+from itertools import count, cycle, islice
 from typing import Any
 
 import numpy as np
 
+from .._types import Floats
 from ..data.annotations import Annotations, Labels, kind_of, label_text, numbers_of
 from ..errors import listing, several, suggestion
 from ..result.division import Division, Name
@@ -27,6 +28,8 @@ _OF_POPULATIONS = (
     *("#006655", "#AA8866", "#6688EE", "#EEBBDD", "#553366", "#77EE88", "#669933"),
 )
 _GRADIENTS = (("#E6E6E6", "#909090", "#111111"), ("#F6E8C8", "#C79A55", "#4D2A06"), ("#F3DCEE", "#C468A8", "#4F0A40"))
+_CANDIDATES = 150
+_PLAINLY_UNLIKE = 32.0  # in CIELAB
 _STEPS = 32
 _LEVELS_IN_KEY = 24
 
@@ -72,11 +75,32 @@ def choose_strips(
 
 
 def population_colors(found: Found) -> dict[Name, str]:
-    """They depend on nothing else, so that every figure has the same."""
+    """They depend on the result alone, so that every figure has the same, and keep clear of the annotations'."""
     shaky = [name for name in found.finer.names if name not in found.firm_finer.names]  # for scanpy's plots
-    return dict(
-        zip([*found.major.names, *found.firm_finer.names, *shaky], _distinct_colors(_OF_POPULATIONS), strict=False)
-    )
+    (strips,), _ = choose_strips([found.result.run.matrix.object_annotations], None, None)
+    of_annotations = [color for strip in strips for color in strip.levels.values()][: len(_POOL)]
+    candidates = list(islice(_distinct_colors(_OF_POPULATIONS), _CANDIDATES))
+    places = _perceived(candidates)
+
+    def distances(color: str) -> Floats:
+        return np.linalg.norm(places - _perceived([color]), axis=1)
+
+    # Each takes the first colour that is plainly unlike all those in use, or failing that the most unlike.
+    to_the_nearest = np.min([np.full(len(candidates), _PLAINLY_UNLIKE), *map(distances, of_annotations)], axis=0)
+    colors = {}
+    for name in [*found.major.names, *found.firm_finer.names, *shaky]:
+        colors[name] = candidates[to_the_nearest.argmax()]
+        to_the_nearest = np.minimum(to_the_nearest, distances(colors[name]))
+    return colors
+
+
+def _perceived(colors: Sequence[str]) -> Floats:
+    """From "#RRGGBB" to CIELAB, in which distances are roughly what the eye sees."""
+    rgb = np.array([list(bytes.fromhex(color[1:])) for color in colors]) / 255
+    linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    over_white = linear @ np.array([[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]).T
+    x, y, z = np.where(over_white > 0.008856, np.cbrt(over_white), 7.787 * over_white + 16 / 116).T
+    return np.column_stack([116 * y - 16, 500 * (x - y), 200 * (y - z)])
 
 
 def population_bars(found: Found | None) -> dict[str, tuple[Division, Strip]]:

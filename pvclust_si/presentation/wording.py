@@ -70,6 +70,16 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f} %" if 0.0005 <= share < 0.01 else f"{max(100 * share, 0):.0f} %"
 
 
+def rounded_fairly(support: float, threshold: float) -> float:
+    """To two decimals, but never up to the threshold if it fails that."""
+    nearest = round(support, 2)
+    return round(nearest - 0.01, 2) if support < threshold <= nearest else nearest
+
+
+def support_text(result: Result, support: float) -> str:
+    return f"{rounded_fairly(support, result.settings.threshold):.2f}"
+
+
 def some_names(result: Result, objects: Ints) -> str:
     """All of a few, or else the first three."""
     names = [result.names[i] for i in objects]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,14 @@ class Tree:
         heights = self.heights
         heights[self.children] = self.linkage[:, 2, None]
         return heights
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Each node's place along the leaves, which stand at 0, 1, 2 …"""
+        positions = self.first.astype(float)
+        for node, children in enumerate(self.children, self.n_objects):
+            positions[node] = positions[children].mean()
+        return positions
 
     def node(self, id: int) -> int:
         return self.n_objects - 1 + id

@@ -42,3 +42,12 @@ def test_any_six_in_a_row_differ(palette, vision):
 def test_all_populations_differ_to_normal_eyes():
     """A map has all of them at once."""
     assert least_difference(colors._OF_POPULATIONS, "normal") >= AT_A_GLANCE
+
+
+def test_no_population_has_nearly_the_colour_of_a_label(leukaemia):
+    found = leukaemia.populations()._found
+    (strips,), _ = colors.choose_strips([found.result.run.matrix.object_annotations], None, None)
+    of_labels = [color for strip in strips for color in strip.levels.values()]
+    of_populations = [colors.population_colors(found)[part.name] for part in found.told]
+    nearest = min(least_difference([one, other], "normal") for one in of_labels for other in of_populations)
+    assert nearest > 1.5 * least_difference(["#F2C230", "#DDCC22"], "normal")  # two yellows that pass for each other

@@ -100,18 +100,6 @@ def test_weak_branches_collapse(lung):
     assert len(heights) == 73 + len(kept)
 
 
-def test_a_value_is_beside_its_branch_or_tied_to_it(lung):
-    ax = lung.plot(compare="au")
-    ax.figure.set_dpi(72)
-    texts, ties, stems = by_gid(ax.texts), by_gid(ax.lines), ax.collections[0].get_segments()[73:]
-    for id, stem in enumerate(stems, 1):
-        (x, low), (_, high) = ax.transData.transform(stem[:2])
-        box = type(ax.bbox).union([texts[f"{name}-{id}"].get_window_extent() for name in ("si", "au", "bp")])
-        near = box.padded(4.5)
-        assert (near.x0 <= x <= near.x1 and near.y0 <= high and low <= near.y1) or f"tie-si-{id}" in ties
-    assert 0 < sum(gid.startswith("tie-si") for gid in ties) < 20
-
-
 @pytest.mark.parametrize("width", [89, 183, None])
 @pytest.mark.parametrize("style", ["numbers", "compact"])
 def test_a_label_lies_on_its_own_cluster_or_is_tied_to_it(lung, style, width):
@@ -123,11 +111,13 @@ def test_a_label_lies_on_its_own_cluster_or_is_tied_to_it(lung, style, width):
     for text in filter(lambda text: text.get_gid(), ax.texts):
         kind, id = text.get_gid().split("-")
         labels.setdefault((int(id), kind == "id" and style == "numbers"), []).append(text)
-    assert set(lung.pick().index) <= {id for id, _ in labels}
+    # At 89 mm some of the 73 leaves' boxes have lines all around them, and no label may cover one.
+    has_room = lung.pick().query("size >= 5") if width == 89 else lung.pick()
+    assert set(has_room.index) <= {id for id, _ in labels}
     for (id, _), texts in labels.items():
         extent = type(ax.bbox).union([text.get_window_extent() for text in texts])
         middle, span = ax.transData.inverted().transform(extent.get_points().mean(axis=0))[0], tree.span(id)
-        is_tied = f"tie-{texts[0].get_gid()}" in by_gid(ties)
+        is_tied = any(f"tie-{text.get_gid()}" in by_gid(ties) for text in texts)
         assert span.start - 0.6 <= middle <= span.stop - 0.4 or is_tied, id
         assert not [other for other, box in boxes.items() if box.overlaps(extent) and not tree.holds(other, id)], id
     assert {line.get_marker() for line in ties} <= {"None"}

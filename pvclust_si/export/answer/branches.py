@@ -1,6 +1,6 @@
 """The stable branches of a small study that has no sheet."""
 
-from ...presentation.wording import Nouns, aligned, decision_text, some_names
+from ...presentation.wording import Nouns, aligned, decision_text, some_names, support_text
 from ...result.division import Division
 from ...result.result import Result
 from ...trees.matching import SLACKS, allowances
@@ -28,7 +28,7 @@ def branch_lines(result: Result) -> list[str]:
             nouns.objects(len(part.members)),
             some_names(result, part.members),
             markers_text(result, part),
-            f"{support.upper()} {result.table.loc[id, support]:.2f}",
+            f"{support.upper()} {support_text(result, result.table.at[id, support])}",
         ]
         for id, part in zip(shown, Division.of_clusters(result, shown).parts, strict=True)
     ]

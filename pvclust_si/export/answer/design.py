@@ -6,7 +6,7 @@ from ...design.columns import Column
 from ...design.effects import Effect
 from ...design.shuffles import Shuffled
 from ...presentation.console import as_option
-from ...presentation.wording import Nouns, counted, joined, percent
+from ...presentation.wording import Nouns, counted, joined, percent, support_text
 from ...result.design import Design
 from ...result.result import Result
 
@@ -81,7 +81,8 @@ def _about_the_branches(design: Design, column: Column) -> str:
 
     def supports(names: list[str]) -> str:
         own = levels.loc[names, by]
-        return f"{by.upper()} {' to '.join(dict.fromkeys(f'{each:.2f}' for each in (own.min(), own.max())))}"
+        ends = dict.fromkeys(support_text(design.result, end) for end in (own.min(), own.max()))
+        return f"{by.upper()} {' to '.join(ends)}"
 
     if len(stable) == n_levels:
         which = (

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import gammaln
 
 from ...data.annotations import kind_of
-from ...presentation.wording import Nouns, aligned, counted, joined, some_names, why_untested
+from ...presentation.wording import Nouns, aligned, counted, joined, some_names, support_text, why_untested
 from ...result import describe
 from ...result.division import Part
 from ...result.populations import Found
@@ -64,7 +64,7 @@ def _chance_of_so_many(count: int, among_rivals: int, part: Part) -> float:
 def markers_text(result: Result, part: Part) -> str:
     if not len(part.rivals):
         return ""
-    best = part.markers(result).dropna(subset="score").head(10 * _MARKERS)
+    best = part.best_markers(result, 10 * _MARKERS).dropna(subset="score")
     strong = best[best["score"].abs() >= best["score"].abs().max() / 2]
     high = strong[strong["score"] > 0]
     names = describe.shown_names((high if len(high) else strong).head(_MARKERS))
@@ -123,7 +123,7 @@ def _cells(found: Found, part: Part) -> list[str]:
         Nouns.of(result).objects(len(part.members)),
         who,
         markers_text(result, part),
-        "" if np.isnan(si) else f"SI {si:.2f}",
+        "" if np.isnan(si) else f"SI {support_text(result, si)}",
     ]
 
 
