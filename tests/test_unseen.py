@@ -211,5 +211,5 @@ def test_a_few_more_flips_among_presences_are_not_odd():
 def test_the_markers_of_a_failed_library_do_not_fill_the_heatmap():
     model = fitted("counts_failed_library.csv", n_boot=100)
     knockouts = model.find(["KO_1", "KO_2", "KO_3"]).name
-    rows = Heat.of(model._result, 40, features="markers").features
-    assert model.markers(knockouts).index[0] in [model._result.run.matrix.feature_names[i] for i in rows]
+    rows = Heat.of(model._result, 40, features="markers").names
+    assert model.markers(knockouts, all_features=True).index[0] in rows

@@ -54,6 +54,7 @@ def build_matrix(table: Table, inputs: Inputs, settings: Settings, notes: list[s
             table.values, prepared_axis, table.categorical, *([removal.terms.round(9)] if removal else [])
         ),
         removal=removal,
+        all_features=prepared.all_features,
         blocks=blocks,
         categorical=None if table.categorical is None else table.categorical[prepared.features],
         objects_are_genes=_objects_are_genes(table, settings),

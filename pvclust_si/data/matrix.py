@@ -49,6 +49,16 @@ class Rest:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AllFeatures:
+    """The genes as they were before ``top``, centred and scaled as the tree's are. ``values`` is objects × genes."""
+
+    names: Sequence[str]
+    symbols: Sequence[str] | None
+    values: Floats
+    n_in_all: int  # which may be more than were kept
+
+
+@dataclass(frozen=True, kw_only=True)
 class Matrix:
     values: Floats | None  # None in a result that was saved without its data
     names: tuple[str, ...]
@@ -60,6 +70,7 @@ class Matrix:
     objects_are_genes: bool | None = None
     odd: Mapping[int, str] | None = None  # see ``odd_samples``; None if an earlier version did not look
     rest: Rest | None = None
+    all_features: AllFeatures | None = None  # None if ``top`` left none out, and in formats 1 to 4
 
     # Where it came from
     source: str | None = None  # the name of the input's file
@@ -98,6 +109,30 @@ class Matrix:
     def removal_among_objects(self) -> Removal | None:
         """Where the genes are the objects, what was removed is a property of the features."""
         return None if self.recipe is None or self.recipe.of_genes else self.removal
+
+    @cached_property
+    def with_all_features(self) -> "Matrix":
+        """For markers and heatmaps."""
+        every = self.all_features
+        if every is None:
+            return self
+        annotations = {}
+        for title, labels in self.feature_annotations.items():
+            annotations[title] = type(labels)(map(dict(zip(self.feature_names, labels, strict=True)).get, every.names))
+        return replace(
+            self,
+            values=every.values,
+            feature_names=tuple(every.names),
+            symbols=every.symbols,
+            feature_annotations=annotations,
+            all_features=None,
+        )
+
+    def check_all_features(self) -> None:
+        """Of a result that an earlier version saved."""
+        was_selected = any("most variable" in step for step in self.preparation) and not self.objects_are_genes
+        if was_selected and self.all_features is None and self.values is not None and not self.grouping:
+            raise ValueError("This result does not hold the genes that top left out: fit the data again.")
 
     @property
     def shown_features(self) -> Sequence[str]:

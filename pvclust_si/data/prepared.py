@@ -4,16 +4,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._names import numbered
 from .._types import Floats, Ints
 from ..settings import Settings
 from . import checks
+from .frames import read_only
+from .matrix import AllFeatures
 from .orientation import along, with_rows
-from .preparation import SELECTING, TRANSFORMING, Genes, Recipe, Step, fit_steps
+from .preparation import REMOVING, SELECTING, TRANSFORMING, Genes, Recipe, Step, fit_steps
 from .removal import Removal
 from .storage import WOULD_BE_DENSE, DenseGenes, SparseGenes
 from .table import Inputs, Table
+
+_MOST_KEPT_CELLS = 4_000_000  # of the genes before ``top``: 32 MB
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Prepared:
     steps: list[Step]
     notes: list[str]
     offset: Floats | float = 0
+    all_features: AllFeatures | None = None
     before_top: Any = None  # dense values, normalised and logged, with the objects in rows
 
     def origin(self, table: Table, source: str | None) -> dict[str, Any]:
@@ -67,7 +73,12 @@ def prepared_dense(table: Table, inputs: Inputs, settings: Settings, removal: Re
     )
     steps = fit_steps(TRANSFORMING, genes, settings)
     transformed = storage.counts()
+    steps += fit_steps(REMOVING, genes, settings)
+    before_selection = storage.frame, genes.positions
     steps += fit_steps(SELECTING, genes, settings)
+    keeps_the_others = (
+        len(genes) < len(before_selection[1]) and not orientation.genes_are_objects and inputs.groupby is None
+    )
 
     all_samples: Ints = np.arange(storage.frame.shape[1])
     if orientation.genes_are_objects:
@@ -88,8 +99,20 @@ def prepared_dense(table: Table, inputs: Inputs, settings: Settings, removal: Re
         features=features[usable],
         steps=steps,
         notes=genes.notes,
+        all_features=_all_features(*before_selection, table, settings) if keeps_the_others else None,
         before_top=transformed if orientation.genes_are_objects else transformed.T,
     )
+
+
+def _all_features(frame: pd.DataFrame, positions: Ints, table: Table, settings: Settings) -> AllFeatures:
+    """By the last steps again, with a ``top`` that only keeps memory and files modest."""
+    assert settings.top is not None
+    storage = DenseGenes(frame, word="gene")
+    genes = Genes(storage, gene_names=[table.feature_names[i] for i in positions], sample_names=table.object_names)
+    fit_steps(SELECTING, genes, settings.changed(top=max(settings.top, _MOST_KEPT_CELLS // frame.shape[1])))
+    names = genes.names.tolist()
+    values = read_only(storage.counts().T)
+    return AllFeatures(names=names, symbols=table.reading.symbols_of(names), values=values, n_in_all=len(positions))
 
 
 def prepared_sparse(storage: SparseGenes, order: Ints, table: Table, settings: Settings) -> Prepared:

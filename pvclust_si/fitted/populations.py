@@ -1,5 +1,6 @@
 """What ``PvClust.populations`` returns."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -40,9 +41,13 @@ class Populations:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.read_populations(state, Found))
 
-    def markers(self, population: str) -> pd.DataFrame:
-        """The features, by how far they set a population apart: a finer one from the rest of its major one."""
-        return self._found.markers(population)
+    def markers(self, population: str, *, all_features: bool = False) -> pd.DataFrame:
+        """The features, by how far they set a population apart: a finer one from the rest of its major one.
+
+        ``all_features`` also searches the genes that ``top`` left out.
+        """
+        searched = describe.searched(self._found.result, all_features=all_features)
+        return replace(self._found, result=searched).markers(population)
 
     def composition(self) -> pd.DataFrame:
         """Each population's make-up by the annotations."""

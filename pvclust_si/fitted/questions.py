@@ -38,7 +38,7 @@ class Questions(Attributes):
         [1, 4, 8, 10, 12]
         """
         result = self._current_for_picks(by=by, threshold=threshold, include_flagged=include_flagged)
-        return result.table.loc[result.pick(outermost=outermost, at_most=at_most)]
+        return result.exported.loc[result.pick(outermost=outermost, at_most=at_most)]
 
     def find(self, objects: Iterable[Any]) -> pd.Series:
         """The row of the smallest cluster that holds these objects. Its ``name`` is the cluster's id.
@@ -58,7 +58,7 @@ class Questions(Attributes):
                 f"Only the root holds {listing(result.names[i] for i in positions)} together, and the root is no "
                 "cluster. To test them as a group, pass them to fit as hypotheses."
             )
-        return result.table.loc[id]
+        return result.exported.loc[id]
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals for the Monte Carlo error of each support, the choice of model included.
@@ -111,11 +111,12 @@ class Questions(Attributes):
         """
         return wandering.membership(self._with_near_matches(), id)
 
-    def markers(self, id: int) -> pd.DataFrame:
+    def markers(self, id: int, *, all_features: bool = False) -> pd.DataFrame:
         """The features, by how far they set the cluster apart from its sibling in the tree.
 
         ``score`` is the difference of the means over the spread within the two. It describes, and is no test: the
-        same data chose the cluster.
+        same data chose the cluster. ``all_features`` also searches the genes that ``top`` left out: the most variable
+        of them, up to four million cells.
 
         Examples
         --------
@@ -124,7 +125,7 @@ class Questions(Attributes):
         >>> model.markers(10).columns.tolist()
         ['mean', 'mean_sibling', 'difference', 'score']
         """
-        return describe.markers(self._current(), id)
+        return describe.markers(describe.searched(self._current(), all_features=all_features), id)
 
     def composition(self) -> pd.DataFrame:
         """Each cluster's make-up by the annotations: a row for each label in it, the commonest first.

@@ -57,13 +57,24 @@ def _ranked(result: Result, columns: dict[str, Floats], count: int | None = None
     return table.assign(symbol=[matrix.symbols[i] for i in best.tolist()]) if matrix.symbols else table
 
 
+def raised_first(markers: pd.DataFrame) -> pd.DataFrame:
+    return markers.sort_values("score", key=lambda score: ~(score > 0), kind="stable")
+
+
 def shown_names(markers: pd.DataFrame) -> list[str]:
     return list(markers.get("symbol", markers.index))
 
 
-def markers_between(result: Result, inside: Ints, others: Ints) -> pd.DataFrame:
+def searched(result: Result, *, all_features: bool) -> Result:
+    if not all_features:
+        return result
+    result.run.matrix.check_all_features()
+    return result.with_all_features
+
+
+def markers_between(result: Result, inside: Ints, others: Ints, count: int | None = None) -> pd.DataFrame:
     values = result.run.matrix.data("markers")
-    return _ranked(result, _contrast(_Spread.of(values[inside]), _Spread.of(values[others])))
+    return _ranked(result, _contrast(_Spread.of(values[inside]), _Spread.of(values[others])), count)
 
 
 def markers(result: Result, id: int) -> pd.DataFrame:

@@ -29,6 +29,10 @@ class Part:
     def markers(self, result: Result) -> pd.DataFrame:
         return describe.markers_between(result, inside=self.members, others=self.rivals)
 
+    def best_markers(self, result: Result, count: int = 20) -> pd.DataFrame:
+        """Of all the features, as the answer and the files have them."""
+        return describe.markers_between(result.with_all_features, inside=self.members, others=self.rivals, count=count)
+
 
 @dataclass(frozen=True)
 class Division:
@@ -80,11 +84,11 @@ class Division:
         names = pd.Categorical.from_codes(self.codes, self.names)
         return pd.Series(names, index=pd.Index(self.result.names, name="name"))
 
-    def markers(self) -> dict[Name, pd.DataFrame]:
+    def markers(self, count: int) -> dict[Name, pd.DataFrame]:
         """Of the parts that have any rivals, from left to right."""
         places = self.result.tree.first
         from_the_left = sorted(self.parts, key=lambda part: np.median(places[part.members]))
-        return {part.name: part.markers(self.result) for part in from_the_left if len(part.rivals)}
+        return {part.name: part.best_markers(self.result, count) for part in from_the_left if len(part.rivals)}
 
     def composition(self) -> pd.DataFrame:
         return describe.make_up(self.result, {part.name: part.members for part in self.parts})

@@ -16,12 +16,16 @@ from .result import Result
 
 MARKERS = "markers"
 USUAL_MARKERS = 40
+_CANDIDATES = 3 * USUAL_MARKERS
 
 
 class Centred:
-    """``values`` is (features, the objects in leaf order), each gene less its mean, and masked where it is missing."""
+    """``values`` is (features, the objects in leaf order), each gene less its mean, and masked where it is missing.
 
-    def __init__(self, result: Result) -> None:
+    ``shown`` is the same, or with ``zscore`` over each gene's standard deviation.
+    """
+
+    def __init__(self, result: Result, *, zscore: bool = False) -> None:
         matrix = result.run.matrix
         values = np.ma.masked_invalid(matrix.data("the heatmap")[result.tree.order].T, copy=False)
         n_features, n_objects = values.shape
@@ -30,6 +34,10 @@ class Centred:
         self.of_genes = bool(annotated) if matrix.objects_are_genes is None else matrix.objects_are_genes
         values -= values.mean(axis=0 if self.of_genes else 1, keepdims=True)
         self.values = values
+        self.shown = values
+        if zscore:
+            spreads = values.std(axis=0 if self.of_genes else 1, ddof=1, keepdims=True).filled(0)
+            self.shown = values / np.where(spreads > 0, spreads, 1)
 
     def most_variable(self, count: int) -> Ints:
         """Of rows that tie for the last places, as those of presence and absence do, each pattern gets its turn."""
@@ -46,6 +54,7 @@ class Heat:
     """``values`` has the rows of ``features``. ``tree`` is their linkage, if it gave their order."""
 
     features: Ints
+    names: list[str]
     values: Floats
     tree: Floats | None
     limit: float
@@ -62,12 +71,15 @@ class Heat:
         clustered: bool = False,
         populations: Found | None = None,
         feature: str = "feature",
+        zscore: bool = False,
     ) -> "Heat":
         """Features that were asked for keep their order, unless they are to be ``clustered``.
 
         ``feature`` is what one is called.
         """
-        centred = Centred(result)
+        own = result
+        result = own if features is None else own.with_all_features
+        centred = Centred(result, zscore=zscore)
         max_features = check_integer("max_features", max_features, 2)
         title = f"{len(centred.values):,} {'sample' if centred.of_genes else feature}s"
         if features is None:
@@ -75,24 +87,25 @@ class Heat:
             if len(rows) < len(centred.values):
                 title = f"the {len(rows):,} most variable of {title}"
         elif isinstance(features, str) and features == MARKERS:
-            rows = rows_named(result.run.matrix, _markers(result, populations, max_features))
+            rows = rows_named(result.run.matrix, _markers(own, populations, max_features))
             title = f"{len(rows):,} markers"
         else:
             rows = rows_named(result.run.matrix, several(features))
             title = ""
         tree = None
         if (features is None or clustered) and len(rows) > 1:
-            tree = linkage(centred.values[rows].filled(0), "ward")
+            tree = linkage(centred.shown[rows].filled(0), "ward")
             rows = rows[leaves_list(tree)]
-        values = centred.values[rows]
+        values = centred.shown[rows]
         centring = f"value − {'gene' if centred.of_genes else feature}'s mean"
         return cls(
             features=rows,
+            names=[result.run.matrix.shown_features[i] for i in rows],
             values=values.filled(np.nan),
             tree=tree,
             limit=float(np.quantile(np.abs(values.compressed()), 0.98)) or 1,
             rows_title=title,
-            values_title="z-score" if result.settings.standardize else centring,
+            values_title="z-score" if zscore or result.settings.standardize else centring,
         )
 
 
@@ -123,15 +136,17 @@ def _telling_picks(result: Result) -> list[int]:
 
 def _markers(result: Result, populations: Found | None, most: int) -> list[str]:
     """An equal share for each population, or failing those for each pick, from left to right."""
-    tables = [part.markers(result) for part in populations.told if len(part.rivals)] if populations else []
+    tables = (
+        [part.best_markers(result, _CANDIDATES) for part in populations.told if len(part.rivals)] if populations else []
+    )
     if not tables:
-        tables = list(Division.of_clusters(result, _telling_picks(result)).markers().values())
+        tables = list(Division.of_clusters(result, _telling_picks(result)).markers(_CANDIDATES).values())
     if not tables:
         raise ValueError("No cluster is picked, so there are no markers to draw: name the features, or leave them out.")
     share = max(1, min(most, USUAL_MARKERS) // len(tables))
     names: list[str] = []
     for table in tables:
         # Those that are higher in the group come first, so that two siblings do not claim the same ones.
-        best = table.drop(names).dropna(subset="score").head(2 * share)
+        best = table.drop(names, errors="ignore").dropna(subset="score").head(2 * share)
         names += best.sort_values("score", key=lambda score: score <= 0, kind="stable").index[:share].tolist()
     return names[:most]

@@ -1,6 +1,6 @@
 """The immutable outcome of an analysis, which every output reads."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,7 @@ class Result:
     fit: ScalingFit  # its rows are the clusters, then the hypotheses
     values: pd.DataFrame  # the table, as far as it does not depend on the decision
     hypotheses: pd.DataFrame
+    memo: dict[str, Any] = field(default_factory=dict)  # what no decision changes, and is dear to work out
 
     @classmethod
     def of(cls, run: Run, fit: ScalingFit) -> "Result":
@@ -81,6 +82,20 @@ class Result:
             return self.values
         p = np.where(self.eligible, self.p_to_adjust(self.settings.by), 1)
         return self.values.assign(p_adjusted=adjusted(p, self.settings.adjust))
+
+    @cached_property
+    def exported(self) -> pd.DataFrame:
+        """The table as users get it, which says what it holds even when it travels alone."""
+        if "exact" not in self.memo:
+            self.memo["exact"] = (self.changed(slack=0) if self.settings.slack else self).values[list(SUPPORTS)]
+        table = self.table.assign(picked=self.table.index.isin(self.pick()), slack=float(self.settings.slack))
+        return table.join(self.memo["exact"].add_suffix("_exact"))
+
+    @cached_property
+    def with_all_features(self) -> "Result":
+        """The same tree, over the genes that ``top`` left out too. It serves markers and heatmaps, and nothing else."""
+        matrix = self.run.matrix.with_all_features
+        return self if matrix is self.run.matrix else replace(self, run=replace(self.run, matrix=matrix))
 
     def p_to_adjust(self, support: str) -> Floats:
         """An adjustment needs p-values far below the level, which the curves cannot give the strongest clusters."""

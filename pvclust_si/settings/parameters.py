@@ -175,6 +175,10 @@ def in_place_of(name: str, *, as_flag: bool = False) -> str:
     key = re.sub(r"[-._]", "", name.lower())
     if key in _NOT_NEEDED:
         return f" R's {name} is not needed: {_NOT_NEEDED[key]}."
+    if key in ("nclusters", "numclusters", "nclust", "ngroups", "clusters"):
+        return (
+            " For a number of groups, give --cut N." if as_flag else " For a number of groups, fit and then call cut."
+        )
     if key in ("group", "annotations", "labels") and not as_flag:
         return " Did you mean groups? That is an argument of fit, and of auto."
     if key not in _OURS:

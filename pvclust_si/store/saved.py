@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import is_valid_linkage
 from .._types import Floats, PathLike
 from ..bootstrap.scales import checked_scales, replicate_sizes
 from ..data.annotations import Categories
-from ..data.matrix import Grouping, Matrix, Rest
+from ..data.matrix import AllFeatures, Grouping, Matrix, Rest
 from ..data.preparation import STEPS, Recipe
 from ..data.removal import Removal
 from ..distances.profiles import Members
@@ -66,6 +66,8 @@ def encoded(run: Run, *, data: bool) -> tuple[Meta, Arrays]:
     arrays |= {name: getattr(matrix, name) for name in _OPTIONAL} | {"depths": run.advice.depths}
     if matrix.rest is not None:  # its names and annotations stay, even without the data
         meta["rest"] = _plain_part(vars(matrix.rest) | ({} if data else {"values": None}), "rest", arrays)
+    if matrix.all_features is not None and data:
+        meta["all_features"] = _plain_part(vars(matrix.all_features), "all_features", arrays)
     if matrix.removal is not None:
         meta["removal"] = _plain_part(vars(matrix.removal), "removal", arrays)
     if matrix.recipe is not None and data:
@@ -110,10 +112,9 @@ def _decoded_matrix(meta: Meta, arrays: Arrays) -> Matrix:
             for title, labels in meta[key].items()
         }
     fields["odd"] = None if meta.get("odd") is None else dict(meta["odd"])
-    if "rest" in meta:
-        fields["rest"] = Rest(**meta["rest"] | from_folder("rest", arrays))
-    if "removal" in meta:
-        fields["removal"] = Removal(**meta["removal"] | from_folder("removal", arrays))
+    for name, kind in {"rest": Rest, "removal": Removal, "all_features": AllFeatures}.items():
+        if name in meta:
+            fields[name] = kind(**meta[name] | from_folder(name, arrays))
     if "recipe" in meta:
         fields["recipe"] = decoded_recipe(meta, arrays)
     if meta.get("grouping"):

@@ -4,6 +4,6 @@
 """
 
 from .base import Genes, Step
-from .recipe import SELECTING, STEPS, TRANSFORMING, Recipe, fit_steps
+from .recipe import REMOVING, SELECTING, STEPS, TRANSFORMING, Recipe, fit_steps
 
-__all__ = ["SELECTING", "STEPS", "TRANSFORMING", "Genes", "Recipe", "Step", "fit_steps"]
+__all__ = ["REMOVING", "SELECTING", "STEPS", "TRANSFORMING", "Genes", "Recipe", "Step", "fit_steps"]

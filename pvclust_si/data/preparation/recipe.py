@@ -30,9 +30,10 @@ TRANSFORMING = (
     ClipStrays,
     Log2,
 )
-SELECTING = (Remove, Top, Centre)
+REMOVING = (Remove,)
+SELECTING = (Top, Centre)
 # A saved result names its steps as these classes are named.
-STEPS: dict[str, type[Step]] = {kind.__name__: kind for kind in (*TRANSFORMING, *SELECTING)}
+STEPS: dict[str, type[Step]] = {kind.__name__: kind for kind in (*TRANSFORMING, *REMOVING, *SELECTING)}
 
 
 def fit_steps(kinds: Iterable[type[Step]], genes: Genes, settings: Settings) -> list[Step]:
