@@ -178,6 +178,8 @@ def _output(options: _Options) -> None:
     add("--cut", "Cut the tree into this many groups, and write them to cut.csv.", "N", type=int)
     add("--sensitivity", "Find how few independent features each cluster could do with.", action="store_true")
     add("--newick", "Write tree.nwk with comments (the default), as nhx for ETE, or plain for ape.", choices=STYLES)
+    add("--xlsx", "Also write the main tables to tables.xlsx, with each column explained.", action="store_true")
+    add("--modules", "Also cluster the genes, and draw the heatmap with supports on both trees.", action="store_true")
     add("--rds", "Also write result.rds, which R opens as a result of its own pvclust.", action="store_true")
     add("--no-data", "Leave the matrix out of the saved result.", action="store_true", default=False)
 
@@ -247,6 +249,7 @@ def _figures(options: _Options) -> None:
     add("--features", "Draw these rows, such as CD3D,CD19, or give markers.", "LIST", type=features)
     add("--max-features", "Draw so many of the most variable features. Default: 1000.", "N", type=int)
     add("--feature-tree", "Draw a tree of the rows.", action="store_true")
+    add("--zscore", "Also divide each gene by its standard deviation.", action="store_true")
     add("--gaps", "Leave a gap on each side of each pick.", action="store_true")
     add("--cmap", "Use this matplotlib colour map. Default: RdBu_r.", "NAME")
     add("--vmin", "Start the colours at this centred value.", "X", type=float)

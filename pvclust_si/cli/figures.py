@@ -38,7 +38,7 @@ _OF_THE_STYLE = (
     *("values", "ids", "boxes", "compare", "orientation", "labels", "leaf_colors", "strips", "group_colors"),
     *("style", "collapse", "width_mm", "height_mm", "font_size", "title", "legend"),
 )
-_OF_THE_HEATMAP = ("cmap", "max_features", "features", "feature_tree", "gaps", "vmin", "vmax")
+_OF_THE_HEATMAP = ("cmap", "max_features", "features", "feature_tree", "zscore", "gaps", "vmin", "vmax")
 Draw = Callable[[Figure], object]
 
 
@@ -57,13 +57,14 @@ class Figures:
         of_the_heatmap = given(args, _OF_THE_HEATMAP)
         self.heat_style = HeatStyle(**of_the_heatmap)
         self.plots = [check_choice("plot", name, PLOTS) for name in getattr(args, "plots", ())]
-        if of_the_heatmap:
+        if of_the_heatmap or "modules" in args:
             self.plots.append("heatmap")
         self.map_color = getattr(args, "map_color", None)
         self.map_shape = getattr(args, "map_shape", None)
         if self.map_color or self.map_shape:
             self.plots.append("map")
         self.design: Design | None = None
+        self.genes: Result | None = None  # the tree of ``--modules``
         self.curves = getattr(args, "curves", ())
         self.formats = [check_choice("format", kind, FORMATS) for kind in getattr(args, "formats", _USUAL_FORMATS)]
         self.dpi = check_integer("--dpi", getattr(args, "dpi", 300), minimum=30)
@@ -82,7 +83,7 @@ class Figures:
             matrix.find(list(style.leaf_colors))
             to_rgba_array(list(style.leaf_colors.values()))
         if self.heat_style.features not in (None, MARKERS):
-            rows_named(matrix, self.heat_style.features)
+            rows_named(matrix.with_all_features, self.heat_style.features)
 
     def mark(self, populations: Found | None, separation: Found | None, design: Design | None) -> None:
         """Where both tests ran, the first gives the bars, and the second the picture of the gaps."""
@@ -142,11 +143,14 @@ class Figures:
 
     def _heatmap(self, result: Result) -> tuple[str, Draw, Iterable[str]]:
         style = self.style if self.places_the_key else replace(self.style, legend=None)
+        style = replace(style, orientation="vertical")
         look = self.heat_style
+        if self.genes is not None:
+            look = replace(look, features=None, feature_tree=self.genes, zscore=True)
         if look.features == MARKERS and not has_markers(result, style.populations):  # which shows only after the run
             look = replace(look, features=None, max_features=min(look.max_features, USUAL_MARKERS))
         draw = partial(plot_heatmap, result, style, look, tell=self._teller("heatmap"))
-        return "heatmap", draw, captions.of_heatmap(result, style, heat_of(result, style, look))
+        return "heatmap", draw, captions.of_heatmap(result, style, heat_of(result, style, look), self.genes)
 
     def _diagnostics(self, result: Result) -> Iterator[tuple[str, Draw]]:
         if "geometry" in self.plots:

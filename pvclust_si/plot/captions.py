@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..errors import plural
+from ..presentation.captions import of_the_marks, of_the_odd, of_the_removal, of_the_subject
 from ..presentation.colors import choose_strips
 from ..presentation.marks import Marks
-from ..presentation.wording import Nouns, decision_text, joined, population_text, why_untested
+from ..presentation.wording import Nouns, decision_text, joined
 from ..result.heat import Heat
+from ..result.modules import can_be_tested
 from ..result.result import Result
 from .branches import Branches
 from .style import Style
@@ -25,32 +26,11 @@ OF_THE_FIT = {
 
 
 def of_dendrogram(result: Result, style: Style) -> Iterator[str]:
-    nouns = Nouns.of(result)
-    settings = result.settings
     matrix = result.run.matrix
-    features = "" if matrix.from_r else f" on {len(matrix.feature_names):,} {nouns.feature}s"
-    yield (
-        f"Hierarchical clustering of {nouns.objects(len(result.names))}{features} "
-        f"({settings.metric_name} distance, {settings.method_name} linkage)."
-    )
-    yield from _of_the_removal(result)
-    yield from _of_the_branches(Branches(result, style))
-    found = style.populations
-    if found is not None and len(found.major.parts) == 1:
-        tested = f"The single bar means that the test for populations gave {population_text(found)}."
-        untested = f"The {nouns.object}s under the bar were not tested for a gap, since {why_untested(found)}."
-        yield tested if found.verdicts else untested
-    elif found is not None:
-        n_firm = len(found.firm_finer.parts)
-        finer = f", and the lower ones {n_firm} firm {plural('group', n_firm)} within them" if n_firm else ""
-        yield (
-            f"The {'upper ' if finer else ''}bars mark {len(found.major.parts)} separate populations{finer} "
-            f"(rotation test, α = {found.alpha:g})."
-        )
     (strips, _), _ = choose_strips((matrix.object_annotations, matrix.feature_annotations), style.strips, None)
-    if strips:
-        yield f"The colour strips show {joined((strip.title for strip in strips), limit=30)}."
-    yield from _of_the_odd(result)
+    yield from of_the_subject(result)
+    yield from _of_the_branches(Branches(result, style))
+    yield from of_the_marks(result, style.populations, strips)
 
 
 def _of_the_branches(branches: Branches) -> Iterator[str]:
@@ -74,22 +54,17 @@ def _of_the_branches(branches: Branches) -> Iterator[str]:
         yield f"Branches with a support under {style.collapse:g} are collapsed."
 
 
-def _of_the_removal(result: Result) -> Iterator[str]:
-    removal = result.run.matrix.removal
-    if removal is not None:
-        yield f"The effect of {joined(removal.titles)} was removed first."
-
-
-def _of_the_odd(result: Result) -> Iterator[str]:
-    odd = [result.names[i] for i in result.run.matrix.odd_ones]
-    if odd:
-        yield f"A cross marks each {Nouns.of(result).object} that is unlike all others: {joined(odd)}."
-
-
-def of_heatmap(result: Result, style: Style, heat: Heat) -> Iterator[str]:
+def of_heatmap(result: Result, style: Style, heat: Heat, genes: Result | None) -> Iterator[str]:
     yield from of_dendrogram(result, style)
     rows = heat.rows_title or f"{len(heat.features):,} chosen {Nouns.of(result).feature}s"
     yield f"The heatmap has {rows} in its rows, coloured by {heat.values_title}."
+    if genes is not None and can_be_tested(genes):
+        yield (
+            "The rows were clustered by correlation and average linkage. Dots mark their branches with "
+            f"{decision_text(genes)} when the samples are resampled, and boxes the modules, with their SI in percent."
+        )
+    elif genes is not None:
+        yield "The rows were clustered by correlation and average linkage, with too few samples to test the modules."
 
 
 def of_map(result: Result, style: Style, marks: Marks) -> Iterator[str]:
@@ -97,14 +72,14 @@ def of_map(result: Result, style: Style, marks: Marks) -> Iterator[str]:
         f"The {Nouns.of(result).objects(len(result.names))} on the first two principal axes of the space that was "
         f"clustered ({result.settings.metric_name} distance), with each axis's share of the spread."
     )
-    yield from _of_the_removal(result)
+    yield from of_the_removal(result)
     if marks.color is not None:
         yield f"Colours show {marks.color}."
     elif style.populations is not None and len(style.populations.major.parts) > 1:
         yield "Colours show the populations."
     if marks.shape is not None:
         yield f"Shapes show {marks.shape}."
-    yield from _of_the_odd(result)
+    yield from of_the_odd(result)
 
 
 def of_separation(result: Result) -> Iterator[str]:

@@ -13,22 +13,25 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._types import Floats
-from ..presentation.colors import Strip
+from ..errors import listing
+from ..presentation.colors import Strip, choose_strips
 from ..presentation.wording import Nouns
 from ..result.heat import Heat
 from ..result.result import Result
 from ..trees.tree import Tree
 from . import omissions
 from .dendrogram import Dendrogram, new_figure
+from .gene_tree import draw_gene_tree
 from .key import SWATCH, middle_of
-from .page import Cells, Page
+from .page import PAGE_WIDTH, Cells, Page
 from .parts import Parts
 from .placement import branch_lines
-from .style import HeatStyle, Style
+from .style import POINTS_A_MM, HeatStyle, Style
 from .text import HINTING, fitted, plain_text, printable, theme, width
 
 _PITCH = 1.15  # from row to row, in the size of the names
 _TREE = 5  # its width, in font sizes
+_SUPPORTED_TREE = 12
 _TALLEST = {True: 480, False: 1200}  # points that the cells may grow to for their names' sake: on a page, and not
 _MISSING = "#999999"
 _GAP = 0.008  # of the width of all the cells
@@ -37,7 +40,7 @@ _SLIVER = 1e-9  # of a leaf
 
 
 class Rows:
-    def __init__(self, result: Result, heat: Heat, parts: Parts, *, with_tree: bool, were_named: bool) -> None:
+    def __init__(self, heat: Heat, parts: Parts, *, tree: bool | Result, were_named: bool) -> None:
         """Features that the user has named get their names however tall that makes the figure."""
         style = parts.style
         self.heat = heat
@@ -45,12 +48,15 @@ class Rows:
         self.count = len(heat.features)
         self.strip_titles = parts.short_titles(parts.feature_strips)
         self.strips_room = parts.strip_depth * len(parts.feature_strips)
-        self.tree_room = _TREE * parts.font if with_tree and heat.tree is not None else 0
+        self.tree_room = _TREE * parts.font if tree and heat.tree is not None else 0
+        self.supported = tree if isinstance(tree, Result) else None
+        if self.supported:
+            self.tree_room = _SUPPORTED_TREE * parts.font
 
         self.tallest = style.height or (10_000 if were_named else _TALLEST[style.for_a_page])
         names = []
         if self._name_size(self.tallest):
-            names = [printable(result.run.matrix.shown_features[i]) for i in heat.features]
+            names = list(map(printable, heat.names))
         self.plain = plain_text(names)
         self.names = fitted(names, (14 if style.for_a_page else 16) * parts.font, parts.font, self.plain)
 
@@ -96,10 +102,13 @@ class Rows:
             ax.set_xticks([0], [title], rotation=90, fontsize=parts.font, color=ink, **parts.plain)
             ax.tick_params(length=0, pad=3)
             ax.grid(False)
-        if self.tree_room and self.heat.tree is not None:
+        if self.tree_room:
             left = edge - self.strips_room - self.tree_room
             ax = figure.add_axes(page.fractions(left, page.bottom, self.tree_room - 1, page.under), gid="feature-tree")
-            self._draw_tree(ax, Tree.of(self.heat.tree), ink, pitch=page.under / self.count)
+            if self.supported:
+                draw_gene_tree(ax, self.supported, font=parts.font)
+            elif self.heat.tree is not None:
+                self._draw_tree(ax, Tree.of(self.heat.tree), ink, pitch=page.under / self.count)
 
     def _draw_tree(self, ax: Axes, tree: Tree, ink: str, pitch: float) -> None:
         lines = branch_lines(tree, drawn=np.ones(2 * self.count - 1, bool))[..., ::-1]
@@ -111,19 +120,30 @@ class Rows:
 def plot_heatmap(
     result: Result, style: Style, look: HeatStyle, figure: Figure | None = None, tell: omissions.Tell = omissions.log
 ) -> Figure:
+    if not style.vertical and isinstance(look.feature_tree, Result):  # the same figure, as the other model draws it
+        return plot_heatmap(
+            look.feature_tree,
+            replace(style, orientation="vertical", populations=None, labels=None),
+            replace(look, feature_tree=result),
+            figure,
+            tell,
+        )
     heat = heat_of(result, style, look)
     colors = ScalarMappable(_limits(heat, look), colormaps[look.cmap].with_extremes(bad=_MISSING))
-    style = replace(style, orientation="vertical")
+    if not style.vertical:
+        return _with_the_objects_as_rows(result, style, heat, colors, figure, tell)
     if style.legend is None:  # beside the cells, unless that would take too much of one column
         style = replace(style, legend="bottom" if style.is_one_column else "right")
     drawing = Dendrogram(result, style, bar_title=heat.values_title)
+    if (look.features is not None or isinstance(look.feature_tree, Result)) and drawing.parts.feature_strips:
+        drawing.parts.feature_strips = _strips_of_all_features(result, style)
     drawing.in_key += drawing.parts.feature_strips
     if np.isnan(heat.values).any():
         drawing.in_key.append(Strip(title="cells", colors=[], levels={"missing": _MISSING}, gradient=[]))
     drawing.fit_font(style.width, style.height)
 
     were_named = look.features is not None
-    rows = Rows(result, heat, drawing.parts, with_tree=look.feature_tree, were_named=were_named)
+    rows = Rows(heat, drawing.parts, tree=look.feature_tree, were_named=were_named)
     page = drawing.plan(rows.needs())
     if rows.drop_names_unless_they_fit(page.under):
         page = drawing.plan(rows.needs())
@@ -144,9 +164,82 @@ def plot_heatmap(
     return figure
 
 
+def _strips_of_all_features(result: Result, style: Style) -> list[Strip]:
+    """Rows that are asked for by name are counted among all the features."""
+    matrix = result.run.matrix if style.annotations is None else result.run.matrix.annotated(style.annotations)
+    sides = (matrix.object_annotations, matrix.with_all_features.feature_annotations)
+    (_, strips), _ = choose_strips(sides, style.strips, style.group_colors)
+    return strips
+
+
 def heat_of(result: Result, style: Style, look: HeatStyle) -> Heat:
-    rows = {"features": look.features, "clustered": look.feature_tree, "populations": style.populations}
-    return Heat.of(result, look.max_features, feature=Nouns.of(result).feature, **rows)
+    genes = look.feature_tree if isinstance(look.feature_tree, Result) else None
+    heat = Heat.of(
+        result,
+        look.max_features,
+        features=_in_the_order_of(genes, result, look) if genes else look.features,
+        clustered=look.feature_tree is True,
+        populations=style.populations,
+        feature=Nouns.of(result).feature,
+        zscore=look.zscore,
+    )
+    return replace(heat, rows_title=f"{len(genes.names):,} {Nouns.of(result).feature}s") if genes else heat
+
+
+def _in_the_order_of(genes: Result, result: Result, look: HeatStyle) -> list[str]:
+    if look.features is not None:
+        raise ValueError("With a fitted feature_tree, the rows are its objects: leave features out.")
+    known = set(result.with_all_features.run.matrix.feature_names)
+    strange = [name for name in genes.names if name not in known]
+    if strange:
+        raise ValueError(
+            f"feature_tree is a tree of other features than this model has, such as {listing(strange, 4)}: "
+            "fit it on the same table, or on this model's prepared_, with the other axis clustered."
+        )
+    return [genes.names[i] for i in genes.tree.order]
+
+
+def _with_the_objects_as_rows(
+    result: Result, style: Style, heat: Heat, colors: ScalarMappable, figure: Figure | None, tell: omissions.Tell
+) -> Figure:
+    """The tree is on the left, and the features are the columns, with no tree of their own."""
+    is_sized = style.width is not None
+    whole_width = style.width or PAGE_WIDTH
+    n_columns = len(heat.features)
+    cells_width = min(0.55 * whole_width, 22.0 * n_columns)
+    tree_width = min(whole_width - cells_width, 0.55 * whole_width)
+    style = replace(
+        style,
+        width_mm=max(40, tree_width / POINTS_A_MM),
+        font_size=style.font_size or 7,
+        legend=style.legend is None or style.legend,
+    )
+    drawing = Dendrogram(result, style, bar_title=heat.values_title)
+    parts = drawing.parts
+    size = min(parts.font, cells_width / n_columns / _PITCH)
+    names = list(map(printable, heat.names)) if size >= parts.smallest else []
+    plain = plain_text(names)
+    names = fitted(names, 14 * parts.font, size, plain)
+    page = drawing.plan()
+    more_below = max(0, parts.text_room(names, size) - page.bottom)
+    if is_sized:
+        cells_width = whole_width - page.size[0]
+    page = replace(page, right=page.right + cells_width, bottom=page.bottom + more_below)
+
+    figure = figure or new_figure()
+    tree_ax = drawing.fill(figure, page)
+    drawing.draw(tree_ax, leaf_labels=False)
+    ink = theme(tree_ax)["ink"]
+    ax = figure.add_axes(page.fractions(page.left + page.across + 1, page.bottom, cells_width - 1, page.axes_height))
+    ax.imshow(heat.values.T, cmap=colors.cmap, norm=Normalize(*colors.get_clim()), aspect="auto", interpolation="none")
+    ax.set(ylim=tree_ax.get_ylim(), frame_on=False)
+    ax.grid(False)
+    ax.set_xticks(range(len(names)), names, rotation=90, fontsize=size, color=ink, **plain)
+    ax.tick_params(length=0, pad=0)
+    drawing.label_leaves(ax, page.axes_height - page.key.height, np.arange(len(result.names), dtype=float))
+    _draw_color_bar(figure, page, colors, heat, ink)
+    tell(drawing.omitted)
+    return figure
 
 
 def _limits(heat: Heat, look: HeatStyle) -> Normalize:

@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from .._types import Floats
 from ..errors import check_choice, check_fraction, check_integer, listing
 from ..result.populations import Found
+from ..result.result import Result
 from ..scaling.values import SUPPORTS
 
 POINTS_A_MM = 72 / 25.4
@@ -104,7 +105,8 @@ class HeatStyle:
     cmap: str = "RdBu_r"
     max_features: int = 1000
     features: Any = None
-    feature_tree: bool = False
+    feature_tree: bool | Result = False  # or a tree of the features with its supports
+    zscore: bool = False
     gaps: bool = False
     vmin: float | None = None
     vmax: float | None = None
