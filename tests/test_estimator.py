@@ -18,7 +18,7 @@ from .plain import planted
 
 COLUMNS = (
     "size height si au bp se_si se_au se_bp p_si p_au p_bp bp_raw signed_distance curvature model p_fit status members"
-    " moves"
+    " moves picked slack si_exact au_exact bp_exact"
 )
 
 

@@ -13,17 +13,18 @@ import pandas as pd
 
 from .. import r
 from ..analysis.design import design_if_any
+from ..analysis.modules import about_the_modules, check_for_modules, fit_genes
 from ..analysis.sensitivity import MEMBERS_ARE_RESAMPLED, sensitivity
 from ..analysis.separation import NO_SAMPLE, check_level, find_populations, find_separation
 from ..analysis.steps import Execution
 from ..bootstrap.workers import n_workers
 from ..data.matrix import Matrix
-from ..errors import check_integer, listing, warn
-from ..export import answer, csv, newick, report, summary
-from ..export.folder import TEXTS, described
+from ..errors import check_integer, import_extra, listing, warn
+from ..export import answer, csv, newick, report, summary, workbook
+from ..export.folder import TEXTS, WORKBOOK, described
 from ..presentation.console import say
 from ..presentation.wording import Nouns
-from ..result import describe, division, wandering
+from ..result import describe, division, modules, wandering
 from ..result.design import Design
 from ..result.division import Division
 from ..result.populations import Found
@@ -31,7 +32,7 @@ from ..result.result import Result
 from ..result.samples import sample_table
 from ..settings import Settings
 from ..store import saved
-from ..store.atomic import failure_named, write_text
+from ..store.atomic import failure_named, replacing, write_text
 from ..store.saved import SAVED
 from .figures import FIGURE_FILES, Figures
 from .meanwhile import meanwhile
@@ -41,7 +42,7 @@ _EARLIER = "earlier"
 _MARKERS = 20
 _RDS = "result.rds"
 _REPORT = "report.html"
-_ALL_FILES = (SAVED, *TEXTS, *FIGURE_FILES)
+_ALL_FILES = (SAVED, WORKBOOK, *TEXTS, *FIGURE_FILES)
 
 
 def default_folder(args: Namespace) -> str:
@@ -61,6 +62,8 @@ class Outputs:
         self.figures = Figures(args)
         if "cut" in args:
             check_integer("--cut", args.cut)
+        if "xlsx" in args:
+            import_extra("openpyxl", "excel")
         if "rds" in args:
             r.check_installed()
         self.populations: Found | None = None
@@ -121,6 +124,8 @@ class Outputs:
     def check_matrix(self, matrix: Matrix) -> None:
         """Likewise, once the objects and their annotations are known."""
         self.figures.check_matrix(matrix)
+        if "modules" in self.args:
+            check_for_modules(matrix)
         if self._questions:
             matrix.data(f"--{self._questions[0]}")
         if {"heatmap", "map"} & set(self.figures.plots):
@@ -142,6 +147,8 @@ class Outputs:
         if "separation" in self._questions:
             self.separation = find_separation(result, self.execution.n_jobs, show_progress=not self.args.quiet)
         self.design = design_if_any(result)
+        if "modules" in self.args:
+            self.figures.genes = fit_genes(result, self.execution)
         self.figures.mark(self.populations, self.separation, self.design)
         drawings = self.figures.drawings(result)
         # The heatmap and the map go with the tables, which makes about half of the work.
@@ -152,6 +159,11 @@ class Outputs:
             for name, text in self._texts(result):
                 write_text(self.folder / name, text)
                 written.append(name)
+            if "xlsx" in self.args:
+                content = workbook.workbook_bytes(result, self.populations, self.design)
+                with replacing(self.folder / WORKBOOK) as file:
+                    file.write(content)
+                written.append(WORKBOOK)
             written += [*self.figures.files(drawings), _REPORT]
             page = self._report(result, written)
             self.figures.write(here, self.folder)
@@ -196,6 +208,8 @@ class Outputs:
         if result.run.hypotheses:
             yield "groups named in advance"
             yield from summary.table_lines(summary.hypothesis_table(result))
+        if self.figures.genes is not None:
+            yield about_the_modules(self.figures.genes)
         if self.sensitivity is not None:
             yield from summary.sensitivity_lines(result, self.sensitivity)
         if self.populations:
@@ -224,19 +238,22 @@ class Outputs:
 
     def _tables(self, result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
         run = result.run
-        yield "clusters", result.table
+        yield "clusters", result.exported
         if run.hypotheses:
             yield "hypotheses", result.hypotheses
         if run.knows_who_moved:
             yield "membership", wandering.wanderers(result)
             yield "instability", wandering.instability(result).to_frame()
         if run.matrix.values is not None:
-            markers = pd.concat(dict(describe.top_markers(result, _MARKERS)), names=["id"])
+            markers = pd.concat(dict(describe.top_markers(result.with_all_features, _MARKERS)), names=["id"])
             yield "markers", markers.reset_index("feature").sort_index(kind="stable")
         if run.matrix.object_annotations:
             yield "composition", describe.composition(result)
         if self.design:
             yield "design", self.design.table()
+        if self.figures.genes is not None:
+            yield "modules", modules.gene_table(self.figures.genes)
+            yield "module_profiles", modules.profiles(self.figures.genes)
         if "cut" in self.args:
             yield "cut", division.cut(result, self.args.cut, height=None)
         if "sensitivity" in self.args:
@@ -257,7 +274,7 @@ def _numbered_tables(found: Found) -> Iterator[tuple[str, pd.DataFrame]]:
     """These call the finest populations 0, 1 …"""
     by_number = Division(found.result, tuple(replace(part, name=i) for i, part in enumerate(found.division.parts)))
     yield "populations", found.by_number().to_frame().assign(twin=found.twin_of_each)
-    markers = {number: table.head(_MARKERS) for number, table in by_number.markers().items()}
+    markers = {number: describe.raised_first(table) for number, table in by_number.markers(_MARKERS).items()}
     if markers:
         yield "population_markers", pd.concat(markers, names=["population"]).reset_index("feature")
     if found.result.run.matrix.object_annotations:

@@ -47,8 +47,8 @@ def annotate(result: Result, adata: Any, found: Found | None) -> None:
 
 def _supports(result: Result) -> pd.DataFrame:
     """The table in the types that an h5ad file can hold."""
-    supports = result.table.assign(members=result.table["members"].map(json.dumps))
-    supports["picked"] = supports.index.isin(result.pick())
+    supports = result.exported.assign(members=result.table["members"].map(json.dumps))
+    supports["position"] = result.tree.positions[result.tree.n_objects : -1] + 0.5  # scanpy's rows are at ½, 1½ …
     supports = supports.set_axis(pd.Index(list(map(str, supports.index)), object, name="id"))
     return supports.astype(dict.fromkeys(("members", "model", "status"), object))
 

@@ -1,10 +1,12 @@
 """Tables as CSV that a program reads back exactly and a spreadsheet shows as text."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from .._types import PathLike
 from ..result.division import Division
 from ..result.result import Result
 
@@ -21,14 +23,21 @@ def _as_text(cell: object) -> object:
     return spreadsheet_text(cell) if isinstance(cell, str) else cell
 
 
-def table_text(table: pd.DataFrame) -> str:
+def table_text(table: pd.DataFrame, sep: str = ",") -> str:
     table = table.rename(index=_as_text, columns=_as_text)
     table = table.rename_axis(list(map(_as_text, table.index.names)))
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = [_as_text(cell) for cell in table[name]]
-    text = table.to_csv(lineterminator="\r\n")
+    text = table.to_csv(sep=sep, lineterminator="\r\n")
     # Without the mark, Excel reads UTF-8 as a legacy code page.
     return text if text.isascii() else "\ufeff" + text
+
+
+def separator_for(path: PathLike) -> str:
+    ending = Path(path).suffix.lower()
+    if ending in (".xlsx", ".xls", ".xlsm", ".ods"):
+        raise ValueError(f"to_csv writes text, and {ending} is a workbook: use to_excel, or end the name in .csv.")
+    return "\t" if ending in (".tsv", ".tab") else ","
 
 
 def labels_text(result: Result) -> str:

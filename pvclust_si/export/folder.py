@@ -16,6 +16,8 @@ TEXTS = {
     "membership.csv": "the samples that leave or join each branch in the replicates",
     "instability.csv": "how often each sample moves",
     "hypotheses.csv": "AU and BP of the groups that were named in advance",
+    "modules.csv": "each gene's module",
+    "module_profiles.csv": "each module's mean z-score in each sample",
     "cut.csv": "the groups of --cut",
     "sensitivity.csv": "how few independent features each branch could do with",
     "tree.nwk": "the tree in Newick format",
@@ -30,7 +32,12 @@ FIGURES = {
     "errors": "the Monte Carlo error of each support",
     "curves": "the fitted curves of some branches",
 }
-_OTHERS = {"result.pvclust": "the whole result, for export, predict and load", "result.rds": "the result for R"}
+WORKBOOK = "tables.xlsx"
+_OTHERS = {
+    WORKBOOK: "the main tables in one workbook, with each column explained",
+    "result.pvclust": "the whole result, for export, predict and load",
+    "result.rds": "the result for R",
+}
 
 
 def described(files: list[str]) -> list[tuple[str, str]]:

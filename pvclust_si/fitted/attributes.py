@@ -81,6 +81,9 @@ class Attributes:
     def table_(self) -> pd.DataFrame:
         """One row for each cluster, indexed by id 1 … p − 2 in merge order.
 
+        ``picked`` marks those of ``pick()``. ``slack`` is that of the supports, and ``si_exact``, ``au_exact`` and
+        ``bp_exact`` are the supports without any, as the paper has them.
+
         Examples
         --------
         >>> from pvclust_si import PvClust, load_lung
@@ -88,7 +91,7 @@ class Attributes:
         >>> model.table_.loc[1, "members"]
         ('232-97_SCC', '232-97_node')
         """
-        return self._current().table.copy()
+        return self._current().exported.copy()
 
     @property
     def hypotheses_(self) -> pd.DataFrame:

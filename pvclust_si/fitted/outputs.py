@@ -1,19 +1,21 @@
 """The figures and files of a fitted model."""
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from .. import r
 from .._types import PathLike, Support
 from ..analysis.separation import can_have_populations, space_for
 from ..errors import several
-from ..export import anndata, csv, newick, report
+from ..export import anndata, csv, newick, report, workbook
 from ..presentation.marks import Marks
 from ..result.populations import Found
 from ..result.result import Result
 from ..scaling.values import SUPPORTS
 from ..store import saved
-from ..store.atomic import write_text
+from ..store.atomic import replacing, write_text
 from .attributes import Attributes
 from .populations import Populations
 from .separation import Separation
@@ -153,11 +155,13 @@ class Outputs(Attributes):
         separation: Separation | None = None,
         legend: Literal["top", "right", "bottom"] | bool | None = None,
         features: Sequence[str] | str | None = None,
-        feature_tree: bool = False,
+        feature_tree: bool | Self = False,
         gaps: bool = False,
         vmin: float | None = None,
         vmax: float | None = None,
         populations: Populations | bool = False,
+        zscore: bool = False,
+        orientation: Literal["vertical", "horizontal"] = "vertical",
     ) -> "Figure":
         """Draw the data under the annotated dendrogram, with each gene centred. Rows are named if they have room.
 
@@ -172,10 +176,15 @@ class Outputs(Attributes):
         legend : {"top", "right", "bottom", False}, optional
             By default the key is on the right, or at the bottom of a figure up to 120 mm wide.
         features : sequence of names, or "markers", optional
-            The rows, in this order. "markers" takes about 40: those of the populations that are drawn, or else of
-            the picks.
-        feature_tree : bool
-            Order the rows by Ward's clustering, and draw that tree. It has no supports.
+            The rows, in this order, of any gene of the table. "markers" takes about 40: those of the
+            populations that are drawn, or else of the picks.
+        feature_tree : bool, or a fitted model of the features
+            A model gives the rows, and its tree is drawn with its supports and modules. True orders the rows by Ward's
+            clustering, whose tree has no supports.
+        zscore : bool
+            Also divide each gene by its standard deviation.
+        orientation : {"vertical", "horizontal"}
+            With "horizontal" the objects are the rows, as suits a tree of genes.
         gaps : bool
             Leave a gap on each side of each pick.
         vmin, vmax : float, optional
@@ -191,7 +200,10 @@ class Outputs(Attributes):
         from ..plot.style import HeatStyle, Style
 
         result = self._current_for_picks()
+        if not isinstance(feature_tree, Attributes) and feature_tree not in (True, False, None):
+            raise ValueError("feature_tree must be True, False, or a fitted PvClust of the features.")
         look = Style(
+            orientation=orientation,
             labels=labels,
             annotations=groups,
             strips=strips,
@@ -209,7 +221,8 @@ class Outputs(Attributes):
             cmap=cmap,
             max_features=max_features,
             features=features,
-            feature_tree=feature_tree,
+            feature_tree=feature_tree._current() if isinstance(feature_tree, Attributes) else bool(feature_tree),
+            zscore=zscore,
             gaps=gaps,
             vmin=vmin,
             vmax=vmax,
@@ -286,7 +299,7 @@ class Outputs(Attributes):
         return plot_errors(self._current(by=by), ax)
 
     def to_csv(self, path: PathLike) -> None:
-        """Write ``table_`` at full precision. ``members`` is a JSON list.
+        """Write ``table_`` at full precision. ``members`` is a JSON list. A name that ends in .tsv gets tabs.
 
         Examples
         --------
@@ -294,7 +307,29 @@ class Outputs(Attributes):
         >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
         >>> model.to_csv("clusters.csv")
         """
-        write_text(path, csv.table_text(self._current().table))
+        write_text(path, csv.table_text(self._current().exported, sep=csv.separator_for(path)))
+
+    def to_excel(self, path: PathLike) -> None:
+        """Write the supplementary table as an xlsx workbook. It needs the extra "excel".
+
+        Its sheets are the clusters, their members, the samples, the design and the markers. The first explains
+        each column, and holds the methods paragraph.
+
+        Examples
+        --------
+        >>> from pvclust_si import PvClust, load_lung
+        >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
+        >>> model.to_excel("clusters.xlsx")
+        """
+        if Path(path).suffix.lower() != ".xlsx":
+            raise ValueError(
+                f"to_excel writes an xlsx workbook, and {os.fspath(path)} is named otherwise: end it in .xlsx."
+            )
+        result = self._current_for_picks()
+        found = self._populations(result) if can_have_populations(result) else None
+        content = workbook.workbook_bytes(result, found, self._design_if_any(result))
+        with replacing(path) as file:
+            file.write(content)
 
     def to_newick(
         self, path: PathLike | None = None, *, style: Literal["comments", "nhx", "plain"] = "comments"

@@ -18,6 +18,7 @@ from ..plain import AWKWARD_NAMES, planted
 def test_csv_reads_back_exactly(awkward, tmp_path):
     awkward.to_csv(path := tmp_path / "clusters.csv")
     table = pd.read_csv(path, index_col="id", dtype=str)
+    table["picked"] = table["picked"].map({"True": True, "False": False})
     table = table.astype(awkward.table_.dtypes).set_axis(table.index.astype(int))
     table["members"] = [tuple(json.loads(cell)) for cell in table["members"]]
     pd.testing.assert_frame_equal(table, awkward.table_, check_exact=True)

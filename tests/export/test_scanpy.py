@@ -138,3 +138,14 @@ def test_two_annotations_with_two_components(cells):
     cells.obsm["two"] = cells.obsm["X_pca"][:, :2]
     model = quick(metric="euclidean").fit(cells, groupby="bulk_labels", use_rep="two", groups=["phase", "n_genes"])
     assert set(model.composition()["annotation"]) == {"phase (commonest)", "n_genes (mean)"}
+
+
+def test_the_supports_have_the_places_of_the_dot_plots_nodes(sc, cells):
+    cells.obs["bulk_labels"] = cells.obs["bulk_labels"].cat.reorder_categories(
+        cells.obs["bulk_labels"].cat.categories[::-1]
+    )
+    quick().fit(cells.raw, groupby="bulk_labels").annotate(cells)
+    axes = sc.pl.dotplot(cells, ["CD79A", "LYZ"], "bulk_labels", dendrogram=True, show=False)
+    # scanpy draws each merge as four points, of which the middle two are the ends of its bar.
+    middles = sorted(line.get_xydata()[1:3].mean(axis=0).tolist() for line in axes["group_extra_ax"].lines)
+    assert_allclose(cells.uns[KEY]["supports"][["height", "position"]], middles[:-1])

@@ -138,11 +138,13 @@ def _explanations(result: Result, names: list[str], populations: Found | None) -
     if result.run.knows_who_moved:
         found["wanderers"] = _wanderers(result, names)
     if result.run.matrix.values is not None:
-        found["markers"] = {id: _marker_pairs(rows) for id, rows in describe.top_markers(result, _LISTED)}
+        found["markers"] = {
+            id: _marker_pairs(rows) for id, rows in describe.top_markers(result.with_all_features, _LISTED)
+        }
         rows = MARKERS if has_markers(result, populations) else None
         heat = Heat.of(result, _HEAT_ROWS, features=rows, populations=populations, feature=Nouns.of(result).feature)
-        found["heat"] = _heat(result, heat)
-        found["features"] = _features(result, heat.limit)
+        found["heat"] = _heat(heat)
+        found["features"] = _features(result.with_all_features, heat.limit)
     return found
 
 
@@ -158,7 +160,9 @@ def _populations(found: Found, told: answer.Answer) -> dict[str, Any]:
             "members": part.members.tolist(),
             "isMajor": part.name in found.major.names,
             "makeup": make_up.get(part.name, []),
-            "markers": _marker_pairs(part.markers(found.result).head(_LISTED)) if len(part.rivals) else [],
+            "markers": _marker_pairs(describe.raised_first(part.best_markers(found.result, _LISTED)))
+            if len(part.rivals)
+            else [],
             "brief": _plain(table.loc[part.name]),
         }
         for part in found.told
@@ -226,10 +230,10 @@ def _features(result: Result, limit: float) -> dict[str, Any]:
     }
 
 
-def _heat(result: Result, heat: Heat) -> dict[str, Any]:
+def _heat(heat: Heat) -> dict[str, Any]:
     return {
         "cells": _color_letters(heat.values, heat.limit),
-        "names": [result.run.matrix.shown_features[i] for i in heat.features],
+        "names": heat.names,
         "title": heat.rows_title,
         "key": {
             "title": heat.values_title,
