@@ -38,12 +38,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with termination_as_interrupt():
             with interrupts_deferred():
+                from ..presentation.console import command_text
                 from . import commands
                 from .arguments import parser
             if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a character must not end the run
                 sys.stdout.reconfigure(errors="backslashreplace")
             words = list(sys.argv[1:] if argv is None else argv)
             args = parser().parse_args(words)
+            args.command_line = f"pvclust-si {command_text(words)}"
             if args.command == "auto":
                 args.words = words[1:]
             with warnings.catch_warnings(action="always", category=PvClustWarning):

@@ -228,6 +228,7 @@ class Outputs:
             title=style.title,
             populations=style.populations,
             design=self.design,
+            command=self.args.command_line,
             files=described(written),
         )
 

@@ -393,6 +393,7 @@ class Outputs(Attributes):
             title=title,
             populations=found,
             design=self._design_if_any(result),
+            command=repr(self),
         )
         write_text(path, text)
 

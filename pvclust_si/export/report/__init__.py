@@ -14,8 +14,8 @@ from ...result.result import Result
 from .content import content
 
 _OF_THE_TREE = ("tree.js", "leaves.js", "key.js", "navigate.js")
-_OF_THE_PANELS = ("search.js", "details.js", "table.js", "populations.js", "map.js")
-_SCRIPTS = ("core.js", "decision.js", *_OF_THE_TREE, *_OF_THE_PANELS, "main.js")
+_OF_THE_PANELS = ("grid.js", "selection.js", "details.js", "table.js", "samples.js", "populations.js", "map.js")
+_SCRIPTS = ("core.js", "decision.js", *_OF_THE_TREE, *_OF_THE_PANELS, "opening.js", "search.js", "saving.js", "main.js")
 
 
 def report_text(
@@ -27,11 +27,15 @@ def report_text(
     title: str | None,
     populations: Found | None,
     design: Design | None,
+    command: str,
     files: Sequence[tuple[str, str]] = (),
 ) -> str:
     folder = resources.files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
-    everything = content(result, labels, strips, colors, title, populations, design) | {"files": files}
+    everything = content(result, labels, strips, colors, title, populations, design) | {
+        "files": files,
+        "command": command,
+    }
     data = json.dumps(everything, allow_nan=False, separators=(",", ":"))
     parts = {
         "style": (folder / "page.css").read_text("utf-8"),

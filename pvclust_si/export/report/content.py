@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._names import numbered
 from ..._types import Floats
 from ...advice.after import about_the_populations, all_warnings
 from ...errors import several
+from ...presentation import captions
 from ...presentation.colors import SUPPORT_COLORS, choose_strips, population_bars, population_colors, ramp
 from ...presentation.labels import relabelled
 from ...presentation.shortening import shortened
@@ -35,6 +37,22 @@ _HEAT_STEPS = 16  # colours to either side of 0
 _SEARCHED_FEATURES = 25_000
 _SEARCHED_CELLS = 1_000_000  # a byte each
 _NAME_LENGTH = 28
+_IN_BRIEF = {
+    "make_up": "makeupInBrief",
+    "markers": "markersInBrief",
+    "stability": "stability",
+    "cluster_id": "clusterId",
+}
+_SAMPLE_HEADINGS = {
+    "major": "population",
+    "label": "finest group",
+    "mismatch": "against the sheet",
+    "twin": "twin",
+    "why_odd": "odd, since",
+    "instability": "how often it moves",
+    "library_size": "total count",
+    "share_missing": "share missing",
+}
 
 
 def content(
@@ -52,9 +70,9 @@ def content(
     told = answer.Answer(result=result, design=design, found=found)
     slacks = SLACKS if result.run.has_near_matches else SLACKS[:1]
     return {
-        "title": title,
-        "source": matrix.source,
+        "title": title or matrix.source,
         "names": names,
+        "givenNames": list(result.names),
         "shortNames": shortened(names, _NAME_LENGTH),
         "order": tree.order.tolist(),
         "first": tree.first.tolist(),
@@ -72,7 +90,13 @@ def content(
         "noun": Nouns.of(result).object,
         "odd": list(matrix.odd_ones),
         "lead": told.about_the_sheet(),
-        "remarks": told.remarks(),
+        "varied": f"{'member' if matrix.draws_members else Nouns.of(result).feature}s",
+        **_remarks(told),
+        "caption": {
+            "subject": " ".join(captions.of_the_subject(result)),
+            "marks": [*captions.of_the_marks(result, found, strips)],
+        },
+        "samples": _samples(result, found, design),
         "scales": result.scales.tolist(),
         "grid": grid.tolist(),
         "decision": {
@@ -87,6 +111,30 @@ def content(
         "references": references(found, design),
         "populations": None if found is None else _populations(found, told),
     }
+
+
+def _remarks(told: answer.Answer) -> dict[str, list[str]]:
+    """An odd sample is news, and is told first."""
+    found = told.found
+    about_the_odd = list(answer.about_the_odd(told.result))
+    parents = filter(found.finer_in, found.major.parts) if found and told.lists_populations else ()
+    finer = [about_the_finer(found, parent) for parent in parents if found]
+    return {
+        "aboutTheOdd": about_the_odd,
+        "remarks": [*finer, *(each for each in told.remarks() if each not in about_the_odd)],
+    }
+
+
+def _samples(result: Result, found: Found | None, design: Design | None) -> list[dict[str, Any]]:
+    """The columns that the decision does not change, and that say something."""
+    table = sample_table(result, found, design).loc[list(result.names)]
+    n_own = table.shape[1] - len(result.run.matrix.object_annotations)
+    own = table.iloc[:, :n_own].filter(list(_SAMPLE_HEADINGS)).dropna(axis=1, how="all")
+    if found and own["label"].equals(own["major"]):
+        own = own.drop(columns="label")
+    both = pd.concat([own.rename(columns=_SAMPLE_HEADINGS), table.iloc[:, n_own:]], axis=1)
+    titles = numbered(["name", "boxed branch", *both.columns])[2:]
+    return [{"title": title, "cells": _plain(both.iloc[:, i], orient="values")} for i, title in enumerate(titles)]
 
 
 def _of_objects(result: Result, titles: Any, colors: Any) -> tuple[Any, Any]:
@@ -144,12 +192,12 @@ def _explanations(result: Result, names: list[str], populations: Found | None) -
         rows = MARKERS if has_markers(result, populations) else None
         heat = Heat.of(result, _HEAT_ROWS, features=rows, populations=populations, feature=Nouns.of(result).feature)
         found["heat"] = _heat(heat)
-        found["features"] = _features(result.with_all_features, heat.limit)
+        found["features"] = _features(result, heat.limit)
     return found
 
 
 def _populations(found: Found, told: answer.Answer) -> dict[str, Any]:
-    """``rows`` are those of the bars. ``answer`` stands above the populations' table, and ``finer`` under it."""
+    """``rows`` are those of the bars. ``answer`` stands above the populations' table."""
     table = answer.population_table(found)
     colors = population_colors(found)
     make_up = _make_up(found.composition())
@@ -163,26 +211,29 @@ def _populations(found: Found, told: answer.Answer) -> dict[str, Any]:
             "markers": _marker_pairs(describe.raised_first(part.best_markers(found.result, _LISTED)))
             if len(part.rivals)
             else [],
-            "brief": _plain(table.loc[part.name]),
+            **_plain(table.loc[part.name, list(_IN_BRIEF)].rename(_IN_BRIEF)),
         }
         for part in found.told
     ]
-    samples = (
-        sample_table(found.result, found, told.design).loc[list(found.result.names)].drop(columns=["map_1", "map_2"])
-    )
     return {
         "answer": told.headline(),
         "isListed": told.lists_populations,
-        "finer": [about_the_finer(found, parent) for parent in found.major.parts if found.finer_in(parent)],
+        "aboutBars": _about_the_bars(found),
         "all": populations,
         "rows": [{"title": row, "bars": asdict(strip)} for row, (_, strip) in population_bars(found).items()],
         "map": {
             "places": _numbers(found.map.places / (np.abs(found.map.places).max() or 1), 4),
             "shares": found.map.shares.tolist(),
+            "colorBy": told.design.for_the_map[0] if told.design else None,
         },
-        "samples": _plain(samples.dropna(axis=1, how="all"), orient="split"),
         "tests": _plain(found.tests(), orient="records"),
     }
+
+
+def _about_the_bars(found: Found) -> str:
+    if len(found.major.parts) > 1:
+        return "A bar is a population: the test found groups, and the bars are their best cut."
+    return f"The single bar means that {'no gap could be shown' if found.verdicts else 'no test for a gap was run'}."
 
 
 def _plain(table: Any, **options: str) -> Any:
@@ -219,15 +270,31 @@ def _color_letters(values: Floats, limit: float) -> list[str]:
 
 def _features(result: Result, limit: float) -> dict[str, Any]:
     """Those that the search can draw."""
-    centred = Centred(result)
-    matrix = result.run.matrix
+    centred = Centred(result.with_all_features)
+    matrix = result.with_all_features.run.matrix
     rows = centred.most_variable(min(_SEARCHED_FEATURES, _SEARCHED_CELLS // len(result.names)))
     return {
         "names": [matrix.shown_features[i] for i in rows],
         "ids": [matrix.feature_names[i] for i in rows] if matrix.symbols else [],
         "cells": _color_letters(centred.values[rows].filled(np.nan), limit),
-        "total": len(centred.values),
+        "whyAbsent": _why_absent(result, n_held=len(rows)),
     }
+
+
+def _why_absent(result: Result, *, n_held: int) -> str:
+    matrix = result.run.matrix
+    feature = Nouns.of(result).feature
+    sentences = ["Nothing here has that name."]
+    n_in_all = matrix.all_features.n_in_all if matrix.all_features else len(matrix.feature_names)
+    if n_held < n_in_all:
+        sentences.append(
+            f"This report holds only the markers and the {n_held:,} most variable of {n_in_all:,} {feature}s."
+        )
+    # With ``all_features``, those that ``top`` left out are there.
+    losses = [step for step in matrix.preparation if "dropped" in step or ("kept" in step and not matrix.all_features)]
+    if losses:
+        sentences.append(f"Before clustering, {'; '.join(losses)}.")
+    return " ".join(sentences)
 
 
 def _heat(heat: Heat) -> dict[str, Any]:

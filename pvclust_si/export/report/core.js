@@ -11,7 +11,10 @@ const clusters = data.children.slice(0, -1).map((children, row) => ({
 const clusterAt = (node) => clusters[node - leafCount];
 const parents = [];
 data.children.forEach((children, row) => children.forEach((child) => { parents[child] = leafCount + row; }));
-const state = { ...data.decision, picked: [], selected: null, chosen: null, matches: [], feature: null, view: [-1, leafCount], heat: !!data.heat };
+const state = {
+  ...data.decision, picked: [], boxed: [], selected: null, chosen: null, matches: [], feature: null,
+  view: [-1, leafCount], heat: !!data.heat, savesView: false,
+};
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -26,11 +29,19 @@ const tableRow = (cells, tag = "td") => html("tr", {}, cells.map((cell) => html(
 const fixed = (value, digits = 3) => (value === null ? "–" : value.toFixed(digits));
 const members = (cluster, limit = Infinity) =>
   data.order.slice(cluster.first, cluster.first + Math.min(cluster.size, limit)).map((i) => data.names[i]);
+const wrapped = (text) => html("span", { class: "wrapped" }, [text]);
+const paragraphs = (texts) => texts.map((text) => html("p", {}, [text]));
+const counted = (count, noun, plural = `${noun}s`) => `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
 
-function download(name, type, text) {
-  const link = html("a", { download: name, href: URL.createObjectURL(new Blob([text], { type })) });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+function button(text, action, attributes = {}) {
+  const element = html("button", attributes, [text]);
+  element.addEventListener("click", action);
+  return element;
+}
+
+// Headings in a thead come again on each printed page.
+function fillPlainTable(table, headings, lines) {
+  table.replaceChildren(html("thead", {}, [tableRow(headings, "th")]), html("tbody", {}, lines.map((cells) => tableRow(cells))));
 }
 
 function ticks(low, high) {

@@ -54,10 +54,20 @@ function findOutliers(passing) {
   return found;
 }
 
-function decisionText() {
-  const terms = [+state.slack && `slack ${state.slack}`, state.adjust && `${ADJUSTMENTS[state.adjust]}-adjusted`].filter(Boolean);
-  return `${state.by.toUpperCase()} ≥ ${state.threshold}${terms.length ? ` (${terms.join(", ")})` : ""}`;
+function decisionText({ by, threshold, slack, adjust } = state) {
+  const terms = [+slack && `slack ${slack}`, adjust && `${ADJUSTMENTS[adjust]}-adjusted`].filter(Boolean);
+  return `${by.toUpperCase()} ≥ ${threshold}${terms.length ? ` (${terms.join(", ")})` : ""}`;
 }
+
+const isTheRunsDecision = () => Object.entries(data.decision).every(([name, value]) => state[name] === value);
+
+// A value that fails the threshold is never rounded up to it.
+function roundedFairly(support, digits) {
+  const nearest = +support.toFixed(digits);
+  return support < state.threshold && state.threshold <= nearest ? nearest - 10 ** -digits : nearest;
+}
+
+const supportText = (support, digits) => fixed(support === null ? null : roundedFairly(support, digits), digits);
 
 function methodsText() {
   const words = data.methods, parts = {

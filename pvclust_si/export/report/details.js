@@ -24,16 +24,20 @@ function drawCurve({ observed, fitted, back }) {
 
 function drawDetails() {
   const cluster = state.selected;
-  const close = html("button", { id: "close", "aria-label": "Close the details" }, ["×"]);
-  close.addEventListener("click", () => choose(null));
+  const close = button("×", closePanel, { id: "close", "aria-label": "Close the details" });
   $("details").classList.toggle("open", !!(cluster || state.chosen));
+  if (state.chosen) {
+    const { what, isPopulation } = state.chosen;
+    $("details").replaceChildren(close, ...(isPopulation ? detailsOfPopulation(what) : detailsOfSample(what)));
+    return;
+  }
   if (!cluster) {
     const hint = `Click a branch${data.populations ? ", a bar, a point" : ""} or a row of a table.`;
-    $("details").replaceChildren(...(state.chosen ? [close, ...detailsOfChosen(state.chosen)] : [html("p", { class: "muted" }, [hint])]));
+    $("details").replaceChildren(html("p", { class: "muted" }, [hint]));
     return;
   }
   const values = SUPPORTS.map((name) => tableRow([
-    html("b", { class: name }, [name.toUpperCase()]), fixed(cluster[name]),
+    html("b", { class: name }, [name.toUpperCase()]), supportText(cluster[name], 3),
     `${fixed(cluster[`${name}_low`])} – ${fixed(cluster[`${name}_high`])}`,
   ]));
   const fit = cluster.curve
@@ -44,7 +48,7 @@ function drawDetails() {
     html("table", {}, [tableRow(["", "value", "95% Monte Carlo interval"], "th"), ...values]),
     html("p", {}, [STATUS[cluster.status], state.adjust ? ` Adjusted p = ${cluster.p_adjusted.toPrecision(2)}.` : ""]),
     ...explanations(cluster), html("h3", {}, ["The fit"]), ...fit,
-    ...listed("Members", "members", members(cluster)),
+    ...listOfMembers(`cluster_${cluster.id}`, members(cluster)),
   );
 }
 
@@ -55,9 +59,16 @@ function listed(title, id, texts, remark) {
   ];
 }
 
+function listOfMembers(fileName, names) {
+  const [heading, list] = listed("Members", "members", names);
+  heading.append(takeText("the members", `${fileName}.txt`, () => names.join("\n")));
+  return [heading, list];
+}
+
+const direction = (difference) => (difference > 0 ? "high" : "low");
 const makeupTexts = (makeup) => makeup.map(([title, rows]) => `${title}: ${rows.join(", ")}`);
 const markerTexts = (markers) =>
-  markers.filter(([, gap]) => gap !== null).map(([name, gap]) => `${name} (${gap > 0 ? "+" : ""}${+gap.toPrecision(3)})`);
+  markers.filter(([, gap]) => gap !== null).map(([name, gap]) => `${name} (${direction(gap)}, ${gap > 0 ? "+" : ""}${+gap.toPrecision(3)})`);
 
 function explanations({ id, moves }) {
   const parts = [], wanderers = data.wanderers?.[id] ?? [];

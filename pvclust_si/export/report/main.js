@@ -1,48 +1,42 @@
-// Fills the page and connects the controls.
+// Fills the page and connects the controls. The state is the one truth, and all that is shown is drawn from it.
+const CONTROLS = {
+  by: "by", threshold: "threshold", slack: "slack", adjust: "adjust",
+  flagged: "includeFlagged", "show-heat": "heat", "save-view": "savesView",
+};
+const propertyOf = (control) => (control.type === "checkbox" ? "checked" : "value");
+
+function drawControls() {
+  for (const [id, name] of Object.entries(CONTROLS)) $(id)[propertyOf($(id))] = state[name];
+  $("threshold-value").textContent = state.threshold;
+}
+
 function decide() {
   applyDecision();
-  $("threshold-value").textContent = state.threshold;
+  drawControls();
   $("caution").hidden = state.by === "si";
-  $("summary").textContent = `${data.source ? `${data.source}: ` : ""}${leafCount} ${data.noun}s. `
-    + `Outermost clusters with ${decisionText()}: ${state.picked.length}, of ${clusters.length} in the tree.`
-    + (state.outliers ? ` Outliers: ${state.outliers.names.join(", ")}. Picks among the rest: ${state.outliers.inside.length}.` : "");
   $("methods").textContent = methodsText();
+  drawBranchSummary();
+  drawPopulationTable();
+  sampleGrid.fill(sampleColumns());
   drawHypotheses(data.bySlack[state.slack].hypotheses);
   drawTable();
   drawDetails();
   drawFigure();
 }
 
-function select(cluster) {
-  state.selected = cluster;
-  if (cluster) state.chosen = null;
-  markChosenRows();
-  drawMap();
-  drawTable();
-  drawDetails();
-  drawTree();
-}
-
 function drawHypotheses(groups) {
   $("hypotheses").hidden = !groups.length;
-  $("hypotheses").querySelector("table").replaceChildren(
-    tableRow(["name", "size", "in the tree", "au", "bp", "status", "members"], "th"),
-    ...groups.map((group) => tableRow([
-      group.hypothesis, group.size, group.in_tree ? "yes" : "no", fixed(group.au), fixed(group.bp), group.status,
-      html("span", { style: "white-space: normal" }, [group.members.join(", ")]),
-    ])),
-  );
+  fillPlainTable($("hypotheses").querySelector("table"), ["name", "size", "in the tree", "au", "bp", "status", "members"], groups.map((group) => [
+    group.hypothesis, group.size, group.in_tree ? "yes" : "no", fixed(group.au), fixed(group.bp), group.status, wrapped(group.members.join(", ")),
+  ]));
 }
 
 function fillText() {
   const list = (element, texts) => filled(element, {}, texts.map((text) => html("li", {}, [text])));
-  if (data.title) document.title = document.querySelector("h1").textContent = data.title;
   for (const name of SUPPORTS) document.body.style.setProperty(`--${name}`, data.colors[name]);
-  const paragraphs = (id, texts) => filled($(id), {}, texts.map((text) => html("p", {}, [text])));
-  paragraphs("lead", data.lead);
-  paragraphs("remarks", [...(data.populations?.isListed ? data.populations.finer : []), ...data.remarks]);
-  filled($("files").lastElementChild, {}, data.files.map(([names, about]) => tableRow([wrapped(names), wrapped(about)])));
+  fillPlainTable($("files").lastElementChild, ["file", "what it holds"], data.files.map((cells) => cells.map(wrapped)));
   $("files").hidden = !data.files.length;
+  $("command").textContent = data.command;
   list($("references"), data.references);
   list($("warnings").lastElementChild, data.warnings);
   $("warnings").hidden = !data.warnings.length;
@@ -51,40 +45,33 @@ function fillText() {
 }
 
 function connectControls() {
-  const controls = { by: "by", threshold: "threshold", slack: "slack", adjust: "adjust", flagged: "includeFlagged", "show-heat": "heat" };
-  for (const [id, name] of Object.entries(controls)) {
-    const control = $(id), property = control.type === "checkbox" ? "checked" : "value";
-    control[property] = state[name];
+  for (const [id, name] of Object.entries(CONTROLS)) {
+    const control = $(id);
     control.addEventListener("input", () => {
-      state[name] = id === "threshold" ? +control.value : control[property];
+      state[name] = id === "threshold" ? +control.value : control[propertyOf(control)];
       decide();
     });
   }
+  $("restore").addEventListener("click", () => {
+    Object.assign(state, data.decision);
+    decide();
+    $("tree").focus({ preventScroll: true });
+  });
+  addEventListener("pageshow", drawControls); // after Back, a browser may have put old values into them
+  addEventListener("keydown", ({ key }) => { if (key === "Escape") closePanel(); });
   addEventListener("resize", () => matchMedia("print").matches || drawFigure());
   addEventListener("beforeprint", () => drawFigure({ forPaper: true }));
   addEventListener("afterprint", () => drawFigure());
-  $("download-table").addEventListener("click", downloadTable);
-  $("download-tree").addEventListener("click", downloadTree);
-}
-
-function connectTable() {
-  const open = ({ target }) => {
-    const cluster = clusters[target.closest("tbody tr")?.dataset.id - 1];
-    if (!cluster) return;
-    select(cluster);
-    showRange(cluster.first + (cluster.size - 1) / 2, Math.max(1.3 * cluster.size, 40));
-    $("panes").scrollIntoView({ block: "nearest" });
-  };
-  $("clusters").addEventListener("click", open);
-  $("clusters").addEventListener("keydown", (event) => { if (event.key === "Enter") open(event); });
 }
 
 fillText();
+fillOpening();
 fillPopulations();
 drawMap();
 connectControls();
+connectSaving();
 connectSearch();
 connectPointer();
 connectKeyboard();
-connectTable();
 decide();
+explainTerms();

@@ -47,8 +47,11 @@ function connectPointer() {
     if (drag && (drag.moved ||= Math.abs(event.clientX - drag.x) > 3)) pan(drag.x - event.clientX, drag.view);
   });
   addEventListener("pointerup", () => {
-    if (drag?.population && !drag.moved) choose(drag.population);
-    else if (drag?.cluster && !drag.moved) select(drag.cluster);
+    if (drag?.population && !drag.moved) openChosen(drag.population);
+    else if (drag?.cluster && !drag.moved) {
+      select(drag.cluster);
+      revealPanel();
+    }
     drag = null;
   });
   addEventListener("pointercancel", () => { drag = null; });

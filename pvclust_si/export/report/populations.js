@@ -1,22 +1,7 @@
-// The answer: its sentences, the bars under the leaves, and the tables of the populations and of the samples.
+// The populations: their bars under the leaves, their table, and the tests behind them.
 const populations = data.populations?.all ?? [];
 const populationsOf = (object) => populations.filter(({ members }) => members.includes(object));
-const isChosen = (object) => state.chosen?.objects.has(object) ?? false;
-const wrapped = (text) => html("span", { class: "wrapped" }, [text]);
-
-// A population or one object is chosen everywhere at once. Choosing it again undoes that.
-function choose(what) {
-  const isPopulation = typeof what === "object";
-  const objects = new Set(isPopulation ? what?.members : [what]);
-  state.chosen = what === null || what === state.chosen?.what ? null : { what, isPopulation, objects };
-  select(null);
-}
-
-function choosing(element, what) {
-  element.addEventListener("click", () => choose(what));
-  element.addEventListener("keydown", ({ key }) => { if (key === "Enter") choose(what); });
-  return element;
-}
+const populationGrid = new Grid($("population-table"), populations, openChosen);
 
 function drawBars({ x, base, pitch, shows }) {
   return (data.populations?.rows ?? []).flatMap(({ bars }, row) => runsOf(bars.colors).flatMap(({ object, start, end }) => {
@@ -29,55 +14,50 @@ function drawBars({ x, base, pitch, shows }) {
   }));
 }
 
+function whoIsIn({ members, makeupInBrief }) {
+  const names = members.map((object) => data.shortNames[object]);
+  if (names.length <= 6) return [makeupInBrief, names.join(", ")].filter(Boolean).join(": ");
+  return makeupInBrief || `${names.slice(0, 3).join(", ")} …`;
+}
+
+// The support of the branch that matches it, under the present decision.
+function supportOf({ clusterId }) {
+  const cluster = clusters[clusterId - 1];
+  return cluster && !cluster.flagged ? cluster.si : null;
+}
+
+function drawPopulationTable() {
+  if (!populations.length) return;
+  const swatch = ({ color, isMajor }) => html("span", { class: "dot", style: `background: ${color}; margin-left: ${isMajor ? 0 : 1}em` });
+  populationGrid.fill([
+    { title: "group", value: ({ name }) => name, mark: swatch },
+    { title: "size", value: ({ members }) => members.length },
+    { title: "who", value: whoIsIn, look: "wrapped" },
+    { title: "markers", value: ({ markersInBrief }) => markersInBrief, look: "wrapped wide-only" },
+    { title: "stability", value: ({ stability }) => stability, text: ({ stability }) => fixed(stability, 2) },
+    { title: "SI", value: supportOf, text: (population) => supportText(supportOf(population), 2) },
+  ]);
+}
+
 function fillPopulations() {
   if (!data.populations) return;
-  for (const id of ["answer", "samples", "about-bars"]) $(id).hidden = false;
-  $("headline").textContent = data.populations.answer;
-  $("populations").hidden = !data.populations.isListed;
-  $("population-table").replaceChildren(
-    tableRow(["population", "size", "who", "markers", "stability", "SI"], "th"),
-    ...populations.map((population) => {
-      const { name, color, members, isMajor, brief } = population, names = members.map((object) => data.shortNames[object]);
-      const swatch = html("span", { class: "dot", style: `background: ${color}; margin-left: ${isMajor ? 0 : 1}em` });
-      const who = names.length <= 6 ? [brief.make_up, names.join(", ")].filter(Boolean).join(": ") : brief.make_up || `${names.slice(0, 3).join(", ")} …`;
-      const row = tableRow([html("b", {}, [swatch, name]), members.length, wrapped(who), wrapped(brief.markers), fixed(brief.stability, 2), fixed(brief.si, 2)]);
-      return choosing(filled(row, { tabindex: 0 }, []), population);
-    }),
-  );
-  const { columns, data: cells } = data.populations.samples;
-  $("sample-table").replaceChildren(
-    tableRow(["name", ...columns], "th"),
-    ...cells.map((row, object) => choosing(filled(tableRow([data.names[object], ...row.map(sampleText)]), { tabindex: 0 }, []), object)),
-  );
-  $("test-table").replaceChildren(
-    tableRow([`${data.noun}s`, "p", "level", "verdict"], "th"),
-    ...data.populations.tests.map((test) => tableRow([
-      test.among, test.p_gap.toPrecision(2), test.level.toPrecision(2),
-      test.separate ? `${test.groups ?? 2} groups` : test.gradient ? "one bent gradient" : "no groups shown",
-    ])),
-  );
+  const { answer, isListed, aboutBars, tests } = data.populations;
+  $("answer").hidden = false;
+  $("headline").textContent = answer;
+  $("populations").hidden = !isListed;
+  $("about-bars").textContent = aboutBars;
+  $("tests").hidden = !tests.length;
+  fillPlainTable($("test-table"), [`${data.noun}s`, "p", "level", "verdict"], tests.map((test) => [
+    test.among, test.p_gap.toPrecision(2), test.level.toPrecision(2),
+    test.separate ? `${test.groups ?? 2} groups` : test.gradient ? "one bent gradient" : "no groups shown",
+  ]));
 }
 
-function sampleText(cell) {
-  if (typeof cell === "boolean") return cell ? "yes" : "no";
-  return typeof cell === "number" && !Number.isInteger(cell) ? +cell.toPrecision(3) : cell ?? "";
-}
-
-function markChosenRows() {
-  [...$("population-table").rows].slice(1).forEach((row, i) => row.classList.toggle("selected", populations[i] === state.chosen?.what));
-  [...$("sample-table").rows].slice(1).forEach((row, object) => row.classList.toggle("selected", isChosen(object)));
-}
-
-function detailsOfChosen({ what, isPopulation }) {
-  if (!isPopulation) {
-    const { columns, data: cells } = data.populations.samples;
-    const facts = columns.flatMap((name, j) => (cells[what][j] === null ? [] : `${name}: ${sampleText(cells[what][j])}`));
-    return [html("h2", {}, [data.names[what]]), ...listed("What is known", "facts", facts)];
-  }
+function detailsOfPopulation({ name, members, makeup, markers }) {
   return [
-    html("h2", {}, [`Population ${what.name}: ${what.members.length} members`]),
-    ...(what.makeup.length ? listed("Make-up", "makeup", makeupTexts(what.makeup)) : []),
-    ...listed("Markers", "markers", markerTexts(what.markers)),
-    ...listed("Members", "members", what.members.map((object) => data.names[object])),
+    html("h2", {}, [`Population ${name}: ${members.length} members`]),
+    ...(makeup.length ? listed("Make-up", "makeup", makeupTexts(makeup)) : []),
+    ...(markers.length ? listed("Markers", "markers", markerTexts(markers), "How much higher each is here than in the others. This is not a test.") : []),
+    ...listOfMembers(`population_${name}`, members.map((object) => data.names[object])),
   ];
 }

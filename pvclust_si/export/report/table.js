@@ -1,66 +1,38 @@
-// The sortable table of clusters.
+// The table of clusters.
+const clusterGrid = new Grid($("clusters"), clusters, openCluster);
+for (const [cluster, row] of clusterGrid.rows) row.dataset.id = cluster.id;
+
 const COLUMNS = ["id", "size", "height", "si", "au", "bp", "se_si", "se_au", "se_bp", "moves", "model", "status"];
-const columns = () => (state.adjust ? [...COLUMNS, "p_adjusted"] : COLUMNS);
-const rows = new Map(clusters.map((cluster) => [cluster, html("tr", { "data-id": cluster.id, tabindex: 0 })]));
-let sorting = { name: "id", sign: 1 }, shownValues = "";
+const columnNames = () => (state.adjust ? [...COLUMNS, "p_adjusted"] : COLUMNS);
+const firstMembers = (cluster) => members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "");
+let shownValues = "";
 
 function cellText(cluster, name) {
-  if (name === "height" || name === "p_adjusted") return +cluster[name].toPrecision(name === "height" ? 4 : 2);
-  return /^(se_|si$|au$|bp$)/.test(name) ? fixed(cluster[name]) : name === "moves" ? fixed(cluster.moves, 1) : cluster[name];
-}
-
-function sortTable() {
-  const { name, sign } = sorting;
-  for (const heading of $("clusters").tHead.rows[0].cells) {
-    if (heading.textContent === name) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    else heading.removeAttribute("aria-sort");
-  }
-  const sorted = [...clusters].sort((a, b) => sign * ((a[name] > b[name]) - (a[name] < b[name])));
-  const body = $("clusters").tBodies[0], inOrder = sorted.map((cluster) => rows.get(cluster));
-  const isSorted = body.rows.length === inOrder.length && [...body.rows].every((row, i) => row === inOrder[i]);
-  if (!isSorted) filled(body, {}, inOrder);
-}
-
-function buildTable() {
-  const headings = tableRow([...columns().map((name) => html("button", {}, [name])), "members"], "th");
-  columns().forEach((name, i) => headings.children[i].addEventListener("click", () => {
-    sorting = { name, sign: sorting.name === name ? -sorting.sign : -1 };
-    sortTable();
-  }));
-  for (const [cluster, row] of rows) {
-    const firstMembers = members(cluster, 4).join(", ") + (cluster.size > 4 ? ", …" : "");
-    row.replaceChildren(...tableRow([...columns().map(() => ""), firstMembers]).children);
-  }
-  $("clusters").replaceChildren(html("thead", {}, [headings]), html("tbody"));
-}
-
-// Only text that has changed is written: new cells for a thousand clusters would take half a second to lay out.
-function fillTable() {
-  const names = columns();
-  if ($("clusters").tHead?.rows[0].cells.length !== names.length + 1) buildTable();
-  for (const [cluster, row] of rows) {
-    names.forEach((name, i) => {
-      const shown = row.childNodes[i].firstChild, text = String(cellText(cluster, name));
-      if (shown.data !== text) shown.data = text;
-    });
-  }
-  sortTable();
+  const value = cluster[name];
+  if (SUPPORTS.includes(name)) return supportText(value, 3);
+  if (name.startsWith("se_")) return fixed(value);
+  if (name === "moves") return fixed(value, 1);
+  if (name === "height") return +value.toPrecision(4);
+  return name === "p_adjusted" ? +value.toPrecision(2) : value;
 }
 
 function drawTable() {
-  const values = [state.slack, state.adjust, state.by, state.includeFlagged].join();
-  if (values !== shownValues) fillTable();
+  const values = [state.slack, state.adjust, state.by, state.includeFlagged, state.threshold].join();
+  if (values !== shownValues) clusterGrid.fill([
+    ...columnNames().map((name) => ({ title: name, value: (cluster) => cluster[name], text: (cluster) => cellText(cluster, name) })),
+    { title: "members", value: firstMembers },
+  ]);
   shownValues = values;
-  for (const [cluster, row] of rows) {
-    row.classList.toggle("muted", cluster.flagged);
-    row.classList.toggle("picked", cluster.boxed);
-    row.classList.toggle("selected", cluster === state.selected);
-  }
+  clusterGrid.mark("muted", (cluster) => cluster.flagged);
+  clusterGrid.mark("picked", (cluster) => cluster.boxed);
+  clusterGrid.mark("selected", (cluster) => cluster === state.selected);
 }
 
-// The members are a JSON list, so no cell starts with what a spreadsheet would run.
-function downloadTable() {
-  const names = [...columns(), "picked", "boxed"];
-  const lines = clusters.map((cluster) => [...names.map((name) => cluster[name]), `"${JSON.stringify(members(cluster)).replaceAll('"', '""')}"`]);
-  download("clusters.csv", "text/csv", `\ufeff${[[...names, "members"], ...lines].join("\r\n")}\r\n`);
+function clusterValues() {
+  const names = [...columnNames(), "picked", "boxed"];
+  const exact = data.bySlack["0"].clusters;
+  const lines = clusters.map((cluster, row) => [
+    ...names.map((name) => cluster[name]), +state.slack, ...SUPPORTS.map((name) => exact[name][row]), JSON.stringify(members(cluster)),
+  ]);
+  return [[...names, "slack", ...SUPPORTS.map((name) => `${name}_exact`), "members"], ...lines];
 }

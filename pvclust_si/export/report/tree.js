@@ -61,9 +61,11 @@ function drawBoxes({ x, y, base, pitch }) {
   }));
 }
 
+const shownSupports = (pitch) => (pitch < ROOMY / 2 ? [state.by] : SUPPORTS);
+
 // The selected cluster comes first, then the picked ones by size, then the rest by support.
 function drawValues({ x, y, shows, pitch, width }) {
-  const taken = [], labels = [], names = pitch < ROOMY / 2 ? [state.by] : SUPPORTS;
+  const taken = [], labels = [], names = shownSupports(pitch);
   const rank = (c) => (c === state.selected ? Infinity : c.boxed ? 4 + c.size : 2 * c.passes + c[state.by] - c.flagged);
   const worthwhile = (c) => c.boxed || c === state.selected || pitch >= ROOMY
     || (!c.flagged && c[state.by] >= 0.5 && pitch * c.size > 22);
@@ -76,14 +78,14 @@ function drawValues({ x, y, shows, pitch, width }) {
     taken.push([left, bottom]);
     labels.push(svg("g", { class: "values", "data-id": cluster.id }, names.map((name, line) => svg("text", {
       x: left + 9, y: bottom - 10 * (names.length - 1 - line), "text-anchor": "middle", class: cluster.flagged ? "muted" : name,
-    }, [(100 * cluster[name]).toFixed(0)]))));
+    }, [(100 * roundedFairly(cluster[name], 2)).toFixed(0)]))));
   }
   return labels;
 }
 
-function drawTree() {
+function drawTreeInto(element) {
   const frame = treeFrame(), beside = (y, text) => svg("text", { x: MARGIN - 8, y: y + 3, "text-anchor": "end" }, [text]);
-  filled($("tree"), sized(frame.width, frame.height), []).replaceChildren(
+  filled(element, sized(frame.width, frame.height), []).replaceChildren(
     svg("g", {}, drawBoxes(frame)), svg("g", {}, drawBranches(frame)), svg("g", {}, drawValues(frame)),
     svg("g", {}, [...drawFeature(frame), ...drawHeat(frame)]), svg("g", {}, drawBars(frame)), svg("g", {}, drawLeaves(frame)),
     svg("rect", { width: MARGIN - 6, height: frame.height, fill: "white" }),
@@ -92,25 +94,19 @@ function drawTree() {
     ...(state.heat ? heatNames.map((name, row) => beside(frame.heatTop + HEAT_ROW * (row + 0.5), name)) : []),
     ...(state.feature?.image ? [beside(frame.heatTop - 2 - STRIP / 2, clipped(state.feature.name, 9))] : []),
   );
+  return element;
+}
+
+function drawTree() {
+  drawTreeInto($("tree"));
+  $("caption").textContent = ofTheSavedFigure(captionText);
 }
 
 // Measuring makes the browser lay the page out, so it is not done for each zoom.
 function drawFigure({ forPaper = false } = {}) {
   const width = forPaper ? PAPER_WIDTH : $("tree").parentNode.clientWidth - 2;
-  drawKey(width);
+  drawKey($("key"), width);
   const top = $("tree").getBoundingClientRect().top + scrollY;
   state.window = { width, room: forPaper ? 700 : innerHeight - (width < 600 ? 0 : top) - 4 };
   drawTree();
-}
-
-function downloadTree() {
-  const [key, tree] = ["key", "tree"].map((id) => $(id).cloneNode(true));
-  const height = (part) => +part.getAttribute("height");
-  tree.setAttribute("y", height(key));
-  const whole = sized(state.window.width, height(key) + height(tree));
-  const copy = svg("svg", whole, [svg("rect", { width: "100%", height: "100%", fill: "white" }), key, tree]);
-  copy.querySelectorAll(".branch, .advice").forEach((each) => each.remove());
-  const colors = SUPPORTS.map((name) => `.${name} { fill: ${data.colors[name]}; color: ${data.colors[name]}; }`);
-  copy.prepend(svg("style", {}, [[$("style").textContent, ...colors].join("\n")]));
-  download("tree.svg", "image/svg+xml", new XMLSerializer().serializeToString(copy));
 }
