@@ -1,7 +1,5 @@
 import json
-import os
 import re
-import shutil
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -13,47 +11,9 @@ from pvclust_si.cli import main
 from pvclust_si.export.methods import methods_parts
 
 from ..plain import AWKWARD_NAMES, DATA, ROOT, planted
+from .conftest import IN_A_BROWSER
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = [
-    pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH"),
-    pytest.mark.xdist_group("browser"),
-    pytest.mark.slow,
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a model's report offline. It must raise no error and ask for nothing but itself."""
-    context, problems = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000}), []
-
-    def opened(model, **options):
-        model.to_html(path := tmp_path / "report.html", **options)
-        page = context.new_page()
-        page.on("pageerror", problems.append)
-        page.on("console", lambda message: problems.append(message.text))
-        page.on(
-            "request",
-            lambda request: (
-                request.url == path.as_uri()
-                or request.url.startswith(("data:", "blob:"))
-                or problems.append(request.url)
-            ),
-        )
-        page.goto(path.as_uri())
-        return page
-
-    yield opened
-    context.close()
-    assert problems == []
+pytestmark = IN_A_BROWSER
 
 
 def ids(page, selector):
@@ -85,7 +45,7 @@ def test_a_branch_shows_its_details(show, lung):
 def test_the_table_sorts(show, lung):
     page = show(lung)
     for ascending in (False, True):
-        page.get_by_role("button", name="size", exact=True).click()
+        page.locator("#clusters").get_by_role("button", name="size", exact=True).click()
         sizes = list(lung.table_["size"][ids(page, "#clusters tbody tr")])
         assert sizes == sorted(sizes, reverse=not ascending)
 
@@ -129,6 +89,7 @@ def test_search_and_zoom_at_1000_leaves(show):
     assert set(labelled["status"]) <= {"ok", "always"}
     assert page.locator(".branch").count() == 998
     page.fill("#search", "S777")
+    page.press("#search", "Enter")
     assert page.locator(".leaf.match").all_text_contents() == ["s777"]
     shown = page.locator(".leaf").all_text_contents()
     page.click("#zoom-in")
@@ -165,7 +126,9 @@ def test_slack_and_adjustment_move_the_boxes_the_table_and_the_methods(show, leu
         page.locator("#threshold").fill(str(threshold))
         model = leukaemia.refit(slack=slack, adjust=adjust, threshold=threshold)
         assert sorted(ids(page, ".box")) == list(model.pick().index)
-        assert page.inner_text("#methods") == " ".join(methods_parts(model._result))
+        assert page.inner_text("#methods") == " ".join(
+            methods_parts(model._result, None, model._design_if_any(model._result))
+        )
     with page.expect_download() as download:
         page.click("#download-table")
     table = pd.read_csv(download.value.path(), index_col="id")
@@ -270,7 +233,7 @@ def test_a_gene_is_found_and_drawn(show, leukaemia):
     page, id = show(leukaemia), leukaemia.pick().index[0]
     page.fill("#search", gene := leukaemia.markers(id).index[0])
     assert page.is_visible("#feature") and gene in page.inner_text("#hits")
-    page.click(f"#hits button:text-is('cluster {id}')")
+    page.click(f"#hits button:text-matches('(high|low) in cluster {id}$')")
     assert gene in page.inner_text("#markers")
     page.fill("#search", "no such gene")
     assert (page.inner_text("#found"), page.locator("#feature").count()) == ("no match", 0)
@@ -299,7 +262,7 @@ def test_the_answer_comes_first_and_the_controls_after_the_map(show, with_popula
     page = show(with_populations, populations=True)
     page.set_viewport_size({"width": width, "height": 800})
     answer, tree, map, controls = (page.locator(each).bounding_box() for each in ("#headline", "#tree", "#map", "#by"))
-    assert page.inner_text("#headline") == "12 objects fall into 3 populations."
+    assert page.inner_text("#headline") == "12 objects fall into 3 populations (p ≤ 0.025)."
     assert answer["y"] < min(tree["y"], map["y"])
     assert max(tree["y"], map["y"]) < controls["y"]
     assert (map["x"] > tree["x"] + tree["width"]) == (width == 1400)
