@@ -13,7 +13,7 @@ from . import gallery, notebooks, reference
 ROOT = Path(__file__).parents[1]
 _PAGES = {
     "Start": ["README.md", *(f"docs/{name}.md" for name in ("auto", "experiment", "values", "separation", "gallery"))],
-    "Worked studies": ["docs/leukaemia.md", "docs/counts.md", "docs/groups.md"],
+    "Worked studies": ["docs/leukaemia.md", "docs/counts.md", "docs/groups.md", "docs/modules.md"],
     "Use": [
         f"docs/{name}.md"
         for name in ("python", "command-line", "input-files", "long-runs", "r", "regions", "reference")

@@ -28,6 +28,7 @@ def draw(root: Path) -> None:
         "heatmap": leukaemia.plot_heatmap(features="markers", gaps=True, **page),
         "map": leukaemia.plot_map(color="molecular"),
         "collapsed": lung.plot(width_mm=89, orientation="horizontal", style="compact", collapse=0.5),
+        "modules": _modules(data, patients),
         "counts": counts.plot(width_mm=89, style="compact"),
     }
     for name, values in four_cases().items():
@@ -44,6 +45,14 @@ def draw(root: Path) -> None:
         report = Path(scratch, "report.html")
         leukaemia.to_html(report, title="Acute lymphoblastic leukaemia", populations=True)
         _photograph(report, folder / "report.png")
+
+
+def _modules(data: pd.DataFrame, patients: pd.DataFrame) -> Any:
+    data = data[data.var().nlargest(60).index]
+    settings: dict[str, Any] = {"genes": "columns", "center": True, "slack": 0.2, "random_state": 0}
+    samples = PvClust(**settings).fit(data, groups=patients[["lineage"]])
+    genes = PvClust(cluster="columns", **settings).fit(data)
+    return samples.plot_heatmap(feature_tree=genes, zscore=True, style="compact", width_mm=183)
 
 
 def four_cases() -> dict[str, Any]:

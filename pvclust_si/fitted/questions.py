@@ -238,6 +238,8 @@ class Questions(Attributes):
         - ``labels``: by object, its population 0, 1, … from the left of the tree.
         - ``table``: a row for each set that was tested. ``size`` of its ``among`` objects are in the best cluster,
           ``cluster_id``. The set is ``separate`` if ``p_gap`` is at most its ``level``, and it is no bent ``gradient``.
+          ``p_gap`` is the largest over all shapes of one population, and ``p_normal`` that against a normal one. A
+          clear answer needs few ``draws``, so they are coarse. ``populations().tests`` has the same columns.
         - ``twins``: the pairs of objects that were counted once.
         - ``plot(row)``: that set along the line that was tested, and on its first two principal axes.
         - ``markers(population)`` and ``composition()``: as for clusters, with all other objects as the sibling.

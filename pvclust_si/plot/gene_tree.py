@@ -28,6 +28,8 @@ def draw_gene_tree(ax: Axes, genes: Result, *, font: float) -> None:
     Branches(genes, Style(orientation="horizontal", style="compact")).draw_lines(ax, colors, pitch, with_rings=False)
 
     color = colors[by] if can_be_tested(genes) else colors["muted"]
+    size_of_names = max(5, 0.8 * font)
+    last_named = -np.inf
     for name, id in modules.items():
         span = tree.span(id)
         size = (tree.heights[tree.node(id)] + for_names, span.stop - span.start)
@@ -36,8 +38,12 @@ def draw_gene_tree(ax: Axes, genes: Result, *, font: float) -> None:
         lines = [name]
         if can_be_tested(genes):
             lines.append(f"{100 * rounded_fairly(genes.table.at[id, by], genes.settings.threshold):.0f}")
-        room = pitch * size[1] / font  # in lines
-        if room >= 0.8:
-            text = "\n".join(lines) if room >= 2.4 else " ".join(lines)
-            place = (-for_names / 2, (span.start + span.stop - 1) / 2)
-            ax.text(*place, text, size=max(5, 0.8 * font), color=color, ha="center", va="center", gid=f"name-{name}")
+        middle = (span.start + span.stop - 1) / 2
+        if pitch * (middle - last_named) < size_of_names:  # it would overprint the name above
+            continue
+        last_named = middle
+        has_two_lines = pitch * size[1] >= 2.4 * font
+        text = ("\n" if has_two_lines else " ").join(lines)
+        ax.text(
+            -for_names / 2, middle, text, size=size_of_names, color=color, ha="center", va="center", gid=f"name-{name}"
+        )
