@@ -70,7 +70,7 @@ def test_a_counts_file_with_groups_and_hypotheses(tmp_path, capsys):
     assert "warning: Set aside" in capsys.readouterr().err
     saved = load(tmp_path / "result.pvclust")
     assert len(saved.preparation_) == 3
-    assert '"source":"featurecounts.txt"' in (tmp_path / "report.html").read_text()
+    assert '"title":"featurecounts.txt"' in (tmp_path / "report.html").read_text()
     assert any("'Length'" in note for note in saved.warnings_)
     assert list(pd.read_csv(tmp_path / "hypotheses.csv")["hypothesis"]) == ["c", "t"]
     assert ">arm<" in (tmp_path / "heatmap.svg").read_text()
@@ -246,4 +246,6 @@ def test_a_second_core_changes_no_file(tmp_path):
         assert fit(tmp_path / str(jobs), "--populations", "--width-mm", 60, "--formats", "png", "--jobs", jobs) == 0
     for path in (tmp_path / "1").iterdir():
         if path.suffix != ".pvclust":
-            assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()
+            both = [(tmp_path / folder / path.name).read_bytes() for folder in "12"]
+            first, second = (re.sub(rb'"command":"[^"]*"', b"", each) for each in both)  # which the report quotes
+            assert first == second
