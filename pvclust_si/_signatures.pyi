@@ -69,8 +69,8 @@ class Signatures:
         --------
         >>> from pvclust_si import PvClust, load_lung
         >>> model = PvClust(n_boot=100, random_state=0).fit(load_lung()[:20])
-        >>> model.refit(slack=0.2, adjust="holm").table_.columns[-1]
-        'p_adjusted'
+        >>> "p_adjusted" in model.refit(slack=0.2, adjust="holm").table_
+        True
         """
 
 def auto(

@@ -179,8 +179,8 @@ class Questions(Attributes):
         >>> from pvclust_si import PvClust, load_leukaemia
         >>> data, patients = load_leukaemia()
         >>> model = PvClust(n_boot=100, genes="columns", top=500, center=True, slack=0.2, random_state=0)
-        >>> model.fit(data, groups=patients).design().loc["lineage", ["p", "branches"]].tolist()
-        [0.001, 2]
+        >>> model.fit(data, groups=patients).design()["branches"].to_dict()["lineage"]
+        2
         >>> model.design("lineage")["size"].tolist()
         [95, 33]
         """

@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -110,21 +111,25 @@ resource_tracker.unregister = unregister
 
 
 @linux
-@pytest.mark.parametrize("moment", ["imports", "workers"])
+@pytest.mark.parametrize("moment", ["imports", "processes", "threads"])
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 @pytest.mark.slow
 def test_a_stopped_command_says_one_line_and_leaves_nothing_behind(name, moment, tmp_path):
     (shared := tmp_path / "shared").mkdir()
     code = "import signal; signal.signal(2, signal.default_int_handler)"
-    code += SLOW_TO_FREE_LOCKS * (moment == "workers") + "\nimport pvclust_si.__main__"
+    code += SLOW_TO_FREE_LOCKS * (moment == "processes") + "\nimport pvclust_si.__main__"
     command = [sys.executable, "-c", code, "lung", "--n-boot", "1000000", "--jobs", "2", "--quiet", "--out", tmp_path]
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True, "cwd": ROOT}
-    with subprocess.Popen(command, env=os.environ | {"JOBLIB_TEMP_FOLDER": str(shared)}, **options) as process:
+    environment = os.environ | {"JOBLIB_TEMP_FOLDER": str(shared)}
+    if moment == "processes":  # with the kernel, the workers are threads
+        environment["PVCLUST_SI_KERNEL"] = "0"
+    with subprocess.Popen(command, env=environment, **options) as process:
         try:
             if moment == "imports":
                 wait_until(lambda: "numpy" in Path(f"/proc/{process.pid}/maps").read_text())
             else:
-                wait_until(lambda: any(shared.glob("*/*")))
+                assert process.stderr.readline().startswith("warning: Clustering 73 rows will take")
+                wait_until(lambda: moment == "threads" or any(shared.glob("*/*")))
                 time.sleep(0.3)
             # A terminal sends Ctrl-C to every process of the command; kill sends its signal to one.
             (os.killpg if name == "SIGINT" else os.kill)(process.pid, getattr(signal, name))
@@ -133,8 +138,6 @@ def test_a_stopped_command_says_one_line_and_leaves_nothing_behind(name, moment,
         finally:
             if group_members(process.pid):
                 os.killpg(process.pid, signal.SIGKILL)
-    if moment == "workers":
-        of_the_wait, said = said.split("\n", 1)
-        assert of_the_wait.startswith("warning: Clustering 73 rows will take")
+    said = re.sub("^warning: The compiled kernel would.*\n", "", said)
     assert (process.returncode, said) == (130, "interrupted: --checkpoint makes a run resumable.\n")
     assert not any(shared.iterdir())
