@@ -40,9 +40,8 @@ def fit_genes(samples: Result, execution: Execution) -> Result:
         threshold=samples.settings.threshold,
     )
     own = replace(execution, checkpoint=None, random_state=samples.run.seed, verbose=False)
-    with warnings.catch_warnings(
-        action="ignore", category=PvClustWarning
-    ):  # the first fit has said what bears on the data
+    # The first fit has said what bears on the data.
+    with warnings.catch_warnings(action="ignore", category=PvClustWarning):
         return analyse(Inputs(data=table), settings, own)
 
 

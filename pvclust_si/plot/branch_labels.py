@@ -69,6 +69,7 @@ class _Writer:
         self.size_between = min(size, pitch - 0.9)  # which leaves the lines their own width
         self.has_room_between = self.size_between >= min(size, SMALLEST_TEXT)
         self.threshold = result.settings.threshold
+        self.ids_stand_alone = style.ids and not style.compact  # the compact style has them among the values
         self.too_low: list[int] = []  # for a row between their branches
         self._n_texts = len(ax.texts)
         self._n_lines = len(ax.lines)
@@ -116,11 +117,11 @@ class _Writer:
         if self.style.values and not self.has_room_between:  # an id alone would pass for its neighbour's
             without_values = [id for id in ids if not (self.write_row(id) or self.write_values(id))]
             for id in ids:
-                if self.style.ids and not self.style.compact and id not in without_values:
+                if self.ids_stand_alone and id not in without_values:
                     self.write_id(id)
             return without_values
         without_row = [id for id in ids if not self.write_row(id)]
-        without_id = [id for id in ids if self.style.ids and not self.style.compact and not self.write_id(id)]
+        without_id = [id for id in ids if self.ids_stand_alone and not self.write_id(id)]
         without_values = [id for id in without_row if not self.write_values(id)]
         return [id for id in ids if id in without_values or id in without_id]
 
@@ -130,7 +131,7 @@ class _Writer:
         _, second = tree.children[node - tree.n_objects]
         anchor, foot = self.style.xy([(tree.first[second] - 0.5, height) for height in (tree.heights[node], 0)])
         pieces = self._pieces(id)
-        if self.style.ids and not self.style.compact:  # next to the bar
+        if self.ids_stand_alone:  # next to the bar
             own = Piece(text=str(id), color=self.colors["id"], gid=f"id-{id}")
             pieces = [*pieces, own] if self.style.vertical else [own, *pieces]
         room = float(np.abs(data_to_points(self.ax, anchor) - data_to_points(self.ax, foot)).max())
@@ -192,11 +193,9 @@ class _Writer:
         common: dict[str, Any] = {"anchor": self.anchors[node], "sides": self._sides(node), "pieces": pieces}
         if any(write_label(self.ax, self.placer, form=form, size=size, home=home, **common) for form, size in ways):
             return True
-        if (
-            (self.has_room_between and id not in self.too_low)
-            or id not in self.box_ids
-            or len(self.box_ids) > _MOST_TIED
-        ):
+        has_no_other_place = not self.has_room_between or id in self.too_low
+        deserves_a_tie = id in self.box_ids and len(self.box_ids) <= _MOST_TIED
+        if not (has_no_other_place and deserves_a_tie):
             return False
         return write_label(self.ax, self.placer, form=form, size=smallest, home=replace(home, is_tied=True), **common)
 

@@ -111,8 +111,8 @@ def test_a_label_lies_on_its_own_cluster_or_is_tied_to_it(lung, style, width):
     for text in filter(lambda text: text.get_gid(), ax.texts):
         kind, id = text.get_gid().split("-")
         labels.setdefault((int(id), kind == "id" and style == "numbers"), []).append(text)
-    # At 89 mm some of the 73 leaves' boxes have lines all around them, and no label may cover one.
-    has_room = lung.pick().query("size >= 5") if width == 89 else lung.pick()
+    # At 89 mm some boxes of two among the 73 leaves have lines all around them, and no label may cover one.
+    has_room = lung.pick().query("size > 2") if width == 89 else lung.pick()
     assert set(has_room.index) <= {id for id, _ in labels}
     for (id, _), texts in labels.items():
         extent = type(ax.bbox).union([text.get_window_extent() for text in texts])

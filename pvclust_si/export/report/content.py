@@ -117,8 +117,9 @@ def _remarks(told: answer.Answer) -> dict[str, list[str]]:
     """An odd sample is news, and is told first."""
     found = told.found
     about_the_odd = list(answer.about_the_odd(told.result))
-    parents = filter(found.finer_in, found.major.parts) if found and told.lists_populations else ()
-    finer = [about_the_finer(found, parent) for parent in parents if found]
+    finer = []
+    if found and told.lists_populations:
+        finer = [about_the_finer(found, parent) for parent in found.major.parts if found.finer_in(parent)]
     return {
         "aboutTheOdd": about_the_odd,
         "remarks": [*finer, *(each for each in told.remarks() if each not in about_the_odd)],
